@@ -1,0 +1,126 @@
+//! Warnings that depend on which orders and channels turn out to have entries.
+
+use std::collections::BTreeSet;
+
+use partongrid_format::{ConvolutionKind, Header, Order, Term};
+
+use crate::binding::Binding;
+use crate::prepare::{Layout, Part};
+use crate::scales::{NAMES, has};
+use crate::{Pid, ScaleFactors, Warning};
+
+/// Whether each order and channel has selected entries.
+pub(super) struct Usage {
+    orders: Vec<bool>,
+    channels: Vec<bool>,
+}
+
+impl Usage {
+    pub(super) fn new(header: &Header) -> Self {
+        Self {
+            orders: vec![false; header.orders.len()],
+            channels: vec![false; header.channels.len()],
+        }
+    }
+
+    pub(super) fn add(&mut self, part: &Part) {
+        part.couplings.iter().for_each(|coupling| self.orders[coupling.order] = true);
+        part.channels.iter().for_each(|&channel| self.channels[channel as usize] = true);
+    }
+
+    /// Channels often list the top quark, which few sets have; that alone is no news.
+    pub(super) fn absent_partons(&self, layout: &Layout, binding: &Binding<'_>) -> Vec<Warning> {
+        // For each convolution and flavour, the parton that the source is asked for if it lacks it.
+        let lacking: Vec<Vec<Option<Pid>>> = binding
+            .links
+            .iter()
+            .map(|link| {
+                let source = &binding.sources[link.source];
+                let lacks = |pid: &Pid| {
+                    source.properties.flavours.as_ref().is_some_and(|known| !known.contains(pid))
+                };
+                link.columns.iter().map(|&column| Some(source.pids[column]).filter(lacks)).collect()
+            })
+            .collect();
+        if lacking.iter().flatten().all(Option::is_none) {
+            return Vec::new();
+        }
+        let absent = |term: &Term, index: usize| {
+            lacking[index][layout.flavours[index].partition_point(|&pid| pid < term.pids[index])]
+        };
+
+        let mut by_source = vec![BTreeSet::new(); binding.sources.len()];
+        for (channel, _) in
+            layout.header.channels.iter().zip(&self.channels).filter(|&(_, &used)| used)
+        {
+            let is_lost = channel
+                .terms
+                .iter()
+                .all(|term| (0..lacking.len()).any(|index| absent(term, index).is_some()));
+            for (index, link) in binding.links.iter().enumerate() {
+                let pids = channel.terms.iter().filter_map(|term| absent(term, index));
+                by_source[link.source]
+                    .extend(pids.filter(|pid| is_lost || pid.get().unsigned_abs() > 6));
+            }
+        }
+        let warnings = binding.sources.iter().zip(by_source).filter(|(_, pids)| !pids.is_empty());
+        warnings
+            .map(|(source, pids)| Warning::AbsentPartons {
+                set: source.properties.set.clone(),
+                pids: Vec::from_iter(pids),
+            })
+            .collect()
+    }
+
+    pub(super) fn incomplete_variation(
+        &self,
+        header: &Header,
+        choices: &[ScaleFactors],
+    ) -> Vec<Warning> {
+        let used = || {
+            header
+                .orders
+                .iter()
+                .zip(&self.orders)
+                .filter_map(|(order, &used)| used.then_some(order))
+        };
+        let corrects = |lower: &Order, order: &Order| {
+            lower.alphas <= order.alphas
+                && lower.alpha <= order.alpha
+                && lower.without_logs() != order.without_logs()
+        };
+        // An order needs ln ξR² only if it corrects, in QCD, one that itself has αs.
+        let corrects_alphas = |lower: &Order, order: &Order| {
+            0 < lower.alphas && lower.alphas < order.alphas && lower.alpha == order.alpha
+        };
+        let any = |relation: &dyn Fn(&Order, &Order) -> bool| {
+            used().any(|order| header.orders.iter().any(|lower| relation(lower, order)))
+        };
+        let has_fragmentation = has(header, ConvolutionKind::Fragmentation);
+        let needed = |index: usize| match index {
+            0 => any(&corrects_alphas),
+            1 => has(header, ConvolutionKind::Pdf) && any(&corrects),
+            _ => has_fragmentation && any(&corrects),
+        };
+        let stored = |index: usize| {
+            used().any(|order| [order.log_xir, order.log_xif, order.log_xia][index] > 0)
+        };
+        let varied = |index: usize| choices.iter().any(|choice| choice.squares()[index] != 1.0);
+
+        let mut warnings = Vec::new();
+        let factors: Vec<_> = (0..3)
+            .filter(|&index| varied(index) && !stored(index) && needed(index))
+            .map(|index| NAMES[index])
+            .collect();
+        if !factors.is_empty() {
+            warnings.push(Warning::NoScaleLogarithms { factors });
+        }
+        if has_fragmentation
+            && choices.len() > 1
+            && choices.iter().all(|choice| choice.xi_a() == choices[0].xi_a())
+        {
+            warnings.push(Warning::FragmentationScaleFixed);
+        }
+        warnings
+    }
+}

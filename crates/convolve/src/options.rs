@@ -1,0 +1,69 @@
+use crate::ScaleFactors;
+
+/// What to do at a node outside a set's range.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutOfRange {
+    /// Use the set's extrapolation, as LHAPDF does, and warn.
+    #[default]
+    Extrapolate,
+    /// Take densities as zero outside the stated x range, and warn. Q² is still extrapolated.
+    /// This is what PineAPPL's command line does by default.
+    Zero,
+    /// Fail.
+    Error,
+}
+
+/// How to convolve.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(crate) scale_factors: Vec<ScaleFactors>,
+    pub(crate) integrated: bool,
+    pub(crate) out_of_range: OutOfRange,
+    pub(crate) force_positive: bool,
+    pub(crate) arch: pulp::Arch,
+}
+
+impl Options {
+    /// The central scales, divided by the norms, with extrapolation.
+    pub fn new() -> Self {
+        Self {
+            scale_factors: vec![ScaleFactors::CENTRAL],
+            integrated: false,
+            out_of_range: OutOfRange::default(),
+            force_positive: false,
+            arch: pulp::Arch::new(),
+        }
+    }
+
+    /// The scale choices: at least one. The first counts as the central one.
+    pub fn scale_factors(mut self, choices: impl IntoIterator<Item = ScaleFactors>) -> Self {
+        self.scale_factors = choices.into_iter().collect();
+        self
+    }
+
+    /// Whether to leave out the division by each bin's norm.
+    pub fn integrated(mut self, integrated: bool) -> Self {
+        self.integrated = integrated;
+        self
+    }
+
+    /// Whether to take negative densities as zero, whatever the set says. Polarised ones are
+    /// left as they are.
+    pub fn force_positive(mut self, force_positive: bool) -> Self {
+        self.force_positive = force_positive;
+        self
+    }
+
+    /// What to do outside a set's range.
+    pub fn out_of_range(mut self, choice: OutOfRange) -> Self {
+        self.out_of_range = choice;
+        self
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,59 @@
+use ndarray::{Array3, ArrayView1, ArrayView3, s};
+use partongrid_format::BinId;
+
+use crate::{ScaleFactors, Warning};
+
+/// How far the scale choices reach from the central one: absolute, and not negative.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Envelope {
+    /// Downwards.
+    pub minus: f64,
+    /// Upwards.
+    pub plus: f64,
+}
+
+/// The result of a convolution. Every value is finite.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Predictions {
+    pub(crate) bins: Vec<BinId>,
+    pub(crate) scale_factors: Vec<ScaleFactors>,
+    pub(crate) values: Array3<f64>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Predictions {
+    /// The values by inputs, then scale choice, then bin.
+    pub fn values(&self) -> ArrayView3<'_, f64> {
+        self.values.view()
+    }
+
+    /// The selected bins: the last axis of the values.
+    pub fn bins(&self) -> &[BinId] {
+        &self.bins
+    }
+
+    /// The scale choices: the middle axis of the values.
+    pub fn scale_factors(&self) -> &[ScaleFactors] {
+        &self.scale_factors
+    }
+
+    /// Each bin at the first scale choice, for the inputs at `index`. Panics if there are none.
+    pub fn central(&self, index: usize) -> Vec<f64> {
+        self.values.slice(s![index, 0, ..]).to_vec()
+    }
+
+    /// Each bin's scale band, for the inputs at `index`. Panics if there are none.
+    pub fn envelope(&self, index: usize) -> Vec<Envelope> {
+        let envelope = |choices: ArrayView1<'_, f64>| Envelope {
+            minus: choices[0] - choices.fold(f64::INFINITY, |min, &value| min.min(value)),
+            plus: choices.fold(f64::NEG_INFINITY, |max, &value| max.max(value)) - choices[0],
+        };
+        self.values.slice(s![index, .., ..]).columns().into_iter().map(envelope).collect()
+    }
+
+    /// What the user should be told.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}

@@ -1,0 +1,85 @@
+use partongrid_format::{BinId, Convolution, ConvolutionKind, Header, Scale};
+
+use super::products::{Product, factorise};
+use crate::selection::Masks;
+use crate::{Error, Pid, ScaleFactors, Selection};
+
+/// The side of the hard process that a density is on, which decides its scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Initial,
+    Final,
+}
+
+impl Side {
+    pub(crate) const BOTH: [Self; 2] = [Self::Initial, Self::Final];
+
+    pub(crate) fn of(convolution: &Convolution) -> Self {
+        if convolution.kind == ConvolutionKind::Pdf { Self::Initial } else { Self::Final }
+    }
+
+    /// ξF² or ξA².
+    pub(crate) fn factor2(self, factors: ScaleFactors) -> f64 {
+        factors.squares()[1 + self as usize]
+    }
+}
+
+/// What preparing needs of a header and a selection.
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub(crate) header: Header,
+    pub(crate) masks: Masks,
+    /// The selected bins.
+    pub(crate) bins: Vec<BinId>,
+    /// For each convolution, the partons of the selected channels, ascending.
+    pub(crate) flavours: Vec<Vec<Pid>>,
+    /// For each channel, its terms in factorised form; none if it is not selected.
+    pub(crate) products: Vec<Vec<Product>>,
+}
+
+/// Each is evaluated at every node. A real grid has at most some twenty.
+const MAX_FLAVOURS: usize = 256;
+
+impl Layout {
+    pub(crate) fn new(header: &Header, selection: &Selection) -> Result<Self, Error> {
+        let masks = selection.masks(header)?;
+        let channels = || header.channels.iter().zip(&masks.channels);
+        let terms = || {
+            channels().filter(|&(_, &selected)| selected).flat_map(|(channel, _)| &channel.terms)
+        };
+        let mut flavours = Vec::new();
+        for index in 0..header.descriptor.convolutions.len() {
+            let mut pids: Vec<Pid> = terms().map(|term| term.pids[index]).collect();
+            pids.sort_unstable();
+            pids.dedup();
+            if pids.len() > MAX_FLAVOURS {
+                return Err(Error::Argument(format!(
+                    "the grid has {} kinds of parton; the limit is {MAX_FLAVOURS}",
+                    pids.len()
+                )));
+            }
+            flavours.push(pids);
+        }
+        let products = channels()
+            .map(
+                |(channel, &selected)| {
+                    if selected { factorise(channel, &flavours) } else { Vec::new() }
+                },
+            )
+            .collect();
+        let bins = (0..header.bins.len()).filter(|&bin| masks.bins[bin]).map(BinId::new).collect();
+        Ok(Self { header: header.clone(), masks, bins, flavours, products })
+    }
+
+    pub(crate) fn sides(&self) -> impl Iterator<Item = Side> {
+        self.header.descriptor.convolutions.iter().map(Side::of)
+    }
+
+    /// The scale of a side, if a convolution is on it.
+    pub(crate) fn scale(&self, side: Side) -> Option<&Scale> {
+        let scales = &self.header.descriptor.scales;
+        let scale =
+            if side == Side::Initial { &scales.factorisation } else { &scales.fragmentation };
+        scale.as_ref().filter(|_| self.sides().any(|used| used == side))
+    }
+}

@@ -1,0 +1,156 @@
+use rustc_hash::FxHashMap;
+
+use super::chunk::{Chunk, Draft, push};
+use super::{Layout, Side};
+use crate::{Point, Q2};
+
+/// A part ends with the chunk that takes it past one of these.
+const MAX_POINTS: usize = 1 << 15;
+const MAX_BYTES: usize = 32 << 20;
+
+/// The smallest and the largest of some numbers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bounds {
+    pub(crate) min: f64,
+    pub(crate) max: f64,
+}
+
+impl Bounds {
+    pub(crate) const EMPTY: Self = Self { min: f64::INFINITY, max: f64::NEG_INFINITY };
+
+    pub(crate) fn include(&mut self, other: Self) {
+        *self = Self { min: self.min.min(other.min), max: self.max.max(other.max) };
+    }
+
+    pub(crate) fn add(&mut self, value: f64) {
+        self.include(Self { min: value, max: value });
+    }
+}
+
+/// A point before its scale is varied.
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub(crate) point: Point,
+    /// A bit for each convolution that needs it.
+    pub(crate) users: u32,
+}
+
+/// What gives a block its factor.
+#[derive(Debug)]
+pub(crate) struct Coupling {
+    pub(crate) order: usize,
+    /// A position in [`Part::mu_r2`], if the order has αs.
+    pub(crate) scale: Option<u32>,
+}
+
+/// Chunks, and all that is to be evaluated for them.
+#[derive(Debug)]
+pub(crate) struct Part {
+    pub(crate) chunks: Vec<Chunk>,
+    /// For each side.
+    pub(crate) nodes: [Vec<Node>; 2],
+    pub(crate) couplings: Vec<Coupling>,
+    pub(crate) mu_r2: Vec<f64>,
+    /// The x and the μ² that each convolution needs.
+    pub(crate) reach: Vec<[Bounds; 2]>,
+    pub(crate) mu_r2_reach: Bounds,
+    /// The channels that have entries, ascending.
+    pub(crate) channels: Vec<u32>,
+}
+
+pub(super) struct PartBuilder<'a> {
+    layout: &'a Layout,
+    part: Part,
+    nodes: [FxHashMap<(u64, u64), u32>; 2],
+    couplings: FxHashMap<(usize, u64), u32>,
+    mu_r2: FxHashMap<u64, u32>,
+    bytes: usize,
+}
+
+impl<'a> PartBuilder<'a> {
+    pub(super) fn new(layout: &'a Layout) -> Self {
+        let part = Part {
+            chunks: Vec::new(),
+            nodes: Default::default(),
+            couplings: Vec::new(),
+            mu_r2: Vec::new(),
+            reach: vec![[Bounds::EMPTY; 2]; layout.flavours.len()],
+            mu_r2_reach: Bounds::EMPTY,
+            channels: Vec::new(),
+        };
+        Self {
+            layout,
+            part,
+            nodes: Default::default(),
+            couplings: FxHashMap::default(),
+            mu_r2: FxHashMap::default(),
+            bytes: 0,
+        }
+    }
+
+    pub(super) fn add(&mut self, Draft { mut chunk, x, scales, couplings }: Draft) {
+        if chunk.sheets.is_empty() {
+            return;
+        }
+        let couplings: Vec<u32> =
+            couplings.into_iter().map(|(order, mu_r2)| self.coupling(order, mu_r2)).collect();
+        for block in &mut chunk.blocks {
+            block.coupling = couplings[block.coupling as usize];
+        }
+
+        let sides: Vec<Side> = self.layout.sides().collect();
+        let mut axes = chunk.axes.windows(2);
+        chunk.nodes.reserve_exact(x.len());
+        for scales in scales {
+            for ((index, &side), axis) in sides.iter().enumerate().zip(&mut axes) {
+                let (mu2, nodes) = (scales[side as usize], &mut self.part.nodes[side as usize]);
+                for &x in &x[axis[0] as usize..axis[1] as usize] {
+                    let new = || push(nodes, Node { point: Point::new(x, Q2::new(mu2)), users: 0 });
+                    let node = *self.nodes[side as usize]
+                        .entry((x.to_bits(), mu2.to_bits()))
+                        .or_insert_with(new);
+                    nodes[node as usize].users |= 1 << index;
+                    chunk.nodes.push(node);
+                }
+                let [x_reach, mu2_reach] = &mut self.part.reach[index];
+                x_reach.include(Bounds { min: x[axis[0] as usize], max: x[axis[1] as usize - 1] });
+                mu2_reach.add(mu2);
+            }
+        }
+
+        self.part.channels.extend(chunk.sheets.iter().map(|sheet| sheet.channel));
+        self.part.channels.sort_unstable();
+        self.part.channels.dedup();
+        self.bytes += size_of_val(&chunk.weights[..])
+            + size_of_val(&chunk.runs[..])
+            + size_of_val(&chunk.nodes[..]);
+        self.bytes += size_of_val(&chunk.blocks[..])
+            + size_of_val(&chunk.sheets[..])
+            + size_of_val(&chunk.axes[..]);
+        self.part.chunks.push(chunk);
+    }
+
+    fn coupling(&mut self, order: usize, mu_r2: f64) -> u32 {
+        *self.couplings.entry((order, mu_r2.to_bits())).or_insert_with(|| {
+            let scale = (self.layout.header.orders[order].alphas > 0).then(|| {
+                self.part.mu_r2_reach.add(mu_r2);
+                *self
+                    .mu_r2
+                    .entry(mu_r2.to_bits())
+                    .or_insert_with(|| push(&mut self.part.mu_r2, mu_r2))
+            });
+            push(&mut self.part.couplings, Coupling { order, scale })
+        })
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        let points =
+            self.part.nodes.iter().map(Vec::len).sum::<usize>().max(self.part.couplings.len());
+        points > MAX_POINTS || self.bytes > MAX_BYTES
+    }
+
+    pub(super) fn finish(mut self) -> Part {
+        self.part.channels.shrink_to_fit();
+        self.part
+    }
+}

@@ -1,0 +1,255 @@
+use std::fmt;
+use std::str::FromStr;
+
+use partongrid_format::{BinId, ChannelId, Header, Order, OrderId};
+
+use crate::Error;
+use crate::error::list;
+
+/// The bins, orders and channels to convolve.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    bins: Option<Vec<BinId>>,
+    orders: Option<Vec<OrderSelector>>,
+    channels: Option<Vec<ChannelId>>,
+}
+
+/// Whether each bin, order and channel is selected.
+#[derive(Debug)]
+pub(crate) struct Masks {
+    pub(crate) bins: Vec<bool>,
+    pub(crate) orders: Vec<bool>,
+    pub(crate) channels: Vec<bool>,
+}
+
+impl Selection {
+    /// Everything.
+    pub fn all() -> Self {
+        Self::default()
+    }
+
+    /// Only these bins. Predictions list them once each, in ascending order.
+    pub fn bins(mut self, bins: impl IntoIterator<Item = BinId>) -> Self {
+        self.bins = Some(bins.into_iter().collect());
+        self
+    }
+
+    /// Only the orders that one of these selects.
+    pub fn orders(mut self, orders: impl IntoIterator<Item: Into<OrderSelector>>) -> Self {
+        self.orders = Some(orders.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Only these channels.
+    pub fn channels(mut self, channels: impl IntoIterator<Item = ChannelId>) -> Self {
+        self.channels = Some(channels.into_iter().collect());
+        self
+    }
+
+    pub(crate) fn masks(&self, header: &Header) -> Result<Masks, Error> {
+        let orders = self.orders.as_ref().map(|selectors| {
+            selectors
+                .iter()
+                .map(|selector| selector.resolve(&header.orders))
+                .collect::<Result<Vec<_>, _>>()
+        });
+        Ok(Masks {
+            bins: mask(
+                "bin",
+                header.bins.len(),
+                self.bins.as_ref().map(|ids| ids.iter().map(|id| id.index())),
+            )?,
+            orders: mask(
+                "order",
+                header.orders.len(),
+                orders.transpose()?.map(|ids| ids.into_iter().flatten()),
+            )?,
+            channels: mask(
+                "channel",
+                header.channels.len(),
+                self.channels.as_ref().map(|ids| ids.iter().map(|id| id.index())),
+            )?,
+        })
+    }
+}
+
+fn mask(
+    what: &str,
+    count: usize,
+    ids: Option<impl Iterator<Item = usize>>,
+) -> Result<Vec<bool>, Error> {
+    let mut mask = vec![ids.is_none(); count];
+    for id in ids.into_iter().flatten() {
+        let missing = || {
+            Error::Argument(format!(
+                "there is no {what} {id}: the grid has {count}, numbered from 0"
+            ))
+        };
+        *mask.get_mut(id).ok_or_else(missing)? = true;
+    }
+    Ok(mask)
+}
+
+/// Some orders of a grid: one [`OrderId`], or what a text names.
+///
+/// | text | selects |
+/// |---|---|
+/// | `as1a2`, `a2`, `as3` | these powers of αs and α; one left out is 0 |
+/// | `lo` | all orders whose powers have the smallest sum |
+/// | `nlo`, `nnlo`, `n3lo`, … | all orders up to and including that one |
+/// | `nlo-qcd`, `nnlo-qcd`, … | `lo`, and the powers of αs on top of the LO with the most αs |
+/// | `nlo-ew`, `nnlo-ew`, … | `lo`, and the powers of α on top of that same LO |
+///
+/// A text always brings the scale logarithms of the orders that it names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OrderSelector(Kind);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Id(OrderId),
+    Powers(Order),
+    UpTo(u8, Corrections),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Corrections {
+    All,
+    Qcd,
+    Ew,
+}
+
+impl From<OrderId> for OrderSelector {
+    fn from(id: OrderId) -> Self {
+        Self(Kind::Id(id))
+    }
+}
+
+impl OrderSelector {
+    /// Fails if the grid does not reach the order named, lest a lower one pass for it.
+    fn resolve(self, orders: &[Order]) -> Result<Vec<usize>, Error> {
+        let total = |order: &Order| u16::from(order.alphas) + u16::from(order.alpha);
+        let leading = orders
+            .iter()
+            .min_by_key(|order| (total(order), order.alpha))
+            .copied()
+            .unwrap_or(Order::new(0, 0));
+        let level = |order: &Order| total(order) - total(&leading);
+        let selects = |order: &Order| match self.0 {
+            Kind::Id(_) => false,
+            Kind::Powers(powers) => order.without_logs() == powers,
+            Kind::UpTo(..) if level(order) == 0 => true,
+            Kind::UpTo(highest, _) if level(order) > highest.into() => false,
+            Kind::UpTo(_, Corrections::All) => true,
+            Kind::UpTo(_, Corrections::Qcd) => order.alpha == leading.alpha,
+            Kind::UpTo(_, Corrections::Ew) => order.alphas == leading.alphas,
+        };
+        let ids: Vec<usize> = (0..orders.len()).filter(|&id| selects(&orders[id])).collect();
+        match self.0 {
+            Kind::Id(id) => Ok(vec![id.index()]),
+            Kind::Powers(_) if !ids.is_empty() => Ok(ids),
+            Kind::UpTo(highest, _)
+                if ids.iter().any(|&id| level(&orders[id]) == u16::from(highest)) =>
+            {
+                Ok(ids)
+            }
+            _ => {
+                let mut known: Vec<Order> =
+                    orders.iter().map(|order| order.without_logs()).collect();
+                known.sort_by_key(|order| (total(order), order.alpha));
+                known.dedup();
+                Err(Error::Argument(format!(
+                    "the grid has no order {self}; it has {}",
+                    list(known)
+                )))
+            }
+        }
+    }
+}
+
+impl FromStr for OrderSelector {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let lower = text.trim().to_lowercase();
+        let kind = parse_name(&lower).or_else(|| parse_powers(&lower));
+        kind.map(Self).ok_or_else(|| {
+            Error::Argument(format!(
+                "{text:?} is not an order such as as1a2, lo, nlo, nlo-qcd or nlo-ew"
+            ))
+        })
+    }
+}
+
+fn parse_name(text: &str) -> Option<Kind> {
+    let (prefix, suffix) = text.split_once("lo")?;
+    let highest = match prefix.strip_prefix('n').map(str::parse) {
+        Some(Ok(count)) => count,
+        _ => prefix.len().try_into().ok().filter(|_| prefix.bytes().all(|byte| byte == b'n'))?,
+    };
+    match suffix {
+        "" => Some(Kind::UpTo(highest, Corrections::All)),
+        "-qcd" if highest > 0 => Some(Kind::UpTo(highest, Corrections::Qcd)),
+        "-ew" if highest > 0 => Some(Kind::UpTo(highest, Corrections::Ew)),
+        _ => None,
+    }
+}
+
+fn parse_powers(text: &str) -> Option<Kind> {
+    let mut powers = [None, None];
+    for piece in text.strip_prefix('a')?.split('a') {
+        let (index, digits) = piece.strip_prefix('s').map_or((1, piece), |digits| (0, digits));
+        let power = if digits.is_empty() { 1 } else { digits.parse().ok()? };
+        if powers[index].replace(power).is_some() {
+            return None;
+        }
+    }
+    Some(Kind::Powers(Order::new(powers[0].unwrap_or(0), powers[1].unwrap_or(0))))
+}
+
+impl fmt::Display for OrderSelector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Kind::Id(id) => id.fmt(f),
+            Kind::Powers(order) => order.fmt(f),
+            Kind::UpTo(highest, corrections) => {
+                let prefix =
+                    if highest < 3 { "n".repeat(highest.into()) } else { format!("n{highest}") };
+                let suffix = match corrections {
+                    Corrections::All => "",
+                    Corrections::Qcd => "-qcd",
+                    Corrections::Ew => "-ew",
+                };
+                write!(f, "{prefix}lo{suffix}")
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_select_what_physicists_mean_for_top_pairs() {
+        let mut orders = [(3, 0), (2, 0), (1, 1), (0, 2), (2, 1), (1, 2), (4, 0)]
+            .map(|(alphas, alpha)| Order::new(alphas, alpha))
+            .to_vec();
+        orders.push(Order::new(3, 0).with_logs(1, 0, 0));
+        let select = |text: &str| text.parse::<OrderSelector>()?.resolve(&orders);
+        for (text, ids) in [
+            ("lo", &[1, 2, 3][..]),
+            ("NLO", &[0, 1, 2, 3, 4, 5, 7]),
+            ("nlo-qcd", &[0, 1, 2, 3, 7]),
+            ("nlo-ew", &[1, 2, 3, 4]),
+            ("n2lo-qcd", &[0, 1, 2, 3, 6, 7]),
+            ("as3", &[0, 7]),
+            ("a2as1", &[5]),
+            ("asa", &[2]),
+        ] {
+            assert_eq!(select(text).unwrap(), ids, "{text}");
+        }
+        for text in ["nnlo-ew", "n3lo", "a3", "a1a1", "", "lo-qcd", "xlo", "as256"] {
+            assert!(select(text).is_err(), "{text}");
+        }
+    }
+}

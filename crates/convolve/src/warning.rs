@@ -1,0 +1,72 @@
+use partongrid_format::Convolution;
+
+use crate::Pid;
+use crate::error::list;
+
+/// A reason to look twice at a prediction. Each is given once for a set, not for every member.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// Some nodes lie outside a set's range.
+    #[error("{set} is extrapolated: {excess}")]
+    #[non_exhaustive]
+    Extrapolated {
+        /// The set's name.
+        set: String,
+        /// Where, and by how much.
+        excess: String,
+    },
+    /// Some nodes lie outside a set's x range, and [`OutOfRange::Zero`](crate::OutOfRange::Zero)
+    /// was chosen.
+    #[error("{set} is taken as zero outside its range: {excess}")]
+    #[non_exhaustive]
+    Zeroed {
+        /// The set's name.
+        set: String,
+        /// Where, and by how much.
+        excess: String,
+    },
+    /// The grid has partons that a set lacks. Quarks are named only if a whole channel is lost.
+    #[error("{set} has no parton {}; those terms of the grid are zero", list(pids))]
+    #[non_exhaustive]
+    AbsentPartons {
+        /// The set's name.
+        set: String,
+        /// The partons.
+        pids: Vec<Pid>,
+    },
+    /// A scale was varied, but the higher orders come without its logarithms.
+    #[error("the grid has higher orders but no logarithms of {}, so its scale variation or band is incomplete", factors.join(" or "))]
+    #[non_exhaustive]
+    NoScaleLogarithms {
+        /// Some of `ξR`, `ξF` and `ξA`.
+        factors: Vec<&'static str>,
+    },
+    /// Other scales were varied, but the fragmentation scale was not.
+    #[error(
+        "the band is incomplete: it does not vary the fragmentation scale, as 17 or 27 points do"
+    )]
+    FragmentationScaleFixed,
+    /// The beams were given different densities, and may have been folded.
+    #[error(
+        "the beams have different sets, {first} and {second}, but the grid does not say whether they were folded; if so, the result is wrong"
+    )]
+    #[non_exhaustive]
+    MaybeFolded {
+        /// The name of the first beam's set.
+        first: String,
+        /// The name of the second's.
+        second: String,
+    },
+    /// A set may not be what its convolution needs, but does not say so outright.
+    #[error("{set} is used as the {convolution}, but {doubt}")]
+    #[non_exhaustive]
+    Doubtful {
+        /// The set's name.
+        set: String,
+        /// What the grid needs.
+        convolution: Convolution,
+        /// Why it may be something else.
+        doubt: String,
+    },
+}

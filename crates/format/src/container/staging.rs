@@ -1,0 +1,179 @@
+//! Builds a grid beside its final name, and moves it there in one step.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use crate::Table;
+
+/// A hidden folder beside the target, removed when this is dropped.
+#[derive(Debug)]
+pub(crate) struct Staging {
+    scratch: TempDir,
+    target: PathBuf,
+    overwrite: bool,
+    names: Vec<String>,
+}
+
+impl Staging {
+    /// Fails with [`io::ErrorKind::AlreadyExists`] if the target exists and may not be overwritten.
+    pub(crate) fn new(target: &Path, overwrite: bool) -> io::Result<Self> {
+        let (Some(parent), Some(name)) = (target.parent(), target.file_name()) else {
+            return Err(io::Error::other("the output needs a name, such as NAME.pgrid"));
+        };
+        let parent = if parent.as_os_str().is_empty() { Path::new(".") } else { parent };
+        let target = parent.join(name);
+        if has_extension(&target, "lz4") || has_extension(&target, "pineappl") {
+            return Err(io::Error::other(
+                "that is the name of a PineAPPL file; use NAME.pgrid or NAME.pgrid.zip",
+            ));
+        }
+        if !parent.is_dir() {
+            return Err(io::Error::new(
+                io::ErrorKind::NotFound,
+                format!("there is no folder {}", parent.display()),
+            ));
+        }
+        may_replace(&target, overwrite)?;
+        let scratch = tempfile::Builder::new().prefix(".partongrid-").tempdir_in(parent)?;
+        Ok(Self { scratch, target, overwrite, names: Vec::new() })
+    }
+
+    fn folder(&self) -> PathBuf {
+        self.scratch.path().join("new")
+    }
+
+    pub(crate) fn create(&mut self, name: &str) -> io::Result<File> {
+        let path = self.folder().join(name);
+        let file =
+            path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(&path));
+        self.names.push(name.to_owned());
+        // `AlreadyExists` is kept for the target.
+        file.map_err(|error| io::Error::other(format!("{name}: {error}")))
+    }
+
+    /// Takes a file that is complete.
+    pub(crate) fn close(&self, file: File) -> io::Result<()> {
+        if self.is_zip() { Ok(()) } else { file.sync_all() }
+    }
+
+    fn is_zip(&self) -> bool {
+        has_extension(&self.target, "zip")
+    }
+
+    pub(crate) fn commit(mut self) -> io::Result<()> {
+        let mut new = self.folder();
+        if self.is_zip() {
+            self.names.sort();
+            new.set_extension("zip");
+            super::zip::pack(&self.folder(), &self.names, File::create_new(&new)?)?.sync_all()?;
+        } else {
+            sync_folder(&new);
+        }
+
+        if !may_replace(&self.target, self.overwrite)? {
+            match rename(&new, &self.target, Mode::NoReplace) {
+                Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
+                    fs::rename(&new, &self.target)?
+                }
+                other => other?,
+            }
+        } else if new.is_file() && !self.target.is_dir() {
+            fs::rename(&new, &self.target)?;
+        } else if rename(&new, &self.target, Mode::Exchange).is_err() {
+            self.replace_in_two_steps(&new)?;
+        }
+        sync_folder(self.target.parent().unwrap_or(Path::new(".")));
+        Ok(())
+    }
+
+    /// For file systems that cannot swap two names, such as NFS. A crash between the steps
+    /// leaves both grids whole in the scratch folder, as `old` and `new`.
+    fn replace_in_two_steps(&mut self, new: &Path) -> io::Result<()> {
+        let old = self.scratch.path().join("old");
+        fs::rename(&self.target, &old)?;
+        let Err(error) = fs::rename(new, &self.target) else { return Ok(()) };
+        if fs::rename(&old, &self.target).is_ok() {
+            return Err(error);
+        }
+        self.scratch.disable_cleanup(true);
+        Err(io::Error::other(format!("{error}; the old grid is now at {}", old.display())))
+    }
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Whether something is at `target`; an error if it must stay. Only a grid is ever replaced, so
+/// that a slip of the hand cannot delete a folder of other work or the file being imported.
+fn may_replace(target: &Path, overwrite: bool) -> io::Result<bool> {
+    if target.symlink_metadata().is_err() {
+        return Ok(false);
+    }
+    let is_grid = if target.is_dir() {
+        [Table::Metadata, Table::Entries]
+            .iter()
+            .all(|table| target.join(table.file_name()).exists())
+            || has_extension(target, "pgrid")
+            || fs::read_dir(target)?.next().is_none()
+    } else {
+        has_extension(target, "zip") || has_extension(target, "pgrid")
+    };
+    match (is_grid, overwrite) {
+        (false, _) => Err(io::Error::other(
+            "something that is not a grid already exists there; choose another name",
+        )),
+        (true, false) => Err(io::ErrorKind::AlreadyExists.into()),
+        (true, true) => Ok(true),
+    }
+}
+
+/// Not every system can sync a folder, and the grid is whole either way.
+fn sync_folder(folder: &Path) {
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+}
+
+enum Mode {
+    NoReplace,
+    Exchange,
+}
+
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+fn rename(from: &Path, to: &Path, mode: Mode) -> io::Result<()> {
+    use rustix::fs::{CWD, RenameFlags, renameat_with};
+
+    let flags = match mode {
+        Mode::NoReplace => RenameFlags::NOREPLACE,
+        Mode::Exchange => RenameFlags::EXCHANGE,
+    };
+    Ok(renameat_with(CWD, from, CWD, to, flags)?)
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos")))]
+fn rename(_: &Path, _: &Path, _: Mode) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_steps_replace_the_target_or_put_it_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("a.pgrid");
+        fs::create_dir(&target).unwrap();
+        fs::write(target.join("before"), "").unwrap();
+
+        let mut staging = Staging::new(&target, true).unwrap();
+        staging.replace_in_two_steps(&folder.path().join("absent")).unwrap_err();
+        assert!(target.join("before").exists());
+
+        staging.create("after").unwrap();
+        staging.replace_in_two_steps(&staging.folder()).unwrap();
+        assert!(target.join("after").exists() && !target.join("before").exists());
+    }
+}

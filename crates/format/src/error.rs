@@ -1,0 +1,60 @@
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::{Finding, SubgridKey};
+
+/// Why a grid could not be made, read or written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The grid cannot be read, or breaks the specification.
+    #[error("{}", describe(path.as_deref(), findings))]
+    #[non_exhaustive]
+    Invalid {
+        /// Where the grid is stored, if it is.
+        path: Option<PathBuf>,
+        /// The broken rules.
+        findings: Vec<Finding>,
+    },
+    /// Writing failed. What was at the path before is unchanged.
+    #[error("cannot write {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The grid being written.
+        path: PathBuf,
+        /// The failure.
+        cause: io::Error,
+    },
+    /// The output exists, and overwriting was not asked for.
+    #[error("{} already exists", path.display())]
+    #[non_exhaustive]
+    Exists {
+        /// The output.
+        path: PathBuf,
+    },
+    /// Entries, or an id, belong to a grid of another shape.
+    #[error("{0}")]
+    Mismatch(String),
+    /// A subgrid has too many distinct nodes to be an array, as with exact tuples.
+    #[error(
+        "{key} would have the shape {shape:?}, too large for an array; read its entries instead"
+    )]
+    #[non_exhaustive]
+    NotDense {
+        /// The subgrid.
+        key: SubgridKey,
+        /// Its number of nodes along each axis.
+        shape: Vec<usize>,
+    },
+}
+
+fn describe(path: Option<&Path>, findings: &[Finding]) -> String {
+    let mut text = path.map_or("invalid grid".to_owned(), |path| path.display().to_string());
+    if let Some(first) = findings.first() {
+        text += &format!(": {first}");
+    }
+    if findings.len() > 1 {
+        text += &format!(" (and {} more)", findings.len() - 1);
+    }
+    text
+}

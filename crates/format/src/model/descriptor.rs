@@ -1,0 +1,245 @@
+//! The JSON descriptor. Its seal, `files`, belongs to storage and is not part of the model.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::UnknownKeys;
+use crate::{Interpolation, Pid, Scales};
+
+/// A version of the format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+#[non_exhaustive]
+pub struct Version {
+    /// Changes only if old readers cannot cope.
+    pub major: u32,
+    /// Changes when something is added.
+    pub minor: u32,
+    /// Changes when only the wording does.
+    pub patch: u32,
+}
+
+impl Version {
+    /// The version of the specification that this library implements.
+    pub const CURRENT: Self = Self { major: 1, minor: 0, patch: 0 };
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}.{}", self.major, self.minor, self.patch)
+    }
+}
+
+impl From<Version> for String {
+    fn from(version: Version) -> Self {
+        version.to_string()
+    }
+}
+
+impl TryFrom<String> for Version {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let numbers: Option<Vec<u32>> = text.split('.').map(|part| part.parse().ok()).collect();
+        match numbers.as_deref() {
+            Some(&[major, minor, patch]) => Some(Self { major, minor, patch }),
+            _ => None,
+        }
+        .filter(|version| version.to_string() == text)
+        .ok_or_else(|| format!("{text:?} is not a version such as \"1.0.0\""))
+    }
+}
+
+/// Which side of the hard process a convolution is on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ConvolutionKind {
+    /// A parton distribution, taken at ξF² μF².
+    Pdf,
+    /// A fragmentation function, taken at ξA² μA².
+    Fragmentation,
+}
+
+/// What one of the `x*` columns is convolved with.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Convolution {
+    /// The hadron or lepton.
+    #[serde(with = "pid_as_integer")]
+    pub particle: Pid,
+    /// PDF or fragmentation function.
+    pub kind: ConvolutionKind,
+    /// Whether the function is the polarised one.
+    pub polarised: bool,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+impl Convolution {
+    /// The unpolarised PDF of `particle`.
+    pub fn pdf(particle: Pid) -> Self {
+        Self { particle, kind: ConvolutionKind::Pdf, polarised: false, unknown: UnknownKeys::new() }
+    }
+
+    /// The unpolarised fragmentation function into `particle`.
+    pub fn fragmentation(particle: Pid) -> Self {
+        Self { kind: ConvolutionKind::Fragmentation, ..Self::pdf(particle) }
+    }
+
+    /// The same, polarised or not.
+    pub fn with_polarised(self, polarised: bool) -> Self {
+        Self { polarised, ..self }
+    }
+}
+
+/// Writes, for instance, `polarised PDF of 2212`.
+impl fmt::Display for Convolution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = match self.kind {
+            ConvolutionKind::Pdf => "PDF",
+            ConvolutionKind::Fragmentation => "fragmentation function",
+        };
+        let un = if self.polarised { "" } else { "un" };
+        write!(f, "{un}polarised {kind} of {}", self.particle)
+    }
+}
+
+mod pid_as_integer {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use crate::Pid;
+
+    pub(super) fn serialize<S: Serializer>(pid: &Pid, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_i32(pid.get())
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Pid, D::Error> {
+        i32::deserialize(from).map(Pid::new)
+    }
+}
+
+/// How to name a quantity. `None` means not stated; an empty unit means dimensionless.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Label {
+    /// In plain text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// In TeX, with `$` around mathematics.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tex: Option<String>,
+    /// The unit, in plain text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+impl Label {
+    /// From its three texts.
+    pub fn new(name: Option<String>, tex: Option<String>, unit: Option<String>) -> Self {
+        Self { name, tex, unit, unknown: UnknownKeys::new() }
+    }
+}
+
+/// The labels of the observables and of the prediction.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Labels {
+    /// One for each observable, or none at all.
+    pub observables: Vec<Label>,
+    /// Of the prediction, after division by the norm.
+    pub value: Label,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+/// What became of the fills that made a grid.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Fills {
+    /// Spread over interpolation nodes.
+    pub interpolated: u64,
+    /// Kept as exact tuples.
+    pub exact: u64,
+    /// Outside all bins, and so left out.
+    pub outside: u64,
+    /// Not finite or not physical, and so left out.
+    pub refused: u64,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+/// How the reference results were obtained.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ReferenceInfo {
+    /// The sets that the generator used: `SET`, `SET/MEMBER`, or one for each convolution with
+    /// commas between them.
+    pub pdf: Option<String>,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+/// What the tables of a grid mean.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Descriptor {
+    pub(crate) version: Version,
+    #[serde(default)]
+    pub(crate) requires: Vec<String>,
+    /// One for each `x*` column.
+    pub convolutions: Vec<Convolution>,
+    /// The `q2_*` columns, and the scales that follow from them.
+    pub scales: Scales,
+    /// Names and units.
+    #[serde(default)]
+    pub labels: Labels,
+    /// Whether mirror channels were added together; `None` if that is not known.
+    pub beams_folded: Option<bool>,
+    /// The axes used in filling; `None` for exact tuples, or if they are not known.
+    pub interpolation: Option<Interpolation>,
+    /// The counts of fills, if they are known.
+    pub fills: Option<Fills>,
+    /// The origin of the reference results.
+    pub reference: Option<ReferenceInfo>,
+    #[serde(flatten)]
+    pub(crate) unknown: UnknownKeys,
+}
+
+impl Descriptor {
+    /// The descriptor of a new grid, without labels and with its beams not folded.
+    pub fn new(convolutions: Vec<Convolution>, scales: Scales) -> Self {
+        Self {
+            version: Version::CURRENT,
+            requires: Vec::new(),
+            convolutions,
+            scales,
+            labels: Labels::default(),
+            beams_folded: Some(false),
+            interpolation: None,
+            fills: None,
+            reference: None,
+            unknown: UnknownKeys::new(),
+        }
+    }
+
+    /// The version of the format that the grid follows.
+    pub fn version(&self) -> Version {
+        self.version
+    }
+
+    /// The positions of the two beams: the first two convolutions with a PDF.
+    pub fn beams(&self) -> Option<[usize; 2]> {
+        let mut pdfs = (0..self.convolutions.len())
+            .filter(|&index| self.convolutions[index].kind == ConvolutionKind::Pdf);
+        Some([pdfs.next()?, pdfs.next()?])
+    }
+
+    /// Whether there are two beams that one density can serve, so that they could be folded.
+    pub fn has_like_beams(&self) -> bool {
+        self.beams().map(|beams| beams.map(|beam| &self.convolutions[beam])).is_some_and(
+            |[a, b]| {
+                a.polarised == b.polarised
+                    && [b.particle, b.particle.conjugate()].contains(&a.particle)
+            },
+        )
+    }
+}

@@ -1,0 +1,221 @@
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Float64Type, Int32Type};
+use arrow_array::{ArrayRef, Float64Array, Int32Array, RecordBatch};
+use arrow_schema::ArrowError;
+use arrow_select::concat::concat_batches;
+
+use crate::{BinId, ChannelId, Error, Header, OrderId, Q2, Report, SubgridKey, table};
+
+/// What entries must agree on with their header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub(crate) scales: usize,
+    pub(crate) convolutions: usize,
+    /// The numbers of bins, orders and channels.
+    pub(crate) ids: [usize; 3],
+}
+
+impl Shape {
+    /// The ids, the scales and the momentum fractions. The weight follows them.
+    pub(crate) fn key_columns(self) -> usize {
+        3 + self.scales + self.convolutions
+    }
+}
+
+/// Valid rows of the entries table, as an Arrow batch. Cloning and slicing copy no rows.
+///
+/// The batch has the columns `bin_id`, `order_id`, `channel_id`, `q2_1`, …, `x1`, …, `weight` as
+/// int32 and float64, and then any that this version does not know.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entries {
+    pub(crate) batch: RecordBatch,
+    pub(crate) shape: Shape,
+}
+
+impl Entries {
+    /// Checks a batch against `header`. Columns are found by name, and may have any type that the
+    /// specification lets a file have.
+    pub fn new(header: &Header, batch: &RecordBatch) -> Result<Self, Error> {
+        let mut report = Report::default();
+        let entries = table::entries::decode(batch, header.shape(), 0, &mut report);
+        Ok(report.conclude(None, entries)?.0)
+    }
+
+    pub(crate) fn concat(shape: Shape, pieces: &[Self]) -> Result<Self, Error> {
+        let batch = match pieces {
+            [] => RecordBatch::new_empty(table::entries::schema(shape)),
+            [only] => only.batch.clone(),
+            [first, ..] => {
+                pieces.iter().try_for_each(|piece| piece.same_columns_as(first))?;
+                concat_batches(first.batch.schema_ref(), pieces.iter().map(|piece| &piece.batch))
+                    .map_err(mismatch)?
+            }
+        };
+        Ok(Self { batch, shape })
+    }
+
+    pub(crate) fn same_columns_as(&self, other: &Self) -> Result<(), Error> {
+        if self.batch.schema_ref() == other.batch.schema_ref() {
+            return Ok(());
+        }
+        Err(Error::Mismatch("batches of entries differ in their further columns".to_owned()))
+    }
+
+    /// Fails unless these entries were checked against a header of this shape.
+    pub(crate) fn fit(&self, shape: Shape) -> Result<(), Error> {
+        if self.shape == shape {
+            return Ok(());
+        }
+        let describe = |Shape { scales, convolutions, ids: [bins, orders, channels] }| {
+            format!(
+                "{bins} bins, {orders} orders, {channels} channels, {scales} scales and {convolutions} convolutions"
+            )
+        };
+        let (made_for, given) = (describe(self.shape), describe(shape));
+        Err(Error::Mismatch(format!(
+            "the entries were made for {made_for}; the header has {given}"
+        )))
+    }
+
+    /// The rows as an Arrow batch.
+    pub fn batch(&self) -> &RecordBatch {
+        &self.batch
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.batch.num_rows()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Some consecutive rows. Panics if they lie past the end.
+    pub fn slice(&self, rows: std::ops::Range<usize>) -> Self {
+        Self { batch: self.batch.slice(rows.start, rows.len()), shape: self.shape }
+    }
+
+    /// The subgrid of a row. Panics if the row lies past the end.
+    pub fn key(&self, row: usize) -> SubgridKey {
+        let [bin, order, channel] = [0, 1, 2].map(|column| self.ids(column)[row] as usize);
+        SubgridKey::new(BinId::new(bin), OrderId::new(order), ChannelId::new(channel))
+    }
+
+    /// The `bin_id` column.
+    pub fn bin_ids(&self) -> &[i32] {
+        self.ids(0)
+    }
+
+    /// The `order_id` column.
+    pub fn order_ids(&self) -> &[i32] {
+        self.ids(1)
+    }
+
+    /// The `channel_id` column.
+    pub fn channel_ids(&self) -> &[i32] {
+        self.ids(2)
+    }
+
+    /// The columns `q2_1`, `q2_2`, …, in GeV².
+    pub fn q2_columns(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        (3..3 + self.shape.scales).map(|column| self.numbers(column))
+    }
+
+    /// The columns `x1`, `x2`, ….
+    pub fn x_columns(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        (3 + self.shape.scales..self.shape.key_columns()).map(|column| self.numbers(column))
+    }
+
+    /// The `weight` column.
+    pub fn weights(&self) -> &[f64] {
+        self.numbers(self.shape.key_columns())
+    }
+
+    fn ids(&self, column: usize) -> &[i32] {
+        self.batch.column(column).as_primitive::<Int32Type>().values()
+    }
+
+    fn numbers(&self, column: usize) -> &[f64] {
+        self.batch.column(column).as_primitive::<Float64Type>().values()
+    }
+}
+
+pub(crate) fn mismatch(error: ArrowError) -> Error {
+    Error::Mismatch(error.to_string())
+}
+
+/// Collects [`Entries`] row by row.
+#[derive(Clone, Debug)]
+pub struct EntriesBuilder {
+    shape: Shape,
+    ids: [Vec<i32>; 3],
+    /// The scales, the momentum fractions and the weight.
+    numbers: Vec<Vec<f64>>,
+}
+
+impl EntriesBuilder {
+    /// An empty builder for the grid that `header` describes.
+    pub fn new(header: &Header) -> Self {
+        let shape = header.shape();
+        let numbers = vec![Vec::new(); shape.scales + shape.convolutions + 1];
+        Self { shape, ids: Default::default(), numbers }
+    }
+
+    /// Adds a row. Its values are checked by [`finish`](Self::finish).
+    pub fn push(
+        &mut self,
+        key: SubgridKey,
+        q2: &[Q2],
+        x: &[f64],
+        weight: f64,
+    ) -> Result<(), Error> {
+        let Shape { scales, convolutions, .. } = self.shape;
+        if (q2.len(), x.len()) != (scales, convolutions) {
+            return Err(Error::Mismatch(format!(
+                "an entry has {} scales and {} momentum fractions; the grid has {scales} and {convolutions}",
+                q2.len(),
+                x.len()
+            )));
+        }
+        let ids = [key.bin.index(), key.order.index(), key.channel.index()];
+        for (column, id) in self.ids.iter_mut().zip(ids) {
+            column.push(i32::try_from(id).unwrap_or(i32::MAX));
+        }
+        let numbers = q2.iter().map(|q2| q2.get()).chain(x.iter().copied()).chain([weight]);
+        for (column, number) in self.numbers.iter_mut().zip(numbers) {
+            column.push(number);
+        }
+        Ok(())
+    }
+
+    /// The number of rows so far.
+    pub fn len(&self) -> usize {
+        self.ids[0].len()
+    }
+
+    /// Whether there are no rows yet.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Checks and returns the rows so far, and leaves the builder empty.
+    pub fn finish(&mut self) -> Result<Entries, Error> {
+        let ids = self
+            .ids
+            .iter_mut()
+            .map(|ids| Arc::new(Int32Array::from(std::mem::take(ids))) as ArrayRef);
+        let numbers = self
+            .numbers
+            .iter_mut()
+            .map(|numbers| Arc::new(Float64Array::from(std::mem::take(numbers))) as ArrayRef);
+        let schema = table::entries::schema(self.shape);
+        let batch = RecordBatch::try_new(schema, ids.chain(numbers).collect()).map_err(mismatch)?;
+        let mut report = Report::default();
+        let entries = table::entries::decode(&batch, self.shape, 0, &mut report);
+        Ok(report.conclude(None, entries)?.0)
+    }
+}

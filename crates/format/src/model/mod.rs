@@ -1,0 +1,16 @@
+//! A grid as plain data.
+
+pub(crate) mod bin;
+pub(crate) mod channel;
+pub(crate) mod descriptor;
+pub(crate) mod entries;
+pub(crate) mod grid;
+pub(crate) mod header;
+pub(crate) mod ids;
+pub(crate) mod interpolation;
+pub(crate) mod order;
+pub(crate) mod scales;
+pub(crate) mod subgrid;
+
+/// Descriptor keys that this version does not know, kept so that they are written back.
+pub(crate) type UnknownKeys = serde_json::Map<String, serde_json::Value>;

@@ -1,0 +1,160 @@
+use serde::{Deserialize, Serialize};
+
+use super::UnknownKeys;
+use crate::Q2;
+
+/// How a squared scale follows from one or two `q2_*` columns, here `a` and `b`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ScaleForm {
+    /// a
+    Single,
+    /// a + b
+    QuadraticSum,
+    /// (a + b) / 2
+    QuadraticMean,
+    /// (a + b) / 4
+    QuadraticSumQuarter,
+    /// (√a + √b)² / 4
+    LinearMean,
+    /// (√a + √b)²
+    LinearSum,
+    /// The larger of a and b.
+    Max,
+    /// The smaller of a and b.
+    Min,
+    /// a · b
+    Product,
+    /// b + a / 2
+    SecondPlusHalfFirst,
+    /// b + a / 4
+    SecondPlusQuarterFirst,
+    /// √(a² + b²)
+    QuarticSum,
+    /// (a² + b²) / (a + b)
+    WeightedMean,
+    /// a · exp(0.6 √b)
+    ExpProduct,
+}
+
+impl ScaleForm {
+    pub(crate) fn arity(self) -> usize {
+        if self == Self::Single { 1 } else { 2 }
+    }
+
+    fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Single => a,
+            Self::QuadraticSum => a + b,
+            Self::QuadraticMean => (a + b) / 2.0,
+            Self::QuadraticSumQuarter => (a + b) / 4.0,
+            Self::LinearMean => Self::LinearSum.apply(a, b) / 4.0,
+            Self::LinearSum => (a.sqrt() + b.sqrt()).powi(2),
+            Self::Max => a.max(b),
+            Self::Min => a.min(b),
+            Self::Product => a * b,
+            Self::SecondPlusHalfFirst => b + a / 2.0,
+            Self::SecondPlusQuarterFirst => b + a / 4.0,
+            Self::QuarticSum => a.hypot(b),
+            Self::WeightedMean => (a * a + b * b) / (a + b),
+            Self::ExpProduct => a * (0.6 * b.sqrt()).exp(),
+        }
+    }
+}
+
+/// The definition of μR², μF² or μA².
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scale {
+    pub(crate) form: ScaleForm,
+    /// As stored: 1 stands for `q2_1`.
+    pub(crate) columns: Vec<usize>,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+impl Scale {
+    /// One of the scale columns. Index 0 is `q2_1`.
+    pub fn single(index: usize) -> Self {
+        Self::of_two(ScaleForm::Single, index, index)
+    }
+
+    /// A form of two scale columns. Index 0 is `q2_1`.
+    pub fn of_two(form: ScaleForm, first: usize, second: usize) -> Self {
+        let columns = [first, second].map(|index| index.saturating_add(1));
+        Self { form, columns: columns[..form.arity()].to_vec(), unknown: UnknownKeys::new() }
+    }
+
+    /// The form.
+    pub fn form(&self) -> ScaleForm {
+        self.form
+    }
+
+    /// The scale columns that the form takes. Index 0 is `q2_1`.
+    pub fn indices(&self) -> impl Iterator<Item = usize> {
+        self.columns.iter().map(|column| column.wrapping_sub(1))
+    }
+
+    /// The squared scale of an entry, given the value of its scale column at each index.
+    pub fn evaluate(&self, q2: impl Fn(usize) -> Q2) -> Q2 {
+        let mut values = self.indices().map(|index| q2(index).get());
+        let a = values.next().unwrap_or(f64::NAN);
+        Q2::new(self.form.apply(a, values.next().unwrap_or(f64::NAN)))
+    }
+}
+
+/// Writes the formula in terms of the columns, as in `(q2_1 + q2_2)/2`.
+impl std::fmt::Display for Scale {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let name = |at: usize| format!("q2_{}", self.columns.get(at).unwrap_or(&0));
+        let (a, b) = (name(0), name(1));
+        match self.form {
+            ScaleForm::Single => write!(f, "{a}"),
+            ScaleForm::QuadraticSum => write!(f, "{a} + {b}"),
+            ScaleForm::QuadraticMean => write!(f, "({a} + {b})/2"),
+            ScaleForm::QuadraticSumQuarter => write!(f, "({a} + {b})/4"),
+            ScaleForm::LinearMean => write!(f, "(√{a} + √{b})²/4"),
+            ScaleForm::LinearSum => write!(f, "(√{a} + √{b})²"),
+            ScaleForm::Max => write!(f, "max({a}, {b})"),
+            ScaleForm::Min => write!(f, "min({a}, {b})"),
+            ScaleForm::Product => write!(f, "{a}·{b}"),
+            ScaleForm::SecondPlusHalfFirst => write!(f, "{b} + {a}/2"),
+            ScaleForm::SecondPlusQuarterFirst => write!(f, "{b} + {a}/4"),
+            ScaleForm::QuarticSum => write!(f, "√({a}² + {b}²)"),
+            ScaleForm::WeightedMean => write!(f, "({a}² + {b}²)/({a} + {b})"),
+            ScaleForm::ExpProduct => write!(f, "{a}·exp(0.6·√{b})"),
+        }
+    }
+}
+
+/// The scale columns of the entries, and how the three physical scales follow from them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scales {
+    /// The number of `q2_*` columns.
+    pub count: usize,
+    /// μR². Needed if an order has a power of αs.
+    pub renormalisation: Option<Scale>,
+    /// μF². Needed if a convolution is with a PDF.
+    pub factorisation: Option<Scale>,
+    /// μA². Needed if a convolution is with a fragmentation function.
+    pub fragmentation: Option<Scale>,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+impl Scales {
+    /// `count` columns, and the three scales.
+    pub fn new(
+        count: usize,
+        renormalisation: Option<Scale>,
+        factorisation: Option<Scale>,
+        fragmentation: Option<Scale>,
+    ) -> Self {
+        Self { count, renormalisation, factorisation, fragmentation, unknown: UnknownKeys::new() }
+    }
+
+    /// The usual case: μR² = μF² = `q2_1`, and no fragmentation.
+    pub fn single() -> Self {
+        Self::new(1, Some(Scale::single(0)), Some(Scale::single(0)), None)
+    }
+}

@@ -1,0 +1,191 @@
+//! Reads as much of a grid as can be read, short of its entries, and reports the rest.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use arrow_array::RecordBatch;
+
+use super::FileInfo;
+use crate::container::{self, Files};
+use crate::model::entries::Shape;
+use crate::seal::Seal;
+use crate::table::parquet::ParquetFile;
+use crate::table::{self, Decoded, metadata};
+use crate::{HeaderParts, Report, Rule, Table, check, limits};
+
+pub(super) struct Loaded {
+    /// Valid only if the report has no errors.
+    pub(super) parts: Option<HeaderParts>,
+    pub(super) entries: Option<(ParquetFile, Shape)>,
+    pub(super) files: Vec<FileInfo>,
+}
+
+struct Loader<'a> {
+    files: Files,
+    /// Files that failed their checksum. Their content is never decoded.
+    damaged: Vec<String>,
+    rows: BTreeMap<String, usize>,
+    unknown_columns: BTreeMap<Table, RecordBatch>,
+    report: &'a mut Report,
+}
+
+pub(super) fn load(path: &Path, report: &mut Report) -> Option<Loaded> {
+    let files = container::open(path, report)?;
+    let mut loader = Loader {
+        files,
+        damaged: Vec::new(),
+        rows: BTreeMap::new(),
+        unknown_columns: BTreeMap::new(),
+        report,
+    };
+
+    loader.verify_crc32(Table::Metadata.file_name());
+    let metadata = loader.table(Table::Metadata, limits::METADATA_KEYS, metadata::decode);
+    let (descriptor, seal) = match &metadata {
+        Some(rows) => metadata::parse_descriptor(rows, loader.report)?,
+        None => (None, None),
+    };
+    loader.verify(seal.as_ref().zip(metadata.as_ref()));
+
+    let convolutions = descriptor.as_ref().map(|descriptor| descriptor.convolutions.len());
+    let bins = loader.table(Table::Bins, limits::BINS, table::bins::decode);
+    let orders = loader.table(Table::Orders, limits::ORDERS, table::orders::decode);
+    let channels = loader.table(Table::Lumi, limits::TERMS, |batch, report| {
+        table::lumi::decode(batch, convolutions?, report)
+    });
+    // Where a table could not be read, any id may be one of its own.
+    let ids = [
+        bins.as_ref().map(Vec::len),
+        orders.as_ref().map(Vec::len),
+        channels.as_ref().map(Vec::len),
+    ];
+    let ids = ids.map(|count| count.unwrap_or(i32::MAX as usize));
+    let reference = if loader.files.contains_key(Table::Reference.file_name()) {
+        loader.table(Table::Reference, limits::BINS, |batch, report| {
+            table::reference::decode(batch, ids[0], report)
+        })
+    } else {
+        Some(Vec::new())
+    };
+    let entries =
+        loader.open(Table::Entries).zip(descriptor.as_ref()).and_then(|(file, descriptor)| {
+            let shape = Shape {
+                scales: descriptor.scales.count,
+                convolutions: descriptor.convolutions.len(),
+                ids,
+            };
+            table::entries::check_columns(&file, shape, loader.report).then_some((file, shape))
+        });
+    if let Some(descriptor) = &descriptor {
+        check::descriptor::with_bins(
+            descriptor,
+            bins.as_deref().unwrap_or_default(),
+            loader.report,
+        );
+        check::descriptor::with_orders(
+            descriptor,
+            orders.as_deref().unwrap_or_default(),
+            loader.report,
+        );
+    }
+
+    let unknown_files = loader.unknown_files();
+    let files = loader.describe_files(seal.as_ref());
+    let parts = || {
+        let mut metadata = metadata?;
+        metadata.remove(metadata::DESCRIPTOR_KEY);
+        Some(HeaderParts {
+            metadata,
+            reference: reference?,
+            unknown_columns: loader.unknown_columns,
+            unknown_files,
+            ..HeaderParts::new(descriptor?, bins?, orders?, channels?)
+        })
+    };
+    Some(Loaded { parts: parts(), entries, files })
+}
+
+impl Loader<'_> {
+    fn verify(&mut self, seal: Option<(&Seal, &metadata::Rows)>) {
+        if let Some((seal, metadata)) = seal {
+            let changed = seal.verify(&self.files, metadata, self.report);
+            self.damaged.extend(changed.into_iter().map(str::to_owned));
+        }
+        let uncovered = |name: &&String| {
+            *name != Table::Metadata.file_name() && !seal.is_some_and(|(seal, _)| seal.lists(name))
+        };
+        for name in self.files.keys().filter(uncovered).cloned().collect::<Vec<_>>() {
+            self.verify_crc32(&name);
+        }
+    }
+
+    fn verify_crc32(&mut self, name: &str) {
+        if let Some(Err(error)) = self.files.get(name).map(|blob| blob.verify_crc32()) {
+            self.report.add(Rule::Container, Some(name), error.to_string());
+            self.damaged.push(name.to_owned());
+        }
+    }
+
+    fn open(&mut self, table: Table) -> Option<ParquetFile> {
+        let name = table.file_name();
+        let Some(blob) = self.files.get(name) else {
+            self.report.table(Rule::FileMissing, table, "the file is missing");
+            return None;
+        };
+        if self.damaged.iter().any(|damaged| damaged == name) {
+            return None;
+        }
+        let file = ParquetFile::open(blob)
+            .map_err(|cause| self.report.table(Rule::Parquet, table, cause))
+            .ok()?;
+        self.rows.insert(name.to_owned(), file.rows());
+        Some(file)
+    }
+
+    fn table<T>(
+        &mut self,
+        table: Table,
+        max_rows: usize,
+        decode: impl FnOnce(&RecordBatch, &mut Report) -> Option<Decoded<T>>,
+    ) -> Option<T> {
+        let batch = self.open(table)?.read_all(table, max_rows, self.report)?;
+        let Decoded { content, unknown } = decode(&batch, self.report)?;
+        self.unknown_columns.extend(unknown.map(|unknown| (table, unknown)));
+        Some(content)
+    }
+
+    fn unknown_files(&mut self) -> BTreeMap<String, bytes::Bytes> {
+        let mut contents = BTreeMap::new();
+        for (name, blob) in
+            self.files.iter().filter(|(name, _)| Table::from_file_name(name).is_none())
+        {
+            match blob.read_all() {
+                Ok(content) => drop(contents.insert(name.clone(), content)),
+                Err(error) => self.report.add(Rule::Container, Some(name), error.to_string()),
+            }
+            if !self.damaged.contains(name) {
+                self.rows
+                    .extend(ParquetFile::open(blob).ok().map(|file| (name.clone(), file.rows())));
+            }
+        }
+        contents
+    }
+
+    fn describe_files(&mut self, seal: Option<&Seal>) -> Vec<FileInfo> {
+        let mut infos = Vec::new();
+        for (name, blob) in &self.files {
+            let rows = self.rows.get(name).copied();
+            if let Some((seal, rows)) = seal.zip(rows).filter(|_| !self.damaged.contains(name)) {
+                seal.verify_rows(name, rows, self.report);
+            }
+            let sealed = seal.is_some_and(|seal| seal.lists(name));
+            infos.push(FileInfo {
+                name: name.clone(),
+                bytes: blob.size(),
+                rows: rows.map(|rows| rows as u64),
+                sealed,
+            });
+        }
+        infos
+    }
+}

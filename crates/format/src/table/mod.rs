@@ -1,0 +1,73 @@
+//! Each table between its Arrow form and the model.
+
+pub(crate) mod bins;
+mod columns;
+pub(crate) mod entries;
+pub(crate) mod lumi;
+pub(crate) mod metadata;
+pub(crate) mod orders;
+pub(crate) mod parquet;
+pub(crate) mod reference;
+
+use arrow_array::RecordBatch;
+
+/// A table that the specification defines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Table {
+    /// The descriptor and free text.
+    Metadata,
+    /// The bins.
+    Bins,
+    /// The terms of the channels.
+    Lumi,
+    /// The orders.
+    Orders,
+    /// The generator's own results.
+    Reference,
+    /// The weights.
+    Entries,
+}
+
+impl Table {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Metadata, Self::Bins, Self::Lumi, Self::Orders, Self::Reference, Self::Entries];
+
+    /// The name of the table's file.
+    pub const fn file_name(self) -> &'static str {
+        match self {
+            Self::Metadata => "metadata.parquet",
+            Self::Bins => "bins.parquet",
+            Self::Lumi => "lumi.parquet",
+            Self::Orders => "orders.parquet",
+            Self::Reference => "reference.parquet",
+            Self::Entries => "entries.parquet",
+        }
+    }
+
+    pub(crate) fn from_file_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|table| table.file_name() == name)
+    }
+
+    /// Whether the specification gives a column of this name a meaning in the table.
+    pub(crate) fn reserves(self, column: &str) -> bool {
+        let (plain, numbered): (&[&str], &[&str]) = match self {
+            Self::Metadata => (&["key", "value"], &[]),
+            Self::Bins => (&["bin_id", "norm"], &["low", "high"]),
+            Self::Lumi => (&["channel_id", "factor"], &["pid"]),
+            Self::Orders => (&orders::COLUMNS, &[]),
+            Self::Reference => (&["bin_id", "value", "error"], &[]),
+            Self::Entries => (&["bin_id", "order_id", "channel_id", "weight"], &["q2_", "x"]),
+        };
+        let is_number =
+            |rest: &str| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit());
+        plain.contains(&column)
+            || numbered.iter().any(|stem| column.strip_prefix(stem).is_some_and(is_number))
+    }
+}
+
+/// A table's content in the order of its ids, and its unknown columns in the same order.
+pub(crate) struct Decoded<T> {
+    pub(crate) content: T,
+    pub(crate) unknown: Option<RecordBatch>,
+}

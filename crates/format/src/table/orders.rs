@@ -1,0 +1,54 @@
+//! `orders.parquet`
+
+use arrow_array::RecordBatch;
+use arrow_schema::ArrowError;
+
+use super::Decoded;
+use super::columns::{Columns, assemble, integers};
+use crate::{Header, Order, Report, Rule, Table, check};
+
+pub(super) const COLUMNS: [&str; 6] =
+    ["order_id", "alphas", "alpha", "log_xir", "log_xif", "log_xia"];
+
+pub(crate) fn decode(batch: &RecordBatch, report: &mut Report) -> Option<Decoded<Vec<Order>>> {
+    let mut columns = Columns::new(Table::Orders, batch, 0, report);
+    let [id, power_names @ ..] = COLUMNS;
+    let rows = columns.integers(id).and_then(|ids| columns.rows_by_id(id, &ids, Rule::OrderId));
+    let [alphas, alpha, log_xir, log_xif, log_xia] =
+        power_names.map(|name| powers(&mut columns, name));
+    let unknown = columns.rest();
+
+    let (alphas, alpha, log_xir, log_xif, log_xia) =
+        (alphas?, alpha?, log_xir?, log_xif?, log_xia?);
+    let order = |row: usize| {
+        Order::new(alphas[row], alpha[row]).with_logs(log_xir[row], log_xif[row], log_xia[row])
+    };
+    check::orders(&(0..batch.num_rows()).map(order).collect::<Vec<_>>(), columns.report);
+    let rows = rows?;
+    columns.finish(rows.iter().copied().map(order).collect(), unknown?, &rows)
+}
+
+fn powers(columns: &mut Columns<'_>, name: &str) -> Option<Vec<u8>> {
+    let powers = columns.integers(name)?;
+    for (row, &power) in powers.values().iter().enumerate() {
+        if u8::try_from(power).is_err() {
+            let message = format_args!("{name} is {power}; it must lie between 0 and 255");
+            columns.report.row(Rule::OrderPower, Table::Orders, row, message);
+        }
+    }
+    powers.values().iter().map(|&power| power.try_into().ok()).collect()
+}
+
+pub(crate) fn encode(header: &Header) -> Result<RecordBatch, ArrowError> {
+    let row = |(id, order): (i32, &Order)| {
+        let [a, b, c, d, e] =
+            [order.alphas, order.alpha, order.log_xir, order.log_xif, order.log_xia].map(i32::from);
+        [id, a, b, c, d, e]
+    };
+    let rows: Vec<_> = (0..).zip(&header.orders).map(row).collect();
+    let column = |(index, name)| integers(name, rows.iter().map(|row| row[index]));
+    assemble(
+        COLUMNS.into_iter().enumerate().map(column).collect(),
+        header.unknown_columns.get(&Table::Orders),
+    )
+}

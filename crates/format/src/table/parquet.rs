@@ -1,0 +1,219 @@
+//! The only module that reads or writes Parquet.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
+use arrow_select::concat::concat_batches;
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader,
+    ParquetRecordBatchReaderBuilder,
+};
+use parquet::arrow::arrow_writer::ArrowWriterOptions;
+use parquet::basic::{Compression, Encoding, ZstdLevel};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::statistics::Statistics;
+
+use crate::container::blob::Blob;
+use crate::container::sniff::{FileKind, sniff};
+use crate::panics::contain;
+use crate::{Report, Rule, Table, limits};
+
+/// The rows of a row group as written, and of a batch as read.
+pub(crate) const BATCH_ROWS: usize = 1 << 16;
+
+/// The `parquet` crate may panic on a damaged file.
+fn attempt<T, E: Display>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+    contain(decode)
+        .and_then(|result| result.map_err(|error| error.to_string()))
+        .map_err(|cause| format!("the file is damaged or cut short ({cause})"))
+}
+
+/// A Parquet file whose footer has been read.
+#[derive(Clone, Debug)]
+pub(crate) struct ParquetFile {
+    blob: Blob,
+    metadata: ArrowReaderMetadata,
+    rows: usize,
+}
+
+impl ParquetFile {
+    pub(crate) fn open(blob: &Blob) -> Result<Self, String> {
+        match sniff(&blob.head().map_err(|error| error.to_string())?) {
+            FileKind::Parquet => {}
+            other => return Err(format!("this is {other}, not a Parquet file{}", other.remedy())),
+        }
+        // Only Parquet's own types count, so that every language sees the same table.
+        let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
+        let metadata = attempt(|| ArrowReaderMetadata::load(blob, options))?;
+        let footer = metadata.metadata();
+        let in_groups = footer
+            .row_groups()
+            .iter()
+            .try_fold(0_usize, |sum, group| sum.checked_add(group.num_rows().try_into().ok()?));
+        let rows =
+            in_groups.filter(|&rows| i64::try_from(rows) == Ok(footer.file_metadata().num_rows()));
+        let rows = rows.ok_or("the file is damaged (its counts of rows disagree)")?;
+        Ok(Self { blob: blob.clone(), metadata, rows })
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// A batch with the file's columns and no rows.
+    pub(crate) fn empty_batch(&self) -> Result<RecordBatch, String> {
+        attempt(|| Ok::<_, String>(RecordBatch::new_empty(self.metadata.schema().clone())))
+    }
+
+    /// Reads the row groups that `keep` accepts, given the range of `bin_id` in each where the
+    /// footer states it. A batch comes with the number of its first row; an error is the last item.
+    pub(crate) fn batches(&self, batch_rows: usize, keep: impl Fn(i64, i64) -> bool) -> Batches {
+        let mut first_row = 0;
+        let mut groups = Vec::new();
+        for (index, group) in self.metadata.metadata().row_groups().iter().enumerate() {
+            let rows = first_row..first_row + group.num_rows() as usize;
+            first_row = rows.end;
+            if !rows.is_empty() && bin_range(group).is_none_or(|(min, max)| keep(min, max)) {
+                groups.push((index, rows));
+            }
+        }
+        Batches { file: self.clone(), batch_rows, groups: groups.into_iter(), current: None }
+    }
+
+    /// The whole of a table that is held in memory.
+    pub(crate) fn read_all(
+        &self,
+        table: Table,
+        max_rows: usize,
+        report: &mut Report,
+    ) -> Option<RecordBatch> {
+        let max_bytes = limits::IN_MEMORY_BYTES as usize;
+        let chunks =
+            self.metadata.metadata().row_groups().iter().flat_map(RowGroupMetaData::columns);
+        let stated = chunks.fold(0_usize, |sum, chunk| {
+            sum.saturating_add(chunk.uncompressed_size().max(0) as usize)
+        });
+        if !(report.within(table, "rows", self.rows, max_rows)
+            && report.within(table, "bytes", stated, max_bytes))
+        {
+            return None;
+        }
+        // One long text in a dictionary can stand for every row, so such tables go in small steps.
+        let has_text =
+            self.metadata.schema().fields().iter().any(|field| !field.data_type().is_primitive());
+        let batch_rows =
+            if has_text { (max_bytes / stated.max(1)).clamp(1, BATCH_ROWS) } else { BATCH_ROWS };
+        let (mut batches, mut bytes) = (Vec::new(), 0);
+        for batch in self.batches(batch_rows, |_, _| true) {
+            let (_, batch) =
+                batch.map_err(|cause| report.table(Rule::Parquet, table, cause)).ok()?;
+            bytes += size_in_memory(&batch);
+            if !report.within(table, "bytes or more", bytes, max_bytes) {
+                return None;
+            }
+            batches.push(batch);
+        }
+        attempt(|| concat_batches(self.metadata.schema(), &batches))
+            .map_err(|cause| report.table(Rule::Parquet, table, cause))
+            .ok()
+    }
+}
+
+pub(crate) fn size_in_memory(batch: &RecordBatch) -> usize {
+    batch.columns().iter().map(|column| column.to_data().get_slice_memory_size().unwrap_or(0)).sum()
+}
+
+fn bin_range(group: &RowGroupMetaData) -> Option<(i64, i64)> {
+    let column =
+        group.columns().iter().find(|column| column.column_path().parts() == ["bin_id"])?;
+    match column.statistics()? {
+        Statistics::Int32(range) => Some(((*range.min_opt()?).into(), (*range.max_opt()?).into())),
+        Statistics::Int64(range) => Some((*range.min_opt()?, *range.max_opt()?)),
+        _ => None,
+    }
+}
+
+pub(crate) struct Batches {
+    file: ParquetFile,
+    batch_rows: usize,
+    groups: std::vec::IntoIter<(usize, std::ops::Range<usize>)>,
+    /// The row group being read, and its rows still to come.
+    current: Option<(ParquetRecordBatchReader, std::ops::Range<usize>)>,
+}
+
+impl Batches {
+    fn advance(&mut self) -> Result<Option<(usize, RecordBatch)>, String> {
+        loop {
+            let Some((reader, rows)) = &mut self.current else {
+                let Some((index, rows)) = self.groups.next() else { return Ok(None) };
+                let ParquetFile { blob, metadata, .. } = self.file.clone();
+                let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(blob, metadata);
+                let reader = attempt(|| {
+                    builder.with_row_groups(vec![index]).with_batch_size(self.batch_rows).build()
+                })?;
+                self.current = Some((reader, rows));
+                continue;
+            };
+            match attempt(|| reader.next().transpose())? {
+                Some(batch) if (1..=rows.len()).contains(&batch.num_rows()) => {
+                    let first_row = rows.start;
+                    rows.start += batch.num_rows();
+                    return Ok(Some((first_row, batch)));
+                }
+                None if rows.start == rows.end => self.current = None,
+                _ => {
+                    return Err(
+                        "the file is damaged (its pages and its footer disagree on the rows)"
+                            .to_owned(),
+                    );
+                }
+            }
+        }
+    }
+}
+
+impl Iterator for Batches {
+    type Item = Result<(usize, RecordBatch), String>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let item = self.advance().transpose();
+        if let Some(Err(_)) = item {
+            self.current = None;
+            self.groups = Vec::new().into_iter();
+        }
+        item
+    }
+}
+
+/// Dictionaries make the key columns as small as node numbers would be. The weights hardly ever
+/// repeat, but their bytes compress once signs and exponents stand together.
+pub(crate) fn writer<W: Write + Send>(
+    sink: W,
+    schema: SchemaRef,
+    table: Table,
+) -> Result<ArrowWriter<W>, ParquetError> {
+    let mut properties = WriterProperties::builder()
+        .set_created_by(concat!("partongrid version ", env!("CARGO_PKG_VERSION")).to_owned())
+        .set_compression(Compression::ZSTD(ZstdLevel::try_new(3)?))
+        .set_max_row_group_row_count(Some(BATCH_ROWS))
+        .set_data_page_row_count_limit(BATCH_ROWS)
+        .set_statistics_enabled(EnabledStatistics::None)
+        .set_offset_index_disabled(true);
+    if table == Table::Entries {
+        properties = properties
+            .set_statistics_enabled(EnabledStatistics::Chunk)
+            .set_column_dictionary_enabled("weight".into(), false)
+            .set_column_encoding("weight".into(), Encoding::BYTE_STREAM_SPLIT);
+    } else {
+        properties = properties.set_dictionary_enabled(false);
+    }
+    let options = ArrowWriterOptions::new()
+        .with_properties(properties.build())
+        .with_skip_arrow_metadata(true);
+    ArrowWriter::try_new_with_options(sink, schema, options)
+}

@@ -1,0 +1,62 @@
+//! `AlphaS_Type: ipol`
+
+use crate::Error;
+use crate::info::Info;
+use crate::knots::Knots;
+
+#[derive(Clone, Debug)]
+pub(super) struct Tabulated {
+    pub(super) knots: Knots,
+    pub(super) values: Vec<f64>,
+}
+
+/// The squares of `AlphaS_Qs`.
+pub(super) fn read_scales(info: &Info) -> Result<Vec<f64>, Error> {
+    let q = info.required("AlphaS_Qs", Info::numbers)?;
+    let is_physical = |q: &f64| *q > 0.0 && (q * q).is_normal();
+    if !(q.iter().all(is_physical) && q.is_sorted() && q.first() < q.last()) {
+        return Err(
+            info.fault("AlphaS_Qs", "must hold at least two scales, positive and ascending")
+        );
+    }
+    Ok(q.iter().map(|q| q * q).collect())
+}
+
+impl Tabulated {
+    pub(super) fn read(info: &Info) -> Result<Self, Error> {
+        let (q2, values) = (read_scales(info)?, info.required("AlphaS_Vals", Info::numbers)?);
+        if q2.len() != values.len() {
+            return Err(info.fault(
+                "AlphaS_Vals",
+                format_args!("has {} values for {} scales", values.len(), q2.len()),
+            ));
+        }
+        Ok(Self { knots: Knots::new(q2, true), values })
+    }
+
+    pub(super) fn at(&self, q2: f64) -> f64 {
+        let (knots, values) = (&self.knots, &self.values);
+        if q2 > knots.last() {
+            return values[values.len() - 1];
+        }
+        if q2 < knots.first() {
+            let next = knots.second();
+            let exponent =
+                (values[next] / values[0]).ln() / (knots.values()[next] / knots.first()).ln();
+            let is_flat = values[next] == values[0] || values[0].is_infinite();
+            return if is_flat {
+                values[0]
+            } else {
+                values[0] * (q2 / knots.first()).powf(exponent)
+            };
+        }
+        let stencil = knots.stencil(q2, true);
+        let value: f64 = stencil
+            .knots
+            .iter()
+            .zip(stencil.weights)
+            .map(|(&knot, weight)| values[knot] * weight)
+            .sum();
+        if value.abs() < 2.0 { value } else { f64::INFINITY }
+    }
+}

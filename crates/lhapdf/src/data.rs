@@ -1,0 +1,195 @@
+//! Parses a member's `.dat` file: a YAML header and blocks of numbers, each ended by `---`.
+
+use std::path::Path;
+
+use crate::text::{leading_number, split_line, whole};
+use crate::{Error, Pid};
+
+/// The blocks of a file, joined along Q.
+#[derive(Debug, Default)]
+pub(crate) struct Data {
+    pub(crate) x: Vec<f64>,
+    /// Where two blocks meet, a value stands twice.
+    pub(crate) q2: Vec<f64>,
+    pub(crate) pids: Vec<Pid>,
+    /// x·f by Q, then x, then flavour.
+    pub(crate) values: Vec<f64>,
+}
+
+/// Reads a file line by line.
+pub(crate) struct Lines<'a> {
+    path: &'a Path,
+    rest: &'a [u8],
+    /// Of the line read last, counted from 1.
+    number: usize,
+}
+
+enum Line {
+    Numbers(usize),
+    Separator,
+    End,
+}
+
+impl<'a> Lines<'a> {
+    pub(crate) fn new(path: &'a Path, text: &'a [u8]) -> Self {
+        Self { path, rest: text, number: 0 }
+    }
+
+    fn fault(&self, cause: impl ToString) -> Error {
+        Error::file(self.path, Some(self.number), cause)
+    }
+
+    fn take_line(&mut self) -> &'a [u8] {
+        let line;
+        (line, self.rest) = split_line(self.rest);
+        line
+    }
+
+    /// All that precedes the first `---`.
+    pub(crate) fn header(&mut self) -> Result<&'a [u8], Error> {
+        let text = self.rest;
+        while !self.rest.is_empty() {
+            let length = text.len() - self.rest.len();
+            self.number += 1;
+            // YAML writers may open the header with the same mark that ends it.
+            let is_separator = self.take_line().trim_ascii() == b"---";
+            let opens = length == 0
+                && self.rest.trim_ascii_start().first().is_some_and(u8::is_ascii_alphabetic);
+            if is_separator && !opens {
+                return Ok(&text[..length]);
+            }
+        }
+        Err(Error::file(
+            self.path,
+            None,
+            "no line `---` ends the header: this is not an LHAPDF6 member, or it is cut short",
+        ))
+    }
+
+    /// Appends the numbers of the next line that is neither blank nor a comment.
+    fn next(&mut self, numbers: &mut Vec<f64>) -> Result<Line, Error> {
+        let before = numbers.len();
+        while !self.rest.is_empty() {
+            self.number += 1;
+            loop {
+                let blanks =
+                    self.rest.iter().take_while(|&&byte| byte == b' ' || byte == b'\t').count();
+                self.rest = &self.rest[blanks..];
+                match leading_number(self.rest) {
+                    Some((value, length))
+                        if self.rest.get(length).is_none_or(u8::is_ascii_whitespace) =>
+                    {
+                        numbers.push(value);
+                        self.rest = &self.rest[length..];
+                    }
+                    _ => break,
+                }
+            }
+            let count = numbers.len() - before;
+            match self.take_line().trim_ascii() {
+                b"---" if count == 0 => return Ok(Line::Separator),
+                [] | [b'#', ..] if count == 0 => {}
+                [] | [b'#', ..] => return Ok(Line::Numbers(count)),
+                rest => {
+                    let word = rest.split(u8::is_ascii_whitespace).next().unwrap_or(rest);
+                    let word = String::from_utf8_lossy(&word[..word.len().min(40)]);
+                    return Err(self.fault(format_args!("{word:?} is not a number")));
+                }
+            }
+        }
+        Ok(Line::End)
+    }
+
+    fn list(&mut self, what: &str) -> Result<Vec<f64>, Error> {
+        let mut numbers = Vec::new();
+        match self.next(&mut numbers)? {
+            Line::Numbers(_) => Ok(numbers),
+            Line::Separator | Line::End => {
+                Err(self.fault(format_args!("expected {what}; the file may be cut short")))
+            }
+        }
+    }
+
+    /// All blocks after the header.
+    pub(crate) fn blocks(&mut self) -> Result<Data, Error> {
+        let mut data = Data { x: self.list("the x knots")?, ..Data::default() };
+        let x = &data.x;
+        if x.len() < 2
+            || !x.is_sorted_by(|a, b| a.ln() < b.ln())
+            || x[0] <= 0.0
+            || !x[x.len() - 1].is_finite()
+        {
+            return Err(self.fault("there must be at least two x knots, positive and ascending"));
+        }
+        loop {
+            self.block(&mut data)?;
+            let mut x = Vec::new();
+            loop {
+                match self.next(&mut x)? {
+                    Line::Separator => {}
+                    Line::Numbers(_) if x == data.x => break,
+                    Line::Numbers(_) => {
+                        return Err(self.fault("the x knots differ from those of the first block"));
+                    }
+                    Line::End => return Ok(data),
+                }
+            }
+        }
+    }
+
+    /// One block, after its line of x knots.
+    fn block(&mut self, data: &mut Data) -> Result<(), Error> {
+        let q = self.list("the Q knots")?;
+        data.q2.extend(q.iter().map(|q| q * q));
+        let is_physical = |q: &f64| *q > 0.0 && (q * q).is_normal();
+        let joined = &data.q2[(data.q2.len() - q.len()).saturating_sub(1)..];
+        if !(q.iter().all(is_physical) && joined.is_sorted() && q[0].ln() < q[q.len() - 1].ln()) {
+            return Err(self.fault(
+                "there must be at least two Q knots, positive and ascending from block to block",
+            ));
+        }
+
+        let pids = self.list("the flavours")?.into_iter().map(flavour).collect::<Option<Vec<_>>>();
+        let pids = pids.ok_or_else(|| self.fault("the flavours must be whole numbers"))?;
+        if data.pids.is_empty() {
+            data.pids = pids;
+        } else if pids != data.pids {
+            return Err(self.fault("the flavours differ from those of the first block"));
+        }
+
+        let (flavours, rows) = (data.pids.len(), data.x.len() * q.len());
+        let mut values = Vec::with_capacity(rows.saturating_mul(flavours).min(self.rest.len() / 2));
+        loop {
+            match self.next(&mut values)? {
+                Line::Numbers(count) if count == flavours => {}
+                Line::Numbers(count) => {
+                    return Err(self.fault(format_args!("{count} values for {flavours} flavours")));
+                }
+                Line::Separator => break,
+                Line::End => {
+                    return Err(self.fault("the file is cut short: it must end with a line `---`"));
+                }
+            }
+        }
+        if values.len() / flavours != rows {
+            let found = values.len() / flavours;
+            return Err(self.fault(format_args!(
+                "the block has {found} lines of values; its knots need {rows}"
+            )));
+        }
+
+        // The file runs through Q fastest; interpolation wants neighbours in x together.
+        data.values.reserve(values.len());
+        for at in 0..q.len() {
+            for row in values.chunks_exact(flavours).skip(at).step_by(q.len()) {
+                data.values.extend_from_slice(row);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Sets may call the gluon 0.
+pub(crate) fn flavour(number: f64) -> Option<Pid> {
+    whole(number).map(|id| if id == 0 { Pid::GLUON } else { Pid::new(id) })
+}

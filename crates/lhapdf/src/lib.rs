@@ -1,0 +1,37 @@
+//! Reads LHAPDF6 sets and gives LHAPDF's numbers: densities, αs and uncertainties.
+//!
+//! ```
+//! use partongrid_lhapdf::{Member, Pid, Q2};
+//!
+//! # std::env::set_current_dir("../..").unwrap();
+//! // A path, or a name or id on LHAPDF_DATA_PATH; `/0` is the member.
+//! let pdf = Member::open("testdata/ToyProton/0")?;
+//! let gluon = pdf.xfx(Pid::GLUON, 0.01, Q2::from_q(91.2))?;
+//! let alphas = pdf.alphas()?.at(Q2::from_q(91.2));
+//! assert!(gluon > 0.0 && (alphas - 0.118).abs() < 1e-3);
+//! # Ok::<(), partongrid_lhapdf::Error>(())
+//! ```
+//!
+//! Nothing is ever downloaded.
+
+mod alphas;
+mod data;
+mod error;
+mod extrapolate;
+mod info;
+mod knots;
+mod member;
+mod search;
+mod set;
+mod table;
+mod text;
+mod uncertainty;
+
+pub use partongrid_units::{Pid, Q2};
+
+pub use alphas::AlphaS;
+pub use error::Error;
+pub use member::{Member, Point};
+pub use search::SearchPath;
+pub use set::Set;
+pub use uncertainty::{ConfidenceLevel, Uncertainty};

@@ -1,0 +1,242 @@
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use crate::data::{Lines, flavour};
+use crate::extrapolate::Extrapolator;
+use crate::info::Info;
+use crate::table::Table;
+use crate::{AlphaS, Error, Pid, Q2, SearchPath, text};
+
+/// Where a density is evaluated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// The momentum fraction.
+    pub x: f64,
+    /// The squared scale.
+    pub q2: Q2,
+}
+
+impl Point {
+    /// From its coordinates.
+    pub const fn new(x: f64, q2: Q2) -> Self {
+        Self { x, q2 }
+    }
+}
+
+/// Worked out on first use: many fragmentation sets have no αs, and solving for one takes time.
+pub(crate) type LazyAlphaS = Arc<OnceLock<Result<AlphaS, Error>>>;
+
+/// One member of a set, loaded and ready to evaluate from any number of threads.
+#[derive(Debug)]
+pub struct Member {
+    name: String,
+    set_name: String,
+    path: PathBuf,
+    info: Info,
+    pids: Vec<Pid>,
+    table: Table,
+    extrapolator: Extrapolator,
+    /// No density is below this.
+    floor: f64,
+    stated_x: RangeInclusive<f64>,
+    particle: Option<Pid>,
+    alphas: LazyAlphaS,
+}
+
+impl Member {
+    /// Loads `SET` (its member 0), `SET/MEMBER` or an LHAPDF id. See [`SearchPath::find`].
+    pub fn open(name: &str) -> Result<Self, Error> {
+        let (set, member) = SearchPath::from_env().find(name)?;
+        set.member(member.unwrap_or(0))
+    }
+
+    pub(crate) fn load(
+        set_name: &str,
+        number: usize,
+        path: &Path,
+        set: &Arc<Info>,
+        set_alphas: &LazyAlphaS,
+    ) -> Result<Self, Error> {
+        let content = text::read(path, text::MAX_DATA_BYTES)?;
+        let mut lines = Lines::new(path, &content);
+        let info = Info::parse(path, lines.header()?, Some(set.clone()))?;
+        if let Some(format) = info.word("Format")?.filter(|format| format != "lhagrid1") {
+            return Err(info.fault("Format", format_args!("is {format:?}; only lhagrid1 is known")));
+        }
+        let data = lines.blocks()?;
+        let pids = data.pids.clone();
+        check_flavours(&info, &pids, path)?;
+        let table = Table::new(data, &info)?;
+
+        let floor = match info.required("ForcePositive", Info::integer)? {
+            0 => f64::NEG_INFINITY,
+            1 => 0.0,
+            2 => 1e-10,
+            other => {
+                return Err(info.fault("ForcePositive", format_args!("is {other}, not 0, 1 or 2")));
+            }
+        };
+        let has_own_alphas = info.own_keys().any(crate::alphas::depends_on);
+        Ok(Self {
+            name: format!("{set_name}/{number}"),
+            set_name: set_name.to_owned(),
+            path: path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            pids,
+            extrapolator: Extrapolator::new(&info)?,
+            floor,
+            stated_x: info.number("XMin")?.unwrap_or(f64::EPSILON)
+                ..=info.number("XMax")?.unwrap_or(1.0),
+            particle: info.integer("Particle")?.filter(|&id| id != 0).map(Pid::new),
+            alphas: if has_own_alphas { LazyAlphaS::default() } else { set_alphas.clone() },
+            table,
+            info,
+        })
+    }
+
+    /// `SET/MEMBER`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name of the member's set.
+    pub fn set_name(&self) -> &str {
+        &self.set_name
+    }
+
+    /// The file that the member was read from, with links resolved.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// A metadata value that is not a list: the member's own, or else the set's.
+    pub fn entry(&self, key: &str) -> Option<&str> {
+        self.info.text(key)
+    }
+
+    /// The partons that the member has. All others are zero.
+    pub fn flavours(&self) -> &[Pid] {
+        &self.pids
+    }
+
+    /// The particle that the set describes, if it says.
+    pub fn particle(&self) -> Option<Pid> {
+        self.particle
+    }
+
+    /// Whether the set is polarised, if a key `Polarized` or `Polarised` says.
+    pub fn is_polarised(&self) -> Option<bool> {
+        match self.entry("Polarized").or(self.entry("Polarised"))?.to_lowercase().as_str() {
+            "true" | "yes" | "on" | "1" => Some(true),
+            "false" | "no" | "off" | "0" => Some(false),
+            _ => None,
+        }
+    }
+
+    /// Whether the set holds fragmentation functions, if a key `SetType` says.
+    pub fn is_fragmentation(&self) -> Option<bool> {
+        match self.entry("SetType")?.to_lowercase().as_str() {
+            "fragfn" | "ff" | "timelike" | "fragmentation" => Some(true),
+            "pdf" | "spacelike" => Some(false),
+            _ => None,
+        }
+    }
+
+    /// ∫ dx Σ x·f over the knots at the lowest scale, to a few per cent. Near 1 for an
+    /// unpolarised PDF.
+    pub fn momentum_sum(&self) -> f64 {
+        self.table.momentum_sum()
+    }
+
+    /// From the first x knot to the last. Below it the member extrapolates.
+    pub fn x_range(&self) -> RangeInclusive<f64> {
+        self.table.x.first()..=self.table.x.last()
+    }
+
+    /// From `XMin` to `XMax` of the metadata, which need not agree with the knots.
+    pub fn stated_x_range(&self) -> RangeInclusive<f64> {
+        self.stated_x.clone()
+    }
+
+    /// From the first Q² knot to the last. Outside it the member extrapolates.
+    pub fn q2_range(&self) -> RangeInclusive<Q2> {
+        Q2::new(self.table.q2.first())..=Q2::new(self.table.q2.last())
+    }
+
+    /// The member's strong coupling.
+    pub fn alphas(&self) -> Result<&AlphaS, Error> {
+        self.alphas.get_or_init(|| AlphaS::new(&self.info)).as_ref().map_err(Error::clone)
+    }
+
+    /// x·f of one parton at one point. [`xfx_batch`](Self::xfx_batch) is far quicker for many.
+    pub fn xfx(&self, pid: Pid, x: f64, q2: Q2) -> Result<f64, Error> {
+        let mut value = [0.0];
+        self.xfx_batch(&[pid], &[Point::new(x, q2)], &mut value)?;
+        Ok(value[0])
+    }
+
+    /// x·f of several partons at several points, into `out[point * pids.len() + parton]`.
+    /// Quickest if points of one scale stand together.
+    pub fn xfx_batch(&self, pids: &[Pid], points: &[Point], out: &mut [f64]) -> Result<(), Error> {
+        if out.len() != pids.len() * points.len() {
+            let (room, partons, points) = (out.len(), pids.len(), points.len());
+            return Err(Error::Argument(format!(
+                "room for {room} values, but {partons} partons at {points} points"
+            )));
+        }
+        let column = |&pid: &Pid| {
+            self.pids.iter().position(|&own| own == pid || (own, pid.get()) == (Pid::GLUON, 0))
+        };
+        let columns: Vec<Option<usize>> = pids.iter().map(column).collect();
+        let mut row = self.table.row();
+        let mut scale = (self.table.q2.first(), self.table.q2_stencil(self.table.q2.first()));
+        for (&point, out) in points.iter().zip(out.chunks_exact_mut(pids.len().max(1))) {
+            let (x, q2) = (point.x, point.q2.get());
+            if self.table.contains(x, q2) {
+                if q2 != scale.0 {
+                    scale = (q2, self.table.q2_stencil(q2));
+                }
+                self.table.interpolate(x, &scale.1, &mut row);
+            } else {
+                let outside = self.extrapolator.at(&self.table, x, q2);
+                row = outside.map_err(|cause| Error::Undefined {
+                    member: self.name.clone(),
+                    point,
+                    cause,
+                })?;
+            }
+            for (out, column) in out.iter_mut().zip(&columns) {
+                // Not `max`, which would hide a NaN.
+                *out = column.map_or(0.0, |column| {
+                    if row[column] < self.floor { self.floor } else { row[column] }
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_flavours(info: &Info, columns: &[Pid], path: &Path) -> Result<(), Error> {
+    let mut found = columns.to_vec();
+    found.sort_unstable();
+    if let Some(pair) = found.windows(2).find(|pair| pair[0] == pair[1]) {
+        return Err(Error::file(
+            path,
+            None,
+            format_args!("the flavour {} has two columns", pair[0]),
+        ));
+    }
+    if let Some(stated) = info.numbers("Flavors")? {
+        let mut stated: Vec<_> = stated.into_iter().map(flavour).collect();
+        stated.sort_unstable();
+        if !stated.into_iter().eq(found.iter().copied().map(Some)) {
+            let ids: Vec<i32> = columns.iter().map(|pid| pid.get()).collect();
+            return Err(info.fault(
+                "Flavors",
+                format_args!("differs from the columns {ids:?} of {}", path.display()),
+            ));
+        }
+    }
+    Ok(())
+}

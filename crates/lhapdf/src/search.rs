@@ -1,0 +1,169 @@
+//! Finds a set by path, name or LHAPDF id.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::info::Info;
+use crate::{Error, Set, text};
+
+/// The folders in which sets are looked for, in order.
+#[derive(Clone, Debug, Default)]
+pub struct SearchPath {
+    folders: Vec<PathBuf>,
+}
+
+impl SearchPath {
+    /// These folders.
+    pub fn new(folders: impl IntoIterator<Item: Into<PathBuf>>) -> Self {
+        Self { folders: folders.into_iter().map(Into::into).collect() }
+    }
+
+    /// The folders on `LHAPDF_DATA_PATH`, then those on `LHAPATH`.
+    pub fn from_env() -> Self {
+        let lists: Vec<_> =
+            ["LHAPDF_DATA_PATH", "LHAPATH"].into_iter().filter_map(std::env::var_os).collect();
+        Self::new(
+            lists
+                .iter()
+                .flat_map(std::env::split_paths)
+                .filter(|folder| !folder.as_os_str().is_empty()),
+        )
+    }
+
+    /// The set that `name` stands for, and the member if it names one.
+    ///
+    /// A set is the path of its folder or `.info` file, its name on the search path, or its
+    /// LHAPDF id. A member is `SET/MEMBER`, the path of its `.dat` file, or its own id.
+    pub fn find(&self, name: &str) -> Result<(Set, Option<usize>), Error> {
+        let defaults = self.defaults()?;
+        let open = |name: &str| {
+            self.info_file(name).map(|file| Set::read(&file, defaults.clone())).transpose()
+        };
+        let by_name_or_id = |name: &str| match (open(name)?, digits(name)) {
+            (Some(set), _) => Ok(Some((set, None))),
+            (None, Some(id)) => self.by_id(id, &defaults),
+            (None, None) => Ok(None),
+        };
+
+        let mut found = by_name_or_id(name)?;
+        if let (None, Some((set, member))) = (&found, split_member(name)) {
+            found = by_name_or_id(&set)?
+                .filter(|(_, other)| other.is_none())
+                .map(|(set, _)| (set, Some(member)));
+        }
+        found.ok_or_else(|| Error::NotFound {
+            name: name.to_owned(),
+            searched: self.folders.clone(),
+        })
+    }
+
+    /// The first `lhapdf.conf` on the path, over the built-in defaults.
+    fn defaults(&self) -> Result<Arc<Info>, Error> {
+        let built_in = Arc::new(Info::defaults()?);
+        let has_content = |file: &PathBuf| file.metadata().is_ok_and(|metadata| metadata.len() > 0);
+        match self.folders.iter().map(|folder| folder.join("lhapdf.conf")).find(has_content) {
+            Some(file) => Info::read(&file, built_in).map(Arc::new),
+            None => Ok(built_in),
+        }
+    }
+
+    fn info_file(&self, name: &str) -> Option<PathBuf> {
+        let path = Path::new(name);
+        if is_info_file(path) {
+            return Some(path.to_owned());
+        }
+        let on_path = self.folders.iter().map(|folder| folder.join(name));
+        std::iter::once(path.to_owned())
+            .chain(on_path)
+            .filter(|_| !name.is_empty())
+            .find_map(|folder| info_file_in(&folder))
+    }
+
+    /// An id is a set's `SetIndex` plus a member's number. Old sets have theirs only in the
+    /// `pdfsets.index` of an LHAPDF installation.
+    fn by_id(
+        &self,
+        id: usize,
+        defaults: &Arc<Info>,
+    ) -> Result<Option<(Set, Option<usize>)>, Error> {
+        let hit = |set: Set, first: usize| {
+            let member = id.checked_sub(first).filter(|&member| member < set.member_count())?;
+            Some((set, Some(member).filter(|&member| member > 0)))
+        };
+        for folder in &self.folders {
+            if let Some((first, name)) = indexed_below(&folder.join("pdfsets.index"), id)
+                && let Some(file) = self.info_file(&name)
+                && let Some(found) = hit(Set::read(&file, defaults.clone())?, first)
+            {
+                return Ok(Some(found));
+            }
+        }
+        // A set that cannot be read has no id.
+        let sets = self.folders.iter().flat_map(|folder| sorted_items(folder));
+        let sets =
+            sets.filter_map(|folder| Set::read(&info_file_in(&folder)?, defaults.clone()).ok());
+        let first_id = |set: &Set| {
+            usize::try_from(set.info.integer("SetIndex").ok()??).ok().filter(|&first| first > 0)
+        };
+        let mut hits: Vec<_> =
+            sets.filter_map(|set| first_id(&set).and_then(|first| hit(set, first))).collect();
+        // A copy of a set often keeps the original's index.
+        if let Some((other, _)) = hits.iter().find(|(set, _)| set.name() != hits[0].0.name()) {
+            let (first, other) = (hits[0].0.name(), other.name());
+            return Err(Error::Argument(format!(
+                "both {first} and {other} claim the id {id}; give the set's name"
+            )));
+        }
+        Ok(hits.drain(..).next())
+    }
+}
+
+fn digits(text: &str) -> Option<usize> {
+    text.parse().ok().filter(|_| text.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// `SET/3` or `folder/SET_0003.dat` as the set and the member.
+fn split_member(name: &str) -> Option<(String, usize)> {
+    match name.strip_suffix(".dat") {
+        Some(stem) => stem
+            .rsplit_once('_')
+            .and_then(|(set, member)| Some((format!("{set}.info"), digits(member)?))),
+        None => {
+            name.rsplit_once('/').and_then(|(set, member)| Some((set.to_owned(), digits(member)?)))
+        }
+    }
+}
+
+fn is_info_file(path: &Path) -> bool {
+    let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    path.extension().is_some_and(|extension| extension == "info") && !is_hidden && path.is_file()
+}
+
+/// The `.info` file named as the folder is or, if the folder was renamed, its only one.
+fn info_file_in(folder: &Path) -> Option<PathBuf> {
+    let named =
+        folder.file_name().map(|name| folder.join(format!("{}.info", name.to_string_lossy())));
+    named.filter(|file| file.is_file()).or_else(|| {
+        let mut files = sorted_items(folder).into_iter().filter(|file| is_info_file(file));
+        files.next().filter(|_| files.next().is_none())
+    })
+}
+
+fn sorted_items(folder: &Path) -> Vec<PathBuf> {
+    let mut items: Vec<_> =
+        fs::read_dir(folder).into_iter().flatten().flatten().map(|item| item.path()).collect();
+    items.sort();
+    items
+}
+
+/// The line `ID NAME …` of an index with the largest id that is not above `id`.
+fn indexed_below(index: &Path, id: usize) -> Option<(usize, String)> {
+    let content = text::read(index, text::MAX_INFO_BYTES).ok()?;
+    let content = String::from_utf8_lossy(&content);
+    let entries = content.split(['\n', '\r']).filter_map(|line| {
+        let mut words = line.split_whitespace();
+        Some((digits(words.next()?)?, words.next()?))
+    });
+    entries.filter(|&(first, _)| first <= id).max().map(|(first, name)| (first, name.to_owned()))
+}

@@ -1,0 +1,161 @@
+//! What the two file versions share: from their content to a valid grid.
+
+use std::collections::BTreeMap;
+
+use partongrid_format::{
+    Bin, BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Grid, Header, HeaderParts,
+    Interval, Label, Order, OrderId, Q2, SubgridKey, Term,
+};
+
+use crate::{Fault, Import, Warning, partons};
+
+/// Nodes computed for x = 1 may miss it by this much.
+const ROUNDING: f64 = 1e-12;
+
+/// The content of a file, but for its weights.
+pub(crate) struct Original {
+    pub(crate) descriptor: Descriptor,
+    pub(crate) bins: Vec<Bin>,
+    pub(crate) orders: Vec<Order>,
+    pub(crate) channels: Vec<Vec<Term>>,
+    pub(crate) claims_pdg_ids: bool,
+    pub(crate) metadata: BTreeMap<String, String>,
+    /// The numbers of orders, bins and channels in its array of subgrids.
+    pub(crate) subgrids: (usize, usize, usize),
+}
+
+pub(crate) fn bin(limits: &[(f64, f64)], norm: f64) -> Bin {
+    Bin::new(limits.iter().map(|&(low, high)| Interval::new(low, high)), norm)
+}
+
+/// Takes the weights of one subgrid after another.
+pub(crate) struct Sink {
+    builder: EntriesBuilder,
+    key: SubgridKey,
+    beyond_unit_x: u64,
+}
+
+impl Sink {
+    pub(crate) fn push(&mut self, q2: &[Q2], x: &mut [f64], weight: f64) -> Result<(), Fault> {
+        if weight == 0.0 {
+            return Ok(());
+        }
+        if x.iter().any(|&x| x > 1.0 + ROUNDING && x.is_finite()) {
+            self.beyond_unit_x += 1;
+            return Ok(());
+        }
+        let is_physical = |value: f64| value > 0.0 && value.is_finite();
+        if !(weight.is_finite()
+            && x.iter().all(|&x| is_physical(x))
+            && q2.iter().all(|q2| is_physical(q2.get())))
+        {
+            let q2: Vec<f64> = q2.iter().map(|q2| q2.get()).collect();
+            return Err(Fault::Content(format!(
+                "{} has the weight {weight:?} at x = {x:?}, Q² = {q2:?}",
+                self.key
+            )));
+        }
+        x.iter_mut().for_each(|x| *x = x.min(1.0));
+        Ok(self.builder.push(self.key, q2, x, weight)?)
+    }
+}
+
+impl Original {
+    /// `weights` is called with the order, bin and channel of each subgrid.
+    pub(crate) fn convert(
+        self,
+        mut weights: impl FnMut([usize; 3], &mut Sink) -> Result<(), Fault>,
+    ) -> Result<Import, Fault> {
+        let (orders, bins, channels) = self.subgrids;
+        if self.subgrids != (self.orders.len(), self.bins.len(), self.channels.len()) {
+            return Err(Fault::damaged("its subgrids do not match its orders, bins and channels"));
+        }
+        let mut warnings = Vec::new();
+        let header = self.header(&mut warnings)?;
+
+        let key = |bin, order, channel| {
+            SubgridKey::new(BinId::new(bin), OrderId::new(order), ChannelId::new(channel))
+        };
+        let mut sink =
+            Sink { builder: EntriesBuilder::new(&header), key: key(0, 0, 0), beyond_unit_x: 0 };
+        for bin in 0..bins {
+            for (order, channel) in
+                (0..orders).flat_map(|order| (0..channels).map(move |channel| (order, channel)))
+            {
+                sink.key = key(bin, order, channel);
+                weights([order, bin, channel], &mut sink)?;
+            }
+        }
+        if sink.beyond_unit_x > 0 {
+            warnings.push(Warning::BeyondUnitX { count: sink.beyond_unit_x });
+        }
+        let entries: Entries = sink.builder.finish()?;
+        Ok(Import { grid: Grid::new(header, [entries])?, warnings })
+    }
+
+    fn header(self, warnings: &mut Vec<Warning>) -> Result<Header, Fault> {
+        let Self {
+            mut descriptor, mut bins, orders, channels, claims_pdg_ids, mut metadata, ..
+        } = self;
+        if descriptor.convolutions.is_empty() {
+            return Err(Fault::Content(
+                "it has no convolution, so it is not a grid but a result".to_owned(),
+            ));
+        }
+        // PineAPPL may have folded them, and keeps no record.
+        descriptor.beams_folded = None;
+
+        let text = |stem: &str, suffix: &str| metadata.get(&format!("{stem}_{suffix}")).cloned();
+        let label = |stem: &str| {
+            Label::new(text(stem, "label"), text(stem, "label_tex"), text(stem, "unit"))
+        };
+        let dimensions = bins.first().map_or(0, |bin| bin.edges.len());
+        descriptor.labels.observables =
+            (1..=dimensions).map(|number| label(&format!("x{number}"))).collect();
+        descriptor.labels.value = label("y");
+
+        let unusable: Vec<usize> = (0..bins.len())
+            .filter(|&id| bins[id].norm == 0.0 || bins[id].norm.is_infinite())
+            .collect();
+        if let Some(&first) = unusable.first() {
+            warnings.push(Warning::NormReplaced {
+                first: BinId::new(first),
+                norm: bins[first].norm,
+                count: unusable.len(),
+            });
+            unusable.into_iter().for_each(|id| bins[id].norm = 1.0);
+        }
+
+        let mut pids = channels.iter().flatten().flat_map(|term| &term.pids);
+        if claims_pdg_ids
+            && let Some(&pid) = pids.find(|pid| partons::evolution_basis(pid.get()).is_some())
+        {
+            warnings.push(Warning::UndeclaredBasis { pid });
+        }
+        let channels = partons::to_pdg(channels, descriptor.convolutions.len())?;
+
+        if let Some((from, value)) = metadata.remove_entry("partongrid") {
+            warnings.push(Warning::KeyRenamed {
+                from,
+                to: insert_new(&mut metadata, "pineappl_partongrid", value),
+            });
+        }
+        let mut parts = HeaderParts::new(descriptor, bins, orders, channels);
+        parts.metadata = metadata;
+        Ok(Header::new(parts)?)
+    }
+}
+
+/// Inserts under `key`, lengthened until it is free, and returns the key used.
+pub(crate) fn insert_new(
+    metadata: &mut BTreeMap<String, String>,
+    key: &str,
+    value: String,
+) -> String {
+    let mut key = key.to_owned();
+    while metadata.contains_key(&key) {
+        key.push('_');
+    }
+    metadata.insert(key.clone(), value);
+    key
+}

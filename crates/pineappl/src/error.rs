@@ -1,0 +1,96 @@
+use std::path::{Path, PathBuf};
+
+use partongrid_format::internal::FileKind;
+use partongrid_format::{BinId, Pid};
+
+/// Why a file could not be imported.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {fault}", path.display())]
+pub struct Error {
+    pub(crate) path: PathBuf,
+    pub(crate) fault: Fault,
+}
+
+impl Error {
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Fault {
+    #[error("{0}")]
+    Io(#[from] std::io::Error),
+    #[error("this is {}, not a PineAPPL grid{}", .0, .0.remedy())]
+    OtherKind(FileKind),
+    #[error("this is a folder or a ZIP, not a PineAPPL grid; a partongrid grid needs no import")]
+    Container,
+    #[error(
+        "PineAPPL's file version {0} is newer than the versions 0 and 1 that this reader knows"
+    )]
+    Version(u64),
+    #[error("the PineAPPL grid is damaged or cut short ({0})")]
+    Damaged(String),
+    #[error("the PineAPPL grid cannot be imported: {0}")]
+    Content(String),
+}
+
+impl Fault {
+    pub(crate) fn damaged(cause: impl ToString) -> Self {
+        Self::Damaged(cause.to_string())
+    }
+}
+
+impl From<partongrid_format::Error> for Fault {
+    fn from(error: partongrid_format::Error) -> Self {
+        match error {
+            partongrid_format::Error::Invalid { findings, .. } if !findings.is_empty() => {
+                Self::Content(findings[0].to_string())
+            }
+            other => Self::Content(other.to_string()),
+        }
+    }
+}
+
+/// Something that the import changed or left out.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// Some bins had a norm that nothing can be divided by.
+    #[error("bin {first} has the norm {norm:?}; {count} such bins were given the norm 1")]
+    #[non_exhaustive]
+    NormReplaced {
+        /// The first of them.
+        first: BinId,
+        /// Its norm.
+        norm: f64,
+        /// Their number.
+        count: usize,
+    },
+    /// Some weights lay at x > 1.
+    #[error("{count} weights at x > 1, where every density is zero, were left out")]
+    #[non_exhaustive]
+    BeyondUnitX {
+        /// Their number.
+        count: u64,
+    },
+    /// The file claims PDG ids, but has ids of the evolution basis.
+    #[error(
+        "the parton id {pid} was read in the evolution basis, although the file claims PDG ids"
+    )]
+    #[non_exhaustive]
+    UndeclaredBasis {
+        /// The first such id.
+        pid: Pid,
+    },
+    /// A metadata key has a meaning of its own in partongrid.
+    #[error("the metadata key {from:?} is reserved, and was renamed {to:?}")]
+    #[non_exhaustive]
+    KeyRenamed {
+        /// The key in the original.
+        from: String,
+        /// The key now.
+        to: String,
+    },
+}

@@ -1,0 +1,75 @@
+//! Takes the compression and the header off a file.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use lz4_flex::frame::FrameDecoder;
+use partongrid_format::internal::{FileKind, sniff};
+
+use crate::Fault;
+
+const MAGIC: &[u8; 8] = b"PineAPPL";
+/// Uncompressed. The largest real grids have about a gigabyte.
+const MAX_BYTES: u64 = 16 << 30;
+
+/// The file version, and the bytes of the grid.
+pub(crate) fn read(path: &Path) -> Result<(u64, Vec<u8>), Fault> {
+    if path.is_dir() {
+        return Err(Fault::Container);
+    }
+    let mut file = File::open(path)?;
+    let mut bytes = head(&mut file)?;
+    if sniff(&bytes) == FileKind::Lz4 {
+        let mut frames =
+            Frames(FrameDecoder::new(BufReader::new(io::Cursor::new(bytes).chain(file))));
+        bytes = head(&mut frames).map_err(Fault::damaged)?;
+        check_kind(&bytes).map_err(|_| Fault::damaged("the LZ4 file holds something else"))?;
+        rest(frames, &mut bytes).map_err(Fault::damaged)?;
+    } else {
+        check_kind(&bytes)?;
+        rest(file, &mut bytes)?;
+    }
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(Fault::Content(format!("it is over the limit of {MAX_BYTES} bytes")));
+    }
+
+    let Some(after_magic) = bytes.strip_prefix(MAGIC) else { return Ok((0, bytes)) };
+    let version = u64::from_le_bytes(
+        *after_magic.first_chunk().ok_or(Fault::damaged("it ends in its header"))?,
+    );
+    bytes.drain(..16);
+    Ok((version, bytes))
+}
+
+fn head(from: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    from.take(512).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn rest(from: impl Read, bytes: &mut Vec<u8>) -> io::Result<usize> {
+    from.take(MAX_BYTES).read_to_end(bytes)
+}
+
+fn check_kind(head: &[u8]) -> Result<(), Fault> {
+    match sniff(head) {
+        FileKind::PineAppl => Ok(()),
+        FileKind::Zip => Err(Fault::Container),
+        other => Err(Fault::OtherKind(other)),
+    }
+}
+
+/// An LZ4 file may be several frames; the decoder pauses after each.
+struct Frames<R: Read>(FrameDecoder<R>);
+
+impl<R: BufRead> Read for Frames<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.0.read(buffer)?;
+            if count > 0 || buffer.is_empty() || self.0.get_mut().fill_buf()?.is_empty() {
+                return Ok(count);
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Imports PineAPPL grids, of file version 0 or 1, compressed or not.
+//!
+//! ```no_run
+//! use partongrid_format::WriteOptions;
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let import = partongrid_pineappl::import("DY.pineappl.lz4")?;
+//! for warning in &import.warnings {
+//!     eprintln!("{warning}");
+//! }
+//! import.grid.write("DY.pgrid", &WriteOptions::new())?;
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! This crate links the `pineappl` crate, which is GPL-3.0-or-later; so is a binary that holds it.
+
+mod convert;
+mod error;
+mod file;
+mod partons;
+mod survey;
+mod v0;
+mod v1;
+
+use std::path::Path;
+
+use partongrid_format::Grid;
+use partongrid_format::internal::contain;
+
+pub use error::{Error, Warning};
+
+use error::Fault;
+
+/// An imported grid.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Import {
+    /// The grid, with every metadata key of the original.
+    pub grid: Grid,
+    /// What had to be changed or left out.
+    pub warnings: Vec<Warning>,
+}
+
+/// Reads a PineAPPL file, whatever its name.
+pub fn import(path: impl AsRef<Path>) -> Result<Import, Error> {
+    let path = path.as_ref();
+    let import = || match file::read(path)? {
+        (0, body) => v0::import(body),
+        (1, body) => v1::import(body),
+        (version, _) => Err(Fault::Version(version)),
+    };
+    contain(import)
+        .unwrap_or_else(|panic| Err(Fault::damaged(panic)))
+        .map_err(|fault| Error { path: path.to_owned(), fault })
+}

@@ -1,0 +1,129 @@
+//! File version 0: always two momentum fractions, and a pair (μR², μF²) for each scale node.
+
+use partongrid_format::{Convolution, Descriptor, Order, Pid, Q2, Scale, Scales, Term};
+use pineappl::subgrid::node_value_eq;
+use pineappl_v0::convolutions::Convolution as Theirs;
+use pineappl_v0::grid::Grid;
+use pineappl_v0::pids::PidBasis;
+use pineappl_v0::subgrid::{Mu2, Subgrid, SubgridEnum};
+
+use crate::convert::{Original, bin};
+use crate::{Fault, Import, survey};
+
+/// As for the format. Evenly spaced bins are stored as a count, which may be anything.
+const MAX_BINS: usize = 1_000_000;
+
+pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
+    let tuples = survey::version_0(&body)?;
+    let grid: Grid = bincode::deserialize(&body).map_err(Fault::damaged)?;
+    drop(body);
+    let subgrids = grid.subgrids();
+    let (_, bin_count, channel_count) = subgrids.dim();
+    if grid.bin_info().bins() != bin_count || bin_count > MAX_BINS {
+        return Err(Fault::damaged(format!(
+            "it claims {} bins, and has subgrids for {bin_count}",
+            grid.bin_info().bins()
+        )));
+    }
+
+    // A beam without a convolution, such as a lepton, has a density of 1 at each of its nodes.
+    let (beams, convolutions): (Vec<usize>, Vec<_>) = grid
+        .convolutions()
+        .into_iter()
+        .enumerate()
+        .filter_map(|(beam, theirs)| Some((beam, convolution(&theirs)?)))
+        .unzip();
+    let term = |&(a, b, factor): &(i32, i32, f64)| {
+        Term::new(factor, beams.iter().map(|&beam| [a, b][beam]))
+    };
+    let orders = grid.orders().iter().map(order).collect::<Option<Vec<_>>>();
+    let orders =
+        orders.ok_or_else(|| Fault::Content("an order has a power above 255".to_owned()))?;
+    let scales = scales(&grid, &convolutions, &orders);
+    let count = scales.count;
+    let (limits, norms) = (grid.bin_info().limits(), grid.bin_info().normalizations());
+
+    let original = Original {
+        descriptor: Descriptor::new(convolutions, scales),
+        bins: limits.iter().zip(norms).map(|(limits, norm)| bin(limits, norm)).collect(),
+        orders,
+        channels: grid
+            .channels()
+            .iter()
+            .map(|channel| channel.entry().iter().map(term).collect())
+            .collect(),
+        claims_pdg_ids: matches!(grid.pid_basis(), PidBasis::Pdg),
+        metadata: grid
+            .key_values()
+            .into_iter()
+            .flatten()
+            .map(|(key, value)| (key.clone(), value.clone()))
+            .collect(),
+        subgrids: subgrids.dim(),
+    };
+    original.convert(|index @ [order, bin, channel], sink| {
+        let mut push = |mu2: [f64; 2], both: [f64; 2], weight| {
+            let mut x = [0.0; 2];
+            x.iter_mut().zip(&beams).for_each(|(x, &beam)| *x = both[beam]);
+            sink.push(&mu2.map(Q2::new)[2 - count..], &mut x[..beams.len()], weight)
+        };
+        if let Some(tuples) = tuples.get(&((order * bin_count + bin) * channel_count + channel)) {
+            return tuples
+                .iter()
+                .try_for_each(|&[x1, x2, q2, weight]| push([q2; 2], [x1, x2], weight));
+        }
+        let subgrid = &subgrids[index];
+        if subgrid.is_empty() {
+            return Ok(());
+        }
+        let (mu2, x1, x2) = (subgrid.mu2_grid(), subgrid.x1_grid(), subgrid.x2_grid());
+        let node = |beam: usize, nodes: &[f64], at: usize| {
+            nodes.get(at).copied().or((!beams.contains(&beam)).then_some(1.0))
+        };
+        subgrid.indexed_iter().try_for_each(|((scale, first, second), weight)| {
+            match (mu2.get(scale), node(0, &x1, first), node(1, &x2, second)) {
+                (Some(mu2), Some(x1), Some(x2)) => push([mu2.ren, mu2.fac], [x1, x2], weight),
+                _ => Err(Fault::damaged("a weight lies outside its subgrid's nodes")),
+            }
+        })
+    })
+}
+
+fn convolution(theirs: &Theirs) -> Option<Convolution> {
+    match *theirs {
+        Theirs::None => None,
+        Theirs::UnpolPDF(pid) => Some(Convolution::pdf(Pid::new(pid))),
+        Theirs::PolPDF(pid) => Some(Convolution::pdf(Pid::new(pid)).with_polarised(true)),
+        Theirs::UnpolFF(pid) => Some(Convolution::fragmentation(Pid::new(pid))),
+        Theirs::PolFF(pid) => Some(Convolution::fragmentation(Pid::new(pid)).with_polarised(true)),
+    }
+}
+
+fn order(theirs: &pineappl_v0::boc::Order) -> Option<Order> {
+    let [alphas, alpha, log_xir, log_xif] =
+        [theirs.alphas, theirs.alpha, theirs.logxir, theirs.logxif]
+            .map(|power| power.try_into().ok());
+    Some(Order::new(alphas?, alpha?).with_logs(log_xir?, log_xif?, 0))
+}
+
+/// Two columns only if μR² and μF² differ somewhere, and μR² is in use.
+fn scales(grid: &Grid, convolutions: &[Convolution], orders: &[Order]) -> Scales {
+    let any = |holds: fn(&Mu2) -> bool| {
+        grid.subgrids().iter().any(|subgrid: &SubgridEnum| {
+            !subgrid.is_empty() && subgrid.mu2_grid().iter().any(holds)
+        })
+    };
+    let lacks_mu_r = orders.iter().all(|order| order.alphas == 0) && any(|mu2| mu2.ren <= 0.0);
+    let count = if !lacks_mu_r && any(|mu2| !node_value_eq(mu2.ren, mu2.fac)) { 2 } else { 1 };
+    // This version has no scale of its own for fragmentation.
+    let fragments = convolutions
+        .iter()
+        .any(|convolution| convolution.kind == partongrid_format::ConvolutionKind::Fragmentation);
+    let mu_f = Scale::single(count - 1);
+    Scales::new(
+        count,
+        (!lacks_mu_r).then(|| Scale::single(0)),
+        Some(mu_f.clone()),
+        fragments.then_some(mu_f),
+    )
+}

@@ -1,0 +1,56 @@
+//! Arguments that several commands share, and parsers of values.
+
+use std::num::NonZeroU16;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use anyhow::anyhow;
+use partongrid_format::{Error, WriteOptions};
+
+/// Where a command writes its grid.
+#[derive(clap::Args)]
+pub(crate) struct Destination {
+    /// The grid to write: a folder NAME.pgrid, or a ZIP if the name ends in .zip
+    #[arg(value_name = "OUT")]
+    pub(crate) path: PathBuf,
+    /// Replace OUT if it is a grid already
+    #[arg(short, long, visible_alias = "overwrite")]
+    force: bool,
+}
+
+impl Destination {
+    pub(crate) fn options(&self) -> WriteOptions {
+        WriteOptions::new().overwrite(self.force)
+    }
+}
+
+/// Adds the remedy that the command line has for a failure to write.
+pub(crate) fn explain_write(error: Error) -> anyhow::Error {
+    match error {
+        Error::Exists { .. } => anyhow!("{error}; pass --force to replace it"),
+        other => other.into(),
+    }
+}
+
+pub(crate) fn threads(text: &str) -> Result<NonZeroU16, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|threads: &NonZeroU16| threads.get() <= 1024)
+        .ok_or("expected a number from 1 to 1024")
+}
+
+/// `3` or `3-5`.
+pub(crate) fn id_range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.trim().parse(), last.trim().parse()) {
+        (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err("expected a number from 0 such as 3, or an ascending range such as 3-5"),
+    }
+}
+
+/// The ids in `ranges`. A range far past the `count` that there is ends at its first wrong id.
+pub(crate) fn ids(ranges: &[RangeInclusive<usize>], count: usize) -> impl Iterator<Item = usize> {
+    ranges
+        .iter()
+        .flat_map(move |range| *range.start()..=(*range.end()).min(count.max(*range.start())))
+}

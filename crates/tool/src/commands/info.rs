@@ -1,0 +1,157 @@
+use std::path::PathBuf;
+
+use partongrid_format::{GridReader, Label};
+use serde_json::{Value, json};
+
+use crate::output::{Cell, Column, Format, Table, print, print_json, printable};
+
+/// Say what a grid holds
+///
+/// Verifies the checksums, but decodes no entries. The JSON has the whole descriptor and metadata.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  gridtool info dy.pgrid")]
+pub(crate) struct Args {
+    /// The grid
+    grid: PathBuf,
+    /// How to print
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        let reader = super::open(&self.grid)?;
+        match self.format {
+            Format::Json => print_json(&as_json(&reader)),
+            Format::Table => {
+                let line =
+                    |(name, value): (String, String)| format!("{name:<15}{}\n", printable(&value));
+                print(&summary(&reader).into_iter().map(line).collect::<String>())
+            }
+            Format::Csv => {
+                let (names, values): (Vec<_>, Vec<_>) = summary(&reader)
+                    .into_iter()
+                    .map(|(name, value)| (Cell::Text(name), Cell::Text(value)))
+                    .unzip();
+                Table(vec![Column::new("property", names), Column::new("value", values)])
+                    .print(Format::Csv)
+            }
+        }
+    }
+}
+
+fn join(items: impl IntoIterator<Item: ToString>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+fn describe(label: Option<&Label>) -> String {
+    let name = label.and_then(|label| label.name.as_deref()).unwrap_or("unnamed");
+    match label.and_then(|label| label.unit.as_deref()) {
+        None | Some("") => name.to_owned(),
+        Some(unit) => format!("{name} [{unit}]"),
+    }
+}
+
+fn summary(reader: &GridReader) -> Vec<(String, String)> {
+    let header = reader.header();
+    let descriptor = &header.descriptor;
+    let mut lines = Vec::new();
+    let mut add = |name: &str, value: String| lines.push((name.to_owned(), value));
+
+    if let Some(description) = header.metadata.get("description") {
+        add("description", description.trim().to_owned());
+    }
+    add("format", descriptor.version().to_string());
+    for (number, convolution) in (1..).zip(&descriptor.convolutions) {
+        add(&format!("convolution {number}"), convolution.to_string());
+    }
+    let scales = &descriptor.scales;
+    let scales = [
+        ("μR²", &scales.renormalisation),
+        ("μF²", &scales.factorisation),
+        ("μA²", &scales.fragmentation),
+    ];
+    add(
+        "scales",
+        join(
+            scales.iter().filter_map(|(name, scale)| Some(format!("{name} = {}", scale.as_ref()?))),
+        ),
+    );
+    if descriptor.has_like_beams() {
+        add(
+            "beams folded",
+            descriptor
+                .beams_folded
+                .map_or("unknown", |folded| if folded { "yes" } else { "no" })
+                .to_owned(),
+        );
+    }
+    add(
+        "observables",
+        join(
+            (0..header.dimensions())
+                .map(|index| describe(descriptor.labels.observables.get(index))),
+        ),
+    );
+    add("value", describe(Some(&descriptor.labels.value)));
+    add("bins", header.bins.len().to_string());
+    add("orders", format!("{} ({})", header.orders.len(), join(&header.orders)));
+    add("channels", header.channels.len().to_string());
+    add("entries", reader.entry_count().to_string());
+    if let Some(axes) = &descriptor.interpolation {
+        let nodes: Vec<String> =
+            axes.q2.iter().chain(&axes.x).map(|axis| axis.nodes.to_string()).collect();
+        add("interpolation", format!("{} nodes", nodes.join(" × ")));
+    }
+    if let Some(fills) = &descriptor.fills {
+        let (interpolated, exact, outside, refused) =
+            (fills.interpolated, fills.exact, fills.outside, fills.refused);
+        add(
+            "fills",
+            format!(
+                "{interpolated} interpolated, {exact} exact, {outside} outside all bins, {refused} refused"
+            ),
+        );
+    }
+    if !header.reference.is_empty() {
+        let pdf = descriptor.reference.as_ref().and_then(|reference| reference.pdf.as_deref());
+        add(
+            "reference",
+            format!("{} bins, with {}", header.reference.len(), pdf.unwrap_or("an unnamed PDF")),
+        );
+    }
+    let files = reader.files();
+    add(
+        "size",
+        format!(
+            "{} bytes in {} files",
+            files.iter().map(|file| file.bytes).sum::<u64>(),
+            files.len()
+        ),
+    );
+    let checksums = match files.iter().filter(|file| file.sealed).count() {
+        0 => "none".to_owned(),
+        sealed if sealed == files.len() => "verified".to_owned(),
+        sealed => format!("verified for {sealed} files"),
+    };
+    add("checksums", checksums);
+    if !header.metadata.is_empty() {
+        add("metadata keys", join(header.metadata.keys()));
+    }
+    lines
+}
+
+fn as_json(reader: &GridReader) -> Value {
+    let header = reader.header();
+    let files = reader.files().iter();
+    let files: Value = files.map(|file| json!({ "name": file.name, "bytes": file.bytes, "rows": file.rows, "sealed": file.sealed })).collect();
+    json!({
+        "bins": header.bins.len(),
+        "orders": header.orders.len(),
+        "channels": header.channels.len(),
+        "entries": reader.entry_count(),
+        "descriptor": header.descriptor,
+        "files": files,
+        "metadata": header.metadata,
+    })
+}
