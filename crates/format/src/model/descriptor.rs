@@ -41,7 +41,8 @@ impl TryFrom<String> for Version {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let numbers: Option<Vec<u32>> = text.split('.').map(|part| part.parse().ok()).collect();
+        let numbers: Option<Vec<u32>> =
+            text.split('.').map(|part| part.parse().ok().filter(|_| part.len() <= 9)).collect();
         match numbers.as_deref() {
             Some(&[major, minor, patch]) => Some(Self { major, minor, patch }),
             _ => None,
@@ -69,6 +70,7 @@ pub struct Convolution {
     #[serde(with = "pid_as_integer")]
     pub particle: Pid,
     /// PDF or fragmentation function.
+    #[serde(deserialize_with = "super::by_name")]
     pub kind: ConvolutionKind,
     /// Whether the function is the polarised one.
     pub polarised: bool,

@@ -32,6 +32,7 @@ pub struct Axis {
     /// The degree of the polynomials.
     pub order: usize,
     /// The spacing of the nodes.
+    #[serde(deserialize_with = "super::by_name")]
     pub map: NodeMap,
     /// Whether the function interpolated was the density times (√x / (1 − 0.99 x))³.
     #[serde(default)]

@@ -66,6 +66,7 @@ impl ScaleForm {
 /// The definition of μR², μF² or μA².
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scale {
+    #[serde(deserialize_with = "super::by_name")]
     pub(crate) form: ScaleForm,
     /// As stored: 1 stands for `q2_1`.
     pub(crate) columns: Vec<usize>,

@@ -30,8 +30,10 @@ impl AlphaS {
             "ode" => Kind::Tabulated(ode::solve(info)?),
             "analytic" => Kind::Analytic(Analytic::read(info)?),
             other => {
-                return Err(info
-                    .fault("AlphaS_Type", format_args!("is {other:?}, not ipol, analytic or ode")));
+                return Err(info.fault(
+                    "AlphaS_Type",
+                    format_args!("is {other:?}, not ipol, analytic or ode"),
+                ));
             }
         }))
     }

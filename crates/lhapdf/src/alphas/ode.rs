@@ -1,8 +1,8 @@
 //! `AlphaS_Type: ode`: the renormalisation group equation, solved at knots and interpolated.
 //!
-//! LHAPDF walks in Q² with fixed steps and stops near each knot, not on it. That shifts αs by up
-//! to 1e-4 at a few GeV, and sets were fitted and used with the shift. To give the same digits,
-//! this module uses the same knots, step sizes and stopping distances.
+//! LHAPDF walks in Q² with fixed steps and stops near each knot or threshold, not on it. That
+//! shifts αs by some 1e-4 at a few GeV. To give the digits that users have today, this module
+//! uses the same knots, step sizes and stopping distances.
 
 use std::f64::consts::PI;
 

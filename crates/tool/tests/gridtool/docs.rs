@@ -1,0 +1,68 @@
+//! The README and `testdata/` are what they claim to be.
+
+use std::fs;
+
+use partongrid_format::Grid;
+use partongrid_lhapdf::{Member, Pid, Q2};
+use partongrid_testkit::{assert_close, files_in, plain, repository, toy};
+
+use crate::{column, run_in_repository};
+
+#[test]
+fn the_first_command_prints_what_the_readme_shows() {
+    let readme = fs::read_to_string(repository("README.md")).unwrap();
+    let arguments = readme
+        .lines()
+        .find_map(|line| line.strip_prefix("cargo run --release --bin gridtool -- "))
+        .unwrap();
+    let run = run_in_repository(arguments);
+    assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
+    assert!(readme.contains(&format!("```text\n{}```", run.stdout)), "{}", run.stdout);
+}
+
+#[test]
+fn the_toy_prediction_is_that_of_the_plain_formula() {
+    let grid = Grid::read(repository("testdata/toy.pgrid")).unwrap();
+    let member = Member::open(repository("testdata/ToyProton").to_str().unwrap()).unwrap();
+    let xfx = |_, pid, x, q2| member.xfx(Pid::new(pid), x, Q2::new(q2)).unwrap();
+    let expected =
+        plain::convolve(&grid, [1.0; 3], xfx, |q2| member.alphas().unwrap().at(Q2::new(q2)));
+    let found = column(
+        &run_in_repository("convolve testdata/toy.pgrid testdata/ToyProton --format csv").stdout,
+        "value",
+    );
+    assert_eq!(found.len(), expected.len());
+    found
+        .into_iter()
+        .zip(expected)
+        .for_each(|(found, expected)| assert_close(found, expected.value, 1e-13));
+}
+
+#[test]
+fn the_toys_are_what_their_program_makes() {
+    let folder = tempfile::tempdir().unwrap();
+    toy::write(folder.path()).unwrap();
+    assert!(
+        files_in(&folder.path().join("ToyProton")) == files_in(&repository("testdata/ToyProton"))
+    );
+    for name in ["toy.pgrid", "worked-example.pgrid"] {
+        let [made, kept] = [folder.path(), &repository("testdata")]
+            .map(|folder| Grid::read(folder.join(name)).unwrap());
+        assert_eq!((made.header(), made.entries().len()), (kept.header(), kept.entries().len()));
+        // The last digits depend on the machine's exp and ln.
+        let numbers = |grid: &Grid| {
+            let entries = grid.entries();
+            entries
+                .q2_columns()
+                .chain(entries.x_columns())
+                .chain([entries.weights()])
+                .flatten()
+                .copied()
+                .collect::<Vec<_>>()
+        };
+        numbers(&made)
+            .into_iter()
+            .zip(numbers(&kept))
+            .for_each(|(made, kept)| assert_close(made, kept, 1e-13));
+    }
+}

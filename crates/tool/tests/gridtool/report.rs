@@ -1,0 +1,79 @@
+//! `info` and `validate`.
+
+use std::fs;
+
+use partongrid_format::Bin;
+use partongrid_testkit::{files_in, small};
+use serde_json::{Value, json};
+
+use crate::Desk;
+
+#[test]
+fn info_says_what_the_grid_holds() {
+    let desk = Desk::new();
+    let size: usize = files_in(&desk.path("a.pgrid")).values().map(Vec::len).sum();
+    let expected = format!(
+        "\
+description    TOY: the worked example of the specification
+format         1.0.0
+convolution 1  unpolarised PDF of 2212
+convolution 2  unpolarised PDF of 2212
+scales         μR² = q2_1, μF² = q2_1
+beams folded   no
+observables    unnamed
+value          unnamed
+bins           2
+orders         3 (as0a2, as1a2, as1a2 lf1)
+channels       2
+entries        4
+size           {size} bytes in 5 files
+checksums      verified
+metadata keys  description
+"
+    );
+    assert_eq!(desk.stdout("info a.pgrid"), expected);
+    let json: Value = serde_json::from_str(&desk.stdout("info a.pgrid --format json")).unwrap();
+    assert_eq!(
+        [&json["entries"], &json["files"][2]["rows"], &json["descriptor"]["version"]],
+        [&json!(4), &json!(3), &json!("1.0.0")]
+    );
+}
+
+#[test]
+fn validate_judges_each_grid_and_strict_fails_on_warnings() {
+    let desk = Desk::new();
+    let mut parts = small::parts(&[2212], &[&[21]]);
+    parts.bins = vec![Bin::between(0.0, 2.0), Bin::between(1.0, 3.0)];
+    desk.store("overlap.pgrid.zip", &small::grid(parts, &[]));
+    desk.store("broken.pgrid", &small::worked_example());
+    fs::remove_file(desk.path("broken.pgrid/lumi.parquet")).unwrap();
+
+    let lenient = "\
+a.pgrid: valid
+overlap.pgrid.zip: warning: bins.parquet, row 1: the bin overlaps the one in row 0 [bin-overlap]
+overlap.pgrid.zip: valid, with warnings
+";
+    assert_eq!(desk.stdout("validate a.pgrid overlap.pgrid.zip"), lenient);
+    let strict = desk.run("validate --strict a.pgrid overlap.pgrid.zip");
+    assert_eq!(
+        (strict.status, &*strict.stdout, &*strict.stderr),
+        (Some(1), lenient, "error: overlap.pgrid.zip did not pass\n")
+    );
+    desk.stdout("validate --strict a.pgrid");
+
+    let run = desk.run("validate broken.pgrid a.pgrid overlap.pgrid.zip --format json");
+    let missing = json!({"rule": "file-missing", "severity": "error", "table": "lumi.parquet", "row": null, "message": "the file is missing"});
+    let overlap = json!({"rule": "bin-overlap", "severity": "warning", "table": "bins.parquet", "row": 1, "message": "the bin overlaps the one in row 0"});
+    let expected = json!([
+        {"grid": "broken.pgrid", "valid": false, "passed": false, "findings": [missing]},
+        {"grid": "a.pgrid", "valid": true, "passed": true, "findings": []},
+        {"grid": "overlap.pgrid.zip", "valid": true, "passed": true, "findings": [overlap]},
+    ]);
+    assert_eq!(
+        (run.status, serde_json::from_str::<Value>(&run.stdout).unwrap()),
+        (Some(1), expected)
+    );
+
+    let csv = "grid,rule,severity,table,row,message\nbroken.pgrid,file-missing,error,lumi.parquet,,the file is missing\n";
+    assert_eq!(desk.run("validate broken.pgrid --format csv").stdout, csv);
+}
