@@ -42,6 +42,11 @@ fn text(rng: &mut Rng) -> String {
         .collect()
 }
 
+fn label(rng: &mut Rng) -> Label {
+    let [name, tex, unit] = [(); 3].map(|()| rng.bool().then(|| text(rng)));
+    Label::new(name, tex, unit)
+}
+
 fn descriptor(rng: &mut Rng, dimensions: usize) -> Descriptor {
     let convolutions = several(rng, 1..=4, |rng| {
         let convolution = match rng.u8(..4) {
@@ -56,13 +61,6 @@ fn descriptor(rng: &mut Rng, dimensions: usize) -> Descriptor {
     let mut descriptor =
         Descriptor::new(convolutions, Scales::new(count, scale(), scale(), scale()));
 
-    let label = |rng: &mut Rng| {
-        Label::new(
-            rng.bool().then(|| text(rng)),
-            rng.bool().then(|| text(rng)),
-            rng.bool().then(|| text(rng)),
-        )
-    };
     descriptor.labels.value = label(rng);
     descriptor.beams_folded = rng.bool().then_some(false);
     if rng.bool() {
