@@ -132,7 +132,10 @@ impl<'a> Binding<'a> {
             }
             Some(false) => {}
             None => {
-                warnings.push(Warning::MaybeFolded { first: a.set.clone(), second: b.set.clone() })
+                // Sets, not members, so that a whole set against another warns once.
+                let [first, second] = [a, b]
+                    .map(|own| if a.set == b.set { own.name.clone() } else { own.set.clone() });
+                warnings.push(Warning::MaybeFolded { first, second });
             }
         }
         Ok(())

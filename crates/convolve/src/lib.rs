@@ -9,7 +9,7 @@
 //!
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! # std::env::set_current_dir("../..")?;
-//! let grid = Grid::read("testdata/toy.pgrid")?;
+//! let grid = Grid::read("testdata/drell-yan.pgrid")?;
 //! let prepared = PreparedGrid::new(&grid)?;
 //!
 //! let members = Set::open("testdata/ToyProton")?.members()?;

@@ -195,15 +195,7 @@ fn parse_name(text: &str) -> Option<Kind> {
 }
 
 fn parse_powers(text: &str) -> Option<Kind> {
-    let mut powers = [None, None];
-    for piece in text.strip_prefix('a')?.split('a') {
-        let (index, digits) = piece.strip_prefix('s').map_or((1, piece), |digits| (0, digits));
-        let power = if digits.is_empty() { 1 } else { digits.parse().ok()? };
-        if powers[index].replace(power).is_some() {
-            return None;
-        }
-    }
-    Some(Kind::Powers(Order::new(powers[0].unwrap_or(0), powers[1].unwrap_or(0))))
+    text.parse().ok().filter(|order: &Order| *order == order.without_logs()).map(Kind::Powers)
 }
 
 impl fmt::Display for OrderSelector {

@@ -42,6 +42,9 @@ pub enum Warning {
         /// Some of `ξR`, `ξF` and `ξA`.
         factors: Vec<&'static str>,
     },
+    /// A scale was varied in a grid whose metadata shows it to be evolved to a fixed scale.
+    #[error("the grid is an FK table, whose scales are built in: varying them means nothing")]
+    FkTable,
     /// Other scales were varied, but the fragmentation scale was not.
     #[error(
         "the band is incomplete: it does not vary the fragmentation scale, as 17 or 27 points do"

@@ -1,7 +1,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{Finding, SubgridKey};
+use crate::{Finding, SubgridKey, Table};
 
 /// Why a grid could not be made, read or written.
 #[derive(Debug, thiserror::Error)]
@@ -32,6 +32,15 @@ pub enum Error {
         /// The output.
         path: PathBuf,
     },
+    /// A text is not the order or the channel that it should be.
+    #[error("{text:?} is not {expected}")]
+    #[non_exhaustive]
+    Syntax {
+        /// The text.
+        text: String,
+        /// What it should be, with an example.
+        expected: &'static str,
+    },
     /// Entries, or an id, belong to a grid of another shape.
     #[error("{0}")]
     Mismatch(String),
@@ -46,6 +55,23 @@ pub enum Error {
         /// Its number of nodes along each axis.
         shape: Vec<usize>,
     },
+}
+
+impl Error {
+    /// The message without the table and row, for a grid that is being made and has none yet.
+    #[doc(hidden)]
+    pub fn cause(&self) -> String {
+        match self {
+            Self::Invalid { path: None, findings } if !findings.is_empty() => {
+                let Finding { table, row, message, .. } = &findings[0];
+                match row.filter(|_| table.as_deref() == Some(Table::Bins.file_name())) {
+                    Some(bin) => format!("bin {bin}: {message}"),
+                    None => message.clone(),
+                }
+            }
+            other => other.to_string(),
+        }
+    }
 }
 
 fn describe(path: Option<&Path>, findings: &[Finding]) -> String {

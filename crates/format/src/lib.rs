@@ -68,7 +68,9 @@ pub use writer::{GridWriter, WriteOptions};
 /// Shared with the other partongrid crates. Not part of the interface: it may change at any time.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::check::overlap::overlaps;
     pub use crate::container::sniff::{FileKind, sniff};
     pub use crate::panics::contain;
     pub use crate::rechunk::Rechunker;
+    pub use crate::table::parquet::read_any;
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-use crate::{Error, Rule, Severity, Table};
+use crate::{Error, Fills, Rule, Severity, Table};
 
 /// A rule broken in a million rows is listed this often, and then counted.
 const LISTED_PER_RULE: u64 = 100;
@@ -39,6 +39,7 @@ impl fmt::Display for Finding {
 pub struct Report {
     listed: Vec<Finding>,
     row_counts: BTreeMap<(Rule, Table), u64>,
+    pub(crate) fills: Option<Fills>,
 }
 
 impl Report {
@@ -52,6 +53,11 @@ impl Report {
             message: format!("and {} more of this kind", count - LISTED_PER_RULE),
         });
         self.listed.iter().cloned().chain(rest).collect()
+    }
+
+    /// The grid's counts of fills, if its descriptor could be read and has them.
+    pub fn fills(&self) -> Option<&Fills> {
+        self.fills.as_ref()
     }
 
     /// Whether no MUST is broken. There may be warnings.

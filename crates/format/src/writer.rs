@@ -31,6 +31,12 @@ impl WriteOptions {
         self.overwrite = overwrite;
         self
     }
+
+    /// Fails if a grid could not be started at `path`: worth asking before long work.
+    pub fn check(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        Staging::new(path, self.overwrite).map(drop).map_err(|cause| failure(path, cause))
+    }
 }
 
 type TableWriter = ArrowWriter<HashingWriter<File>>;
@@ -170,6 +176,19 @@ fn write_table(staging: &mut Staging, table: Table, batch: &RecordBatch) -> io::
 }
 
 fn start(staging: &mut Staging, table: Table, like: &RecordBatch) -> io::Result<TableWriter> {
+    // Arrow drops the months of Parquet's intervals as it reads them.
+    if let Some(field) = like
+        .schema_ref()
+        .flattened_fields()
+        .iter()
+        .find(|field| matches!(field.data_type(), arrow_schema::DataType::Interval(_)))
+    {
+        return Err(io::Error::other(format!(
+            "the column {} of {} holds intervals, which cannot be kept; remove it",
+            field.name(),
+            table.file_name()
+        )));
+    }
     let file = HashingWriter::new(staging.create(table.file_name())?);
     table::parquet::writer(file, like.schema(), table).map_err(to_io)
 }

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use crate::text::{leading_number, split_line, whole};
+use partongrid_units::numbers::{leading_number, whole};
+
+use crate::text::split_line;
 use crate::{Error, Pid};
 
 /// The blocks of a file, joined along Q.

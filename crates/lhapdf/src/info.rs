@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use partongrid_units::numbers;
 use yaml_rust2::parser::{Event, Parser};
 
 use crate::Error;
@@ -110,7 +111,7 @@ impl Info {
     }
 
     pub(crate) fn integer(&self, key: &str) -> Result<Option<i32>, Error> {
-        self.scalar(key, "a whole number", |text| text::whole(finite(text)?))
+        self.scalar(key, "a whole number", |text| numbers::whole(finite(text)?))
     }
 
     fn scalar<T>(
@@ -158,7 +159,7 @@ impl Info {
 }
 
 fn finite(text: &str) -> Option<f64> {
-    text::number(text).filter(|value| value.is_finite())
+    numbers::number(text).filter(|value| value.is_finite())
 }
 
 /// The lines of the first YAML document, with plain blanks for tabs and no-break spaces.

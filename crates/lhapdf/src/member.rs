@@ -69,6 +69,7 @@ impl Member {
         let pids = data.pids.clone();
         check_flavours(&info, &pids, path)?;
         let table = Table::new(data, &info)?;
+        check_last_block(&info, table.q2.last().sqrt(), path)?;
 
         let floor = match info.required("ForcePositive", Info::integer)? {
             0 => f64::NEG_INFINITY,
@@ -214,6 +215,24 @@ impl Member {
             }
         }
         Ok(())
+    }
+}
+
+/// Blocks end at quark masses, so a file cut after one ends there, far below its `QMax`.
+fn check_last_block(info: &Info, last_q: f64, path: &Path) -> Result<(), Error> {
+    let stated = |key: &str| info.number(key).ok().flatten();
+    let ends_at = |key: &&str| stated(key).is_some_and(|mass| (last_q / mass - 1.0).abs() < 0.01);
+    let threshold =
+        ["MCharm", "MBottom", "MTop", "ThresholdCharm", "ThresholdBottom", "ThresholdTop"]
+            .into_iter()
+            .find(ends_at);
+    match threshold.zip(stated("QMax").filter(|&q_max| q_max > 2.0 * last_q)) {
+        Some((key, q_max)) => Err(Error::file(
+            path,
+            None,
+            format_args!("the file is cut short: it ends at {key}, but QMax is {q_max}"),
+        )),
+        None => Ok(()),
     }
 }
 

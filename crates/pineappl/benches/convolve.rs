@@ -4,17 +4,20 @@
 //! `partongrid-lhapdf` inside the measurement. `closure` gives our side that code one value at a
 //! time, exactly as PineAPPL gets it; `set` gives it the member, which evaluates in batches.
 
-use std::fs::{self, File};
+mod timing;
+
+use std::fs::File;
 use std::path::Path;
-use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode};
 use partongrid_convolve::{DensityFn, Inputs, Options, Pid, PreparedGrid, Q2};
 use partongrid_format::WriteOptions;
 use partongrid_lhapdf::{Member, SearchPath};
 use partongrid_testkit::corpus::{BENCHMARK_GRIDS, Corpus};
-use partongrid_testkit::{assert_close, files_in, repository};
+use partongrid_testkit::{assert_close, files_in};
 use pineappl::convolutions::{Conv, ConvType, ConvolutionCache};
+
+use timing::Timing;
 
 const OURS: [&str; 3] = ["set", "closure", "prepare+set"];
 
@@ -64,17 +67,7 @@ fn measure(criterion: &mut Criterion, name: &str, file: &Path, member: &Member) 
         / file.metadata().unwrap().len() as f64
 }
 
-/// The median in milliseconds, if this run measured it.
-fn median(results: &Path, grid: &str, id: &str) -> Option<f64> {
-    let text = fs::read_to_string(results.join(grid).join(id).join("new/estimates.json")).ok()?;
-    Some(
-        serde_json::from_str::<serde_json::Value>(&text).ok()?["median"]["point_estimate"]
-            .as_f64()?
-            / 1e6,
-    )
-}
-
-fn print_table(results: &Path, sizes: &[f64]) -> Option<()> {
+fn print_table(timing: &Timing, sizes: &[f64]) -> Option<()> {
     let mut table = format!(
         "| grid | PineAPPL, ms | ours, ms | {} | size |\n|---{}|\n",
         OURS.join(" | "),
@@ -82,8 +75,8 @@ fn print_table(results: &Path, sizes: &[f64]) -> Option<()> {
     );
     let mut logs = [0.0; 4];
     for (grid, &size) in BENCHMARK_GRIDS.into_iter().zip(sizes) {
-        let peer = median(results, grid, "pineappl")?;
-        let [set, closure, prepare] = OURS.map(|id| median(results, grid, id));
+        let peer = timing.median(grid, "pineappl")?;
+        let [set, closure, prepare] = OURS.map(|id| timing.median(grid, id));
         let ratios @ [a, b, c, _] = [peer / set?, peer / closure?, peer / prepare?, size];
         table += &format!(
             "| {grid} | {peer:.1} | {:.3} | {a:.0} | {b:.0} | {c:.1} | {size:.2} |\n",
@@ -98,24 +91,14 @@ fn print_table(results: &Path, sizes: &[f64]) -> Option<()> {
 
 fn main() {
     let Some(corpus) = Corpus::find() else { return };
-    // This thread is the pool's only one.
-    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
+    let mut timing = Timing::on_one_thread();
     let member = SearchPath::new([corpus.pdfs()])
         .find("NNPDF40_nnlo_as_01180")
         .unwrap()
         .0
         .member(0)
         .unwrap();
-
-    // A folder of its own, so that every ratio is from this run.
-    let results = tempfile::tempdir_in(repository("target")).unwrap();
-    let mut criterion = Criterion::default()
-        .output_directory(results.path())
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_secs(1))
-        .configure_from_args();
-    let sizes =
-        BENCHMARK_GRIDS.map(|name| measure(&mut criterion, name, &corpus.grid(name), &member));
-    print_table(results.path(), &sizes);
+    let sizes = BENCHMARK_GRIDS
+        .map(|name| measure(&mut timing.criterion, name, &corpus.grid(name), &member));
+    print_table(&timing, &sizes);
 }

@@ -44,12 +44,7 @@ impl Fault {
 
 impl From<partongrid_format::Error> for Fault {
     fn from(error: partongrid_format::Error) -> Self {
-        match error {
-            partongrid_format::Error::Invalid { findings, .. } if !findings.is_empty() => {
-                Self::Content(findings[0].to_string())
-            }
-            other => Self::Content(other.to_string()),
-        }
+        Self::Content(error.cause())
     }
 }
 

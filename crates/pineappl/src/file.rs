@@ -4,8 +4,10 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
+use bincode::Options;
 use lz4_flex::frame::FrameDecoder;
 use partongrid_format::internal::{FileKind, sniff};
+use serde::de::DeserializeOwned;
 
 use crate::Fault;
 
@@ -23,9 +25,9 @@ pub(crate) fn read(path: &Path) -> Result<(u64, Vec<u8>), Fault> {
     if sniff(&bytes) == FileKind::Lz4 {
         let mut frames =
             Frames(FrameDecoder::new(BufReader::new(io::Cursor::new(bytes).chain(file))));
-        bytes = head(&mut frames).map_err(Fault::damaged)?;
+        bytes = head(&mut frames).map_err(bad_lz4)?;
         check_kind(&bytes).map_err(|_| Fault::damaged("the LZ4 file holds something else"))?;
-        rest(frames, &mut bytes).map_err(Fault::damaged)?;
+        rest(frames, &mut bytes).map_err(bad_lz4)?;
     } else {
         check_kind(&bytes)?;
         rest(file, &mut bytes)?;
@@ -40,6 +42,27 @@ pub(crate) fn read(path: &Path) -> Result<(u64, Vec<u8>), Fault> {
     );
     bytes.drain(..16);
     Ok((version, bytes))
+}
+
+/// Decodes all of `body`. From a slice, no length that the file claims is allocated unchecked.
+pub(crate) fn decode<T: DeserializeOwned>(body: Vec<u8>) -> Result<T, Fault> {
+    let options = bincode::options().with_fixint_encoding().reject_trailing_bytes();
+    options.deserialize(&body).map_err(|error| match *error {
+        bincode::ErrorKind::Io(_) => Fault::damaged("it ends too early"),
+        bincode::ErrorKind::Custom(cause) if cause.contains("remaining") => {
+            Fault::damaged("more data follows the grid, as if two files were joined")
+        }
+        other => Fault::damaged(other),
+    })
+}
+
+pub(crate) fn is_pineappl(path: &Path) -> bool {
+    let kind = || File::open(path).and_then(|mut file| head(&mut file)).map(|head| sniff(&head));
+    path.is_file() && matches!(kind(), Ok(FileKind::PineAppl | FileKind::Lz4))
+}
+
+fn bad_lz4(error: io::Error) -> Fault {
+    Fault::damaged(format_args!("its LZ4 compression cannot be undone: {error}"))
 }
 
 fn head(from: &mut impl Read) -> io::Result<Vec<u8>> {

@@ -42,6 +42,11 @@ pub struct Import {
     pub warnings: Vec<Warning>,
 }
 
+/// Whether a file starts as a PineAPPL file does.
+pub fn recognises(path: impl AsRef<Path>) -> bool {
+    file::is_pineappl(path.as_ref())
+}
+
 /// Reads a PineAPPL file, whatever its name.
 pub fn import(path: impl AsRef<Path>) -> Result<Import, Error> {
     let path = path.as_ref();

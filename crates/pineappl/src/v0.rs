@@ -15,8 +15,7 @@ const MAX_BINS: usize = 1_000_000;
 
 pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
     let tuples = survey::version_0(&body)?;
-    let grid: Grid = bincode::deserialize(&body).map_err(Fault::damaged)?;
-    drop(body);
+    let grid: Grid = crate::file::decode(body)?;
     let subgrids = grid.subgrids();
     let (_, bin_count, channel_count) = subgrids.dim();
     if grid.bin_info().bins() != bin_count || bin_count > MAX_BINS {

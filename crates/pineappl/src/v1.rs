@@ -24,8 +24,7 @@ struct Columns {
 
 pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
     survey::version_1(&body)?;
-    let grid: Grid = bincode::deserialize(&body).map_err(Fault::damaged)?;
-    drop(body);
+    let grid: Grid = crate::file::decode(body)?;
     let columns = Columns::new(&grid)?;
 
     let theirs = grid.scales();

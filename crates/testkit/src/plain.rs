@@ -76,3 +76,47 @@ pub fn convolve(
     }
     sums
 }
+
+/// x·f that differs with the parton and is smooth, but not with the convolution: one proton.
+pub fn smooth_xfx(pid: i32, x: f64, q2: f64) -> f64 {
+    (2.0 + (0.7 * f64::from(pid)).sin())
+        * x.powf(-0.2 + 0.01 * f64::from(pid % 7))
+        * (1.1 - x).powi(4)
+        * (1.0 + 0.1 * q2.ln_1p())
+}
+
+/// A smooth αs.
+pub fn smooth_alphas(q2: f64) -> f64 {
+    1.0 / (3.0 + 0.6 * q2.ln_1p())
+}
+
+/// The prediction with [`smooth_xfx`], conjugated for antiparticles, and with [`smooth_alphas`].
+pub fn predict(grid: &Grid, xi: [f64; 3]) -> Vec<Sum> {
+    let convolutions = &grid.header().descriptor.convolutions;
+    let xfx = |index: usize, pid: i32, x, q2| {
+        smooth_xfx(
+            if convolutions[index].particle.get() < 0 && pid.abs() < 21 { -pid } else { pid },
+            x,
+            q2,
+        )
+    };
+    convolve(grid, xi, xfx, smooth_alphas)
+}
+
+/// Fails unless two grids give the same in each bin, at varied scales and to rounding.
+#[track_caller]
+pub fn assert_same_prediction(found: &Grid, expected: &Grid) {
+    let [found, expected] = [found, expected].map(|grid| predict(grid, [1.5, 0.8, 1.2]));
+    assert_eq!(found.len(), expected.len());
+    for (found, expected) in found.iter().zip(expected) {
+        assert!(
+            (found.value - expected.value).abs() <= 1e-13 * expected.size.max(found.size),
+            "{found:?} is not {expected:?}"
+        );
+    }
+}
+
+/// Each bin with f = 1 and αs = 1.
+pub fn weights(grid: &Grid) -> Vec<f64> {
+    convolve(grid, [1.0; 3], |_, _, x, _| x, |_| 1.0).iter().map(|sum| sum.value).collect()
+}

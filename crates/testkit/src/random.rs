@@ -69,6 +69,7 @@ fn descriptor(rng: &mut Rng, dimensions: usize) -> Descriptor {
         let x = Axis::new(1e-7 + rng.f64() / 2.0, 1.0, 50, 3, NodeMap::LogLinear);
         descriptor.interpolation =
             Some(Interpolation::new(vec![q2; count], vec![x; descriptor.convolutions.len()]));
+        descriptor.weight_bits = Some(rng.u8(1..=53));
         let fills = descriptor.fills.insert(Fills::default());
         (fills.interpolated, fills.refused) = (rng.u64(..), rng.u64(..9));
         descriptor.reference.insert(ReferenceInfo::default()).pdf = Some(text(rng));

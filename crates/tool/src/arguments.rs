@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use partongrid_format::{Error, WriteOptions};
+use partongrid_format::{Error, Grid, WriteOptions};
 
 /// Where a command writes its grid.
 #[derive(clap::Args)]
@@ -22,6 +22,20 @@ impl Destination {
     pub(crate) fn options(&self) -> WriteOptions {
         WriteOptions::new().overwrite(self.force)
     }
+
+    /// Makes the path `-o OUT`, for a command with any number of inputs.
+    pub(crate) fn as_option(path: clap::Arg) -> clap::Arg {
+        path.short('o').long("output")
+    }
+
+    /// Fails before the work if the grid could not be written after it.
+    pub(crate) fn check(&self) -> anyhow::Result<()> {
+        self.options().check(&self.path).map_err(explain_write)
+    }
+
+    pub(crate) fn write(&self, grid: &Grid) -> anyhow::Result<()> {
+        grid.write(&self.path, &self.options()).map_err(explain_write)
+    }
 }
 
 /// Adds the remedy that the command line has for a failure to write.
@@ -37,6 +51,19 @@ pub(crate) fn threads(text: &str) -> Result<NonZeroU16, &'static str> {
         .ok()
         .filter(|threads: &NonZeroU16| threads.get() <= 1024)
         .ok_or("expected a number from 1 to 1024")
+}
+
+pub(crate) fn number(text: &str) -> anyhow::Result<f64> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|number: &f64| !number.is_nan())
+        .ok_or_else(|| anyhow!("{text:?} is not a number"))
+}
+
+/// With commas between them.
+pub(crate) fn numbers(text: &str) -> anyhow::Result<Vec<f64>> {
+    text.split(',').map(number).collect()
 }
 
 /// `3` or `3-5`.

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod input;
 mod output;
 mod sets;
 
@@ -10,9 +11,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{convolve, copy, import, info, validate};
+use commands::{convolve, copy, edit, fill, import, info, merge, validate};
 
-/// Imports, checks and convolves the interpolation grids of collider physics.
+/// Makes, checks and convolves the interpolation grids of collider physics.
 ///
 /// A grid is a folder NAME.pgrid or a ZIP NAME.pgrid.zip. Results go to stdout, warnings to stderr.
 /// The exit status is 0 if all is well, 1 if something is invalid or failed, and 2 for wrong usage.
@@ -30,6 +31,9 @@ struct Cli {
 enum Command {
     Import(import::Args),
     Copy(copy::Args),
+    Fill(fill::Args),
+    Merge(merge::Args),
+    Edit(edit::Args),
     Info(info::Args),
     Validate(validate::Args),
     #[command(visible_alias = "convolute")]
@@ -42,6 +46,9 @@ fn run(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Command::Import(args) => args.run(),
         Command::Copy(args) => args.run(),
+        Command::Fill(args) => args.run(),
+        Command::Merge(args) => args.run(),
+        Command::Edit(args) => args.run(),
         Command::Info(args) => args.run(),
         Command::Validate(args) => args.run(),
         Command::Convolve(args) => args.run(),

@@ -9,6 +9,9 @@
 //! assert_eq!(Pid::GLUON.conjugate(), Pid::GLUON);
 //! ```
 
+#[doc(hidden)]
+pub mod numbers;
+
 use std::fmt;
 
 /// A squared scale.

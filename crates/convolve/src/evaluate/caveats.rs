@@ -115,6 +115,13 @@ impl Usage {
         if !factors.is_empty() {
             warnings.push(Warning::NoScaleLogarithms { factors });
         }
+        if (0..3).any(varied)
+            && ["fk_assumptions", "eko_version"]
+                .iter()
+                .any(|&key| header.metadata.contains_key(key))
+        {
+            warnings.push(Warning::FkTable);
+        }
         if has_fragmentation
             && choices.len() > 1
             && choices.iter().all(|choice| choice.xi_a() == choices[0].xi_a())

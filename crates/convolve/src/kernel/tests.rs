@@ -72,13 +72,11 @@ proptest! {
 
 #[test]
 fn grids_of_several_chunks_and_parts() {
-    let mut most_parts = 0;
-    for seed in 0..8 {
-        let grid = random::grid(seed, 140_000);
-        most_parts = most_parts.max(PreparedGrid::new(&grid).unwrap().parts.len());
-        check(&grid);
+    // A grid on shared nodes is one part, and one of exact tuples a part for each chunk.
+    for parts in [1, 3] {
+        let mut grids = (0..50).map(|seed| random::grid(seed, 140_000));
+        check(&grids.find(|grid| PreparedGrid::new(grid).unwrap().parts.len() == parts).unwrap());
     }
-    assert!(most_parts > 2);
 }
 
 #[test]

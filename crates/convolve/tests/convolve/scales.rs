@@ -117,3 +117,14 @@ fn an_incomplete_band_draws_a_warning() {
     assert_eq!(missing(vec![pdf(), fragmentation()], &jets, 4, 17), "ξA");
     assert_eq!(missing(vec![pdf(), fragmentation()], &jets, 4, 7), "fixed");
 }
+
+#[test]
+fn varying_the_scale_of_an_fk_table_draws_a_warning() {
+    let mut parts = small::parts(&[2212], &[&[21]]);
+    parts.metadata.insert("fk_assumptions".to_owned(), "Nf6Ind".to_owned());
+    let (grid, density) = (small::grid(parts, &[]), DensityFn::new(Pid::PROTON, |_, _, _| 1.0));
+    for (xi_f, expected) in [(1.0, &[][..]), (2.0, &[Warning::FkTable])] {
+        let options = Options::new().scale_factors([ScaleFactors::new(1.0, xi_f, 1.0).unwrap()]);
+        assert_eq!(convolve(&grid, Inputs::new(&density), &options).unwrap().warnings(), expected);
+    }
+}

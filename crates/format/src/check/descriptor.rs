@@ -35,6 +35,9 @@ pub(crate) fn alone(descriptor: &Descriptor, report: &mut Report) -> bool {
     if descriptor.convolutions.iter().any(|convolution| convolution.particle.get() == 0) {
         report.table(Rule::DescriptorSchema, HERE, "a convolution's particle is 0, not a PDG id");
     }
+    if descriptor.weight_bits.is_some_and(|bits| !(1..=53).contains(&bits)) {
+        report.table(Rule::DescriptorSchema, HERE, "weight_bits must lie between 1 and 53");
+    }
     scale_definitions(descriptor, report);
     folding(descriptor, report);
     if let Some(interpolation) = &descriptor.interpolation {

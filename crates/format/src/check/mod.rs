@@ -1,7 +1,7 @@
 //! The rules on the values of a header, whether it was read or built in memory.
 
 pub(crate) mod descriptor;
-mod overlap;
+pub(crate) mod overlap;
 
 use std::collections::{HashMap, HashSet};
 

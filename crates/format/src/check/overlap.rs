@@ -2,8 +2,6 @@
 
 use crate::{Bin, Interval, Report, Rule, Table};
 
-/// Edges closer than this, relative to their size, were meant to be the same.
-const ROUNDING: f64 = 1e-12;
 /// The search gives up after this many steps. A million bins in a real layout need far fewer.
 const MAX_STEPS: usize = 200_000_000;
 
@@ -12,7 +10,7 @@ fn reach(interval: Interval) -> f64 {
     if interval.high.is_infinite() {
         return interval.high;
     }
-    (interval.high - ROUNDING * interval.high.abs()).next_down().max(interval.low)
+    (interval.high - interval.rounding()).next_down().max(interval.low)
 }
 
 fn overlap(a: &Bin, b: &Bin) -> bool {
@@ -23,7 +21,23 @@ fn overlap(a: &Bin, b: &Bin) -> bool {
 
 /// Warns of each bin that overlaps another; of two, the later row is named.
 pub(super) fn check(bins: &[Bin], report: &mut Report) {
-    let Some(dimensions) = bins.first().map(|bin| bin.edges.len()) else { return };
+    let Some(found) = overlaps(bins, |_, _| true) else {
+        let message = "the bins interlock too much to rule out an overlap";
+        return report.table(Rule::BinOverlap, Table::Bins, message);
+    };
+    for (row, other) in found {
+        let message = format_args!("the bin overlaps the one in row {other}");
+        report.row(Rule::BinOverlap, Table::Bins, row, message);
+    }
+}
+
+/// Overlapping pairs of bins that `matters` accepts, the later first: not all such pairs, but
+/// some if there are any. `None` if the search had to give up.
+pub fn overlaps(
+    bins: &[Bin],
+    matters: impl Fn(usize, usize) -> bool,
+) -> Option<Vec<(usize, usize)>> {
+    let dimensions = bins.first().map_or(0, |bin| bin.edges.len());
     let mut found = Vec::new();
     let mut steps = 0;
     // Each group is cut where no bin bridges a gap, one observable after another. What no
@@ -44,7 +58,8 @@ pub(super) fn check(bins: &[Bin], report: &mut Report) {
                     steps += 1;
                     steps < MAX_STEPS && edges(other).low <= reach(edges(row))
                 });
-                let other = near.find(|&&other| overlap(&bins[row], &bins[other]));
+                let other =
+                    near.find(|&&other| matters(row, other) && overlap(&bins[row], &bins[other]));
                 found.extend(other.map(|&other| (row.max(other), row.min(other))));
             }
         } else {
@@ -59,23 +74,11 @@ pub(super) fn check(bins: &[Bin], report: &mut Report) {
             }
         }
         if steps >= MAX_STEPS {
-            report.table(
-                Rule::BinOverlap,
-                Table::Bins,
-                "the bins interlock too much to rule out an overlap",
-            );
-            break;
+            return None;
         }
     }
     found.sort_unstable();
-    for (row, other) in found {
-        report.row(
-            Rule::BinOverlap,
-            Table::Bins,
-            row,
-            format_args!("the bin overlaps the one in row {other}"),
-        );
-    }
+    Some(found)
 }
 
 #[cfg(test)]
@@ -96,6 +99,7 @@ mod tests {
     #[test]
     fn neighbours_rounding_and_repeated_points_are_no_overlap() {
         assert!(!warns(&[&[(f64::NEG_INFINITY, 0.0)], &[(0.0, 1.0)], &[(1.0, f64::INFINITY)]]));
+        assert!(!warns(&[&[(-0.1, 0.1 + 0.2 - 0.3)], &[(0.0, 1.0)]]));
         assert!(!warns(&[&[(0.0, 0.1 + 0.2)], &[(0.3, 1.0)]]));
         assert!(!warns(&[&[(1.0, 1.0)], &[(1.0, 1.0)], &[(0.0, 1.0)]]));
         assert!(warns(&[&[(0.0, 0.3001)], &[(0.3, 1.0)]]));

@@ -29,7 +29,7 @@ impl Blob {
         Self { len: bytes.len() as u64, source: Source::Memory(bytes), crc32: None }
     }
 
-    pub(super) fn in_file(
+    pub(crate) fn in_file(
         file: Arc<Mutex<File>>,
         offset: u64,
         len: u64,

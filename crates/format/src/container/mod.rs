@@ -2,6 +2,7 @@
 
 pub(crate) mod blob;
 mod folder;
+mod replace;
 pub(crate) mod sniff;
 pub(crate) mod staging;
 mod zip;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use crate::Table;
+use super::replace::{check_nothing_is_lost, has_extension, may_replace};
 
 /// A hidden folder beside the target, removed when this is dropped.
 #[derive(Debug)]
@@ -20,6 +20,9 @@ pub(crate) struct Staging {
 impl Staging {
     /// Fails with [`io::ErrorKind::AlreadyExists`] if the target exists and may not be overwritten.
     pub(crate) fn new(target: &Path, overwrite: bool) -> io::Result<Self> {
+        // Through a link, it is the grid behind it that is replaced.
+        let is_link = target.components().as_path().is_symlink();
+        let target = &if is_link { target.canonicalize()? } else { target.to_owned() };
         let (Some(parent), Some(name)) = (target.parent(), target.file_name()) else {
             return Err(io::Error::other("the output needs a name, such as NAME.pgrid"));
         };
@@ -73,7 +76,15 @@ impl Staging {
             sync_folder(&new);
         }
 
-        if !may_replace(&self.target, self.overwrite)? {
+        let replaces = may_replace(&self.target, self.overwrite)?;
+        if replaces {
+            check_nothing_is_lost(&self.target, &self.names)?;
+            // A grid that was kept from others stays so.
+            if new.is_dir() == self.target.is_dir() {
+                fs::set_permissions(&new, self.target.metadata()?.permissions())?;
+            }
+        }
+        if !replaces {
             match rename(&new, &self.target, Mode::NoReplace) {
                 Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
                     fs::rename(&new, &self.target)?
@@ -100,34 +111,6 @@ impl Staging {
         }
         self.scratch.disable_cleanup(true);
         Err(io::Error::other(format!("{error}; the old grid is now at {}", old.display())))
-    }
-}
-
-fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
-}
-
-/// Whether something is at `target`; an error if it must stay. Only a grid is ever replaced, so
-/// that a slip of the hand cannot delete a folder of other work or the file being imported.
-fn may_replace(target: &Path, overwrite: bool) -> io::Result<bool> {
-    if target.symlink_metadata().is_err() {
-        return Ok(false);
-    }
-    let is_grid = if target.is_dir() {
-        [Table::Metadata, Table::Entries]
-            .iter()
-            .all(|table| target.join(table.file_name()).exists())
-            || has_extension(target, "pgrid")
-            || fs::read_dir(target)?.next().is_none()
-    } else {
-        has_extension(target, "zip") || has_extension(target, "pgrid")
-    };
-    match (is_grid, overwrite) {
-        (false, _) => Err(io::Error::other(
-            "something that is not a grid already exists there; choose another name",
-        )),
-        (true, false) => Err(io::ErrorKind::AlreadyExists.into()),
-        (true, true) => Ok(true),
     }
 }
 
@@ -166,9 +149,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let target = folder.path().join("a.pgrid");
         fs::create_dir(&target).unwrap();
+        let mut staging = Staging::new(&target, true).unwrap();
         fs::write(target.join("before"), "").unwrap();
 
-        let mut staging = Staging::new(&target, true).unwrap();
         staging.replace_in_two_steps(&folder.path().join("absent")).unwrap_err();
         assert!(target.join("before").exists());
 

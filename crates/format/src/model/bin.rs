@@ -1,4 +1,4 @@
-use crate::BinId;
+use crate::{BinId, Error, Report, Rule, Table, limits};
 
 /// A bin's extent in one observable: `low ≤ value < high`, or a point if the two are equal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +14,19 @@ impl Interval {
     /// From its edges.
     pub const fn new(low: f64, high: f64) -> Self {
         Self { low, high }
+    }
+
+    /// How far an edge may be off by rounding alone.
+    pub(crate) fn rounding(self) -> f64 {
+        let size = |edge: f64| if edge.is_finite() { edge.abs() } else { 0.0 };
+        1e-12 * size(self.low).max(size(self.high))
+    }
+
+    /// Whether the two have the same edges, but for rounding.
+    pub fn is_close_to(self, other: Self) -> bool {
+        let close =
+            |a: f64, b: f64| a == b || (a - b).abs() <= self.rounding().max(other.rounding());
+        close(self.low, other.low) && close(self.high, other.high)
     }
 
     /// Whether it has zero width.
@@ -38,9 +51,63 @@ impl Bin {
         Self { edges: edges.into_iter().collect(), norm }
     }
 
+    /// A bin whose norm is the product of its widths. Those that are zero or infinite are left out.
+    pub fn with_volume(edges: impl IntoIterator<Item = Interval>) -> Self {
+        let edges: Vec<Interval> = edges.into_iter().collect();
+        let widths = edges.iter().map(|edges| edges.high - edges.low);
+        Self { norm: widths.filter(|width| width.is_finite() && *width != 0.0).product(), edges }
+    }
+
+    /// Every combination of the bins between neighbouring edges, given for each observable. The
+    /// last observable runs fastest, and norms are [volumes](Self::with_volume).
+    pub fn lattice(edges: &[Vec<f64>]) -> Result<Vec<Self>, Error> {
+        let mut report = Report::default();
+        let count = edges
+            .iter()
+            .fold(1_usize, |count, edges| count.saturating_mul(edges.len().saturating_sub(1)));
+        report.within(Table::Bins, "rows", count, limits::BINS);
+        report.within(Table::Bins, "observables", edges.len(), limits::DIMENSIONS);
+        for (number, _) in (1..)
+            .zip(edges)
+            .filter(|(_, edges)| edges.len() < 2 || !edges.is_sorted_by(|a, b| a < b))
+        {
+            report.table(
+                Rule::BinEdges,
+                Table::Bins,
+                format!("observable {number} needs at least two edges, ascending"),
+            );
+        }
+        report.conclude(None, Some(()))?;
+
+        let bins = edges.iter().fold(vec![Vec::new()], |bins, edges| {
+            let split = |bin: &Vec<Interval>| {
+                edges
+                    .windows(2)
+                    .map(|pair| [&bin[..], &[Interval::new(pair[0], pair[1])]].concat())
+                    .collect::<Vec<_>>()
+            };
+            bins.iter().flat_map(split).collect()
+        });
+        Ok(bins.into_iter().map(Self::with_volume).collect())
+    }
+
     /// A bin in one observable, whose norm is its width.
     pub fn between(low: f64, high: f64) -> Self {
         Self::new([Interval::new(low, high)], high - low)
+    }
+}
+
+/// Writes, for instance, `[0, 2.5) × 7`.
+impl std::fmt::Display for Bin {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let text = |edges: &Interval| {
+            if edges.is_point() {
+                edges.low.to_string()
+            } else {
+                format!("[{}, {})", edges.low, edges.high)
+            }
+        };
+        f.write_str(&self.edges.iter().map(text).collect::<Vec<_>>().join(" × "))
     }
 }
 

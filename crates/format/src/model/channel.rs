@@ -1,4 +1,7 @@
-use crate::Pid;
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{Error, Pid};
 
 /// A factor times one density for each convolution.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,4 +33,53 @@ impl Channel {
     pub fn new(terms: impl IntoIterator<Item = Term>) -> Self {
         Self { terms: terms.into_iter().collect() }
     }
+}
+
+/// Writes, for instance, `(2, -2) + 0.25*(1, -1)`.
+impl fmt::Display for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, Term { factor, pids }) in self.terms.iter().enumerate() {
+            f.write_str([["", "-"], [" + ", " - "]][index.min(1)][usize::from(*factor < 0.0)])?;
+            if factor.abs() != 1.0 {
+                write!(f, "{:?}*", factor.abs())?;
+            }
+            write!(f, "({})", pids.iter().map(Pid::to_string).collect::<Vec<_>>().join(", "))?;
+        }
+        Ok(())
+    }
+}
+
+/// Reads what `Display` writes. A factor may also be a fraction: `4/9*(2, -2)`.
+impl FromStr for Channel {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let terms = text
+            .trim()
+            .split_inclusive(')')
+            .enumerate()
+            .map(|(index, term)| parse_term(term.trim(), index == 0));
+        let terms = terms.collect::<Option<Vec<_>>>().filter(|terms| !terms.is_empty());
+        let expected = "a channel such as \"(2, -2) + 0.25*(1, -1)\"";
+        terms.map(Self::new).ok_or_else(|| Error::Syntax { text: text.to_owned(), expected })
+    }
+}
+
+fn parse_term(text: &str, is_first: bool) -> Option<Term> {
+    let (factor, pids) = text.strip_suffix(')')?.split_once('(')?;
+    let (sign, factor) = match (factor.strip_prefix('+'), factor.strip_prefix('-')) {
+        (Some(factor), _) => (1.0, factor),
+        (_, Some(factor)) => (-1.0, factor),
+        _ => (1.0, Some(factor).filter(|_| is_first)?),
+    };
+    let factor = factor.trim();
+    let number = |text: &str| text.trim().parse::<f64>().ok();
+    let factor = match factor.strip_suffix(['*', '×']).unwrap_or(factor) {
+        "" if factor.is_empty() => 1.0,
+        factor => factor
+            .split_once('/')
+            .map_or(number(factor), |(above, below)| Some(number(above)? / number(below)?))?,
+    };
+    let pids: Option<Vec<i32>> = pids.split(',').map(|pid| pid.trim().parse().ok()).collect();
+    Some(Term::new(sign * factor, pids?))
 }

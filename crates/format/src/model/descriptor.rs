@@ -171,6 +171,27 @@ pub struct Fills {
     unknown: UnknownKeys,
 }
 
+impl Fills {
+    /// Adds the counts of another grid.
+    pub fn add(&mut self, other: &Self) {
+        self.interpolated = self.interpolated.saturating_add(other.interpolated);
+        self.exact = self.exact.saturating_add(other.exact);
+        self.outside = self.outside.saturating_add(other.outside);
+        self.refused = self.refused.saturating_add(other.refused);
+    }
+}
+
+/// Writes, for instance, `980 interpolated, 2 exact, 18 outside all bins, 0 refused`.
+impl fmt::Display for Fills {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { interpolated, exact, outside, refused, .. } = self;
+        write!(
+            f,
+            "{interpolated} interpolated, {exact} exact, {outside} outside all bins, {refused} refused"
+        )
+    }
+}
+
 /// How the reference results were obtained.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ReferenceInfo {
@@ -200,6 +221,9 @@ pub struct Descriptor {
     pub interpolation: Option<Interpolation>,
     /// The counts of fills, if they are known.
     pub fills: Option<Fills>,
+    /// The significant bits that the weights were rounded to, if they ever were.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight_bits: Option<u8>,
     /// The origin of the reference results.
     pub reference: Option<ReferenceInfo>,
     #[serde(flatten)]
@@ -218,6 +242,7 @@ impl Descriptor {
             beams_folded: Some(false),
             interpolation: None,
             fills: None,
+            weight_bits: None,
             reference: None,
             unknown: UnknownKeys::new(),
         }
@@ -226,6 +251,22 @@ impl Descriptor {
     /// The version of the format that the grid follows.
     pub fn version(&self) -> Version {
         self.version
+    }
+
+    /// Takes over the keys that this version does not know from the top level of `other`, unless
+    /// they are here already, and its version if that is later. Returns the keys that differ.
+    #[doc(hidden)]
+    pub fn adopt_unknown_keys(&mut self, other: &Self) -> Vec<String> {
+        self.version = self.version.max(other.version);
+        let mut differs = |key: &String, value: &serde_json::Value| {
+            self.unknown.entry(key).or_insert_with(|| value.clone()) != value
+        };
+        other
+            .unknown
+            .iter()
+            .filter(|(key, value)| differs(key, value))
+            .map(|(key, _)| key.clone())
+            .collect()
     }
 
     /// The positions of the two beams: the first two convolutions with a PDF.

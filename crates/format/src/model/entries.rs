@@ -79,6 +79,19 @@ impl Entries {
         )))
     }
 
+    /// Fails unless the rows were made for a header with these numbers of bins, orders, channels,
+    /// scales and convolutions.
+    pub fn check_fits(&self, header: &Header) -> Result<(), Error> {
+        self.fit(header.shape())
+    }
+
+    /// The columns that this version does not know, if there are any.
+    pub fn unknown_columns(&self) -> Option<RecordBatch> {
+        let columns: Vec<usize> =
+            (self.shape.key_columns() + 1..self.batch.num_columns()).collect();
+        self.batch.project(&columns).ok().filter(|_| !columns.is_empty())
+    }
+
     /// The rows as an Arrow batch.
     pub fn batch(&self) -> &RecordBatch {
         &self.batch

@@ -80,6 +80,11 @@ impl Header {
         self.bins[0].edges.len()
     }
 
+    /// The columns of this grid's entries, without any unknown ones.
+    pub fn entries_schema(&self) -> arrow_schema::SchemaRef {
+        crate::table::entries::schema(self.shape())
+    }
+
     /// The recommendations of the specification that the header does not follow.
     pub fn warnings(&self) -> Vec<Finding> {
         let mut report = Report::default();

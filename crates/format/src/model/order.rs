@@ -1,4 +1,7 @@
 use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
 
 /// A perturbative order: the powers of the couplings and of the scale logarithms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,5 +44,36 @@ impl fmt::Display for Order {
             .into_iter()
             .filter(|&(_, power)| power > 0)
             .try_for_each(|(name, power)| write!(f, " {name}{power}"))
+    }
+}
+
+/// Reads what `Display` writes. Spaces are optional, a power left out is 0, and a name without a
+/// number has the power 1: `a2`, `as a2 lf`.
+impl FromStr for Order {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let fault = || Error::Syntax {
+            text: text.to_owned(),
+            expected: "an order such as as1a2 or \"as2a2 lr1 lf1\"",
+        };
+        let lower = text.to_lowercase();
+        let mut rest = Some(lower.trim()).filter(|rest| !rest.is_empty()).ok_or_else(fault)?;
+        let mut powers = [None; 5];
+        while !rest.is_empty() {
+            let mut names = ["as", "a", "lr", "lf", "la"].into_iter().zip(&mut powers);
+            let (after, power) = names
+                .find_map(|(name, power)| Some((rest.strip_prefix(name)?, power)))
+                .ok_or_else(fault)?;
+            let (digits, after) =
+                after.split_at(after.bytes().take_while(u8::is_ascii_digit).count());
+            let value = if digits.is_empty() { 1 } else { digits.parse().map_err(|_| fault())? };
+            if power.replace(value).is_some() {
+                return Err(fault());
+            }
+            rest = after.trim_start();
+        }
+        let [alphas, alpha, log_xir, log_xif, log_xia] = powers.map(Option::unwrap_or_default);
+        Ok(Self { alphas, alpha, log_xir, log_xif, log_xia })
     }
 }

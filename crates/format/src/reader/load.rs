@@ -77,6 +77,7 @@ pub(super) fn load(path: &Path, report: &mut Report) -> Option<Loaded> {
             table::entries::check_columns(&file, shape, loader.report).then_some((file, shape))
         });
     if let Some(descriptor) = &descriptor {
+        loader.report.fills.clone_from(&descriptor.fills);
         check::descriptor::with_bins(
             descriptor,
             bins.as_deref().unwrap_or_default(),

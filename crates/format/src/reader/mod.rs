@@ -107,7 +107,7 @@ impl GridReader {
 }
 
 fn decode(
-    batch: Result<(usize, arrow_array::RecordBatch), String>,
+    batch: table::parquet::NumberedBatch,
     shape: crate::model::entries::Shape,
     report: &mut Report,
 ) -> Option<Entries> {

@@ -1,7 +1,9 @@
 //! The only module that reads or writes Parquet.
 
 use std::fmt::Display;
+use std::fs::File;
 use std::io::Write;
+use std::sync::{Arc, Mutex};
 
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
@@ -25,6 +27,9 @@ use crate::{Report, Rule, Table, limits};
 
 /// The rows of a row group as written, and of a batch as read.
 pub(crate) const BATCH_ROWS: usize = 1 << 16;
+
+/// A batch with the number of its first row, or why it could not be read.
+pub(crate) type NumberedBatch = Result<(usize, RecordBatch), String>;
 
 /// The `parquet` crate may panic on a damaged file.
 fn attempt<T, E: Display>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
@@ -124,6 +129,15 @@ impl ParquetFile {
     }
 }
 
+/// The number of rows of any Parquet file, and its batches, each with the number of its first row.
+/// There is at least one batch, so that the columns are known.
+pub fn read_any(file: File) -> Result<(usize, impl Iterator<Item = NumberedBatch>), String> {
+    let size = file.metadata().map_err(|error| error.to_string())?.len();
+    let file = ParquetFile::open(&Blob::in_file(Arc::new(Mutex::new(file)), 0, size, None))?;
+    let empty = file.empty_batch().map(|batch| (0, batch));
+    Ok((file.rows, [empty].into_iter().chain(file.batches(BATCH_ROWS, |_, _| true))))
+}
+
 pub(crate) fn size_in_memory(batch: &RecordBatch) -> usize {
     batch.columns().iter().map(|column| column.to_data().get_slice_memory_size().unwrap_or(0)).sum()
 }
@@ -178,7 +192,7 @@ impl Batches {
 }
 
 impl Iterator for Batches {
-    type Item = Result<(usize, RecordBatch), String>;
+    type Item = NumberedBatch;
 
     fn next(&mut self) -> Option<Self::Item> {
         let item = self.advance().transpose();

@@ -116,3 +116,17 @@ fn a_copy_keeps_what_a_later_minor_version_added() {
     assert_eq!(fs::read(copy.path.join("cards/run.txt")).unwrap(), b"run card");
     assert_eq!(Grid::read(&copy.path).unwrap(), grid);
 }
+
+#[test]
+fn a_column_that_cannot_be_kept_is_refused() {
+    let grid = Stored::example();
+    grid.set(
+        "bins",
+        "run_time",
+        std::sync::Arc::new(arrow_array::IntervalYearMonthArray::from(vec![1, 2])),
+    );
+    let copied = Grid::read(&grid.path)
+        .unwrap()
+        .write(grid.folder.path().join("b.pgrid"), &Default::default());
+    partongrid_testkit::assert_says(copied.unwrap_err(), &["run_time", "intervals"]);
+}

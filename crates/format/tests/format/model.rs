@@ -77,3 +77,30 @@ fn entries_are_checked_against_their_header() {
         example.entries()
     );
 }
+
+#[test]
+fn orders_and_channels_are_read_as_they_are_written() {
+    let order = Order::new(1, 2).with_logs(0, 1, 3);
+    for text in ["as1a2 lf1 la3", " A2 as LF la3", "as1a2lf1la3"] {
+        assert_eq!(text.parse::<Order>().unwrap(), order);
+    }
+    assert_eq!(order.to_string(), "as1a2 lf1 la3");
+    assert!(
+        ["", "nlo", "a1a2", "as256", "a-1", "2"].iter().all(|text| text.parse::<Order>().is_err())
+    );
+
+    let channel = Channel::new([
+        Term::new(-1.0, [2, -2]),
+        Term::new(0.25, [1, -1]),
+        Term::new(-1e-7, [21, 22]),
+    ]);
+    assert_eq!(channel.to_string(), "-(2, -2) + 0.25*(1, -1) - 1e-7*(21, 22)");
+    for text in [&channel.to_string(), "-1 * (2,-2)+1/4 (1,-1) + -1e-7 × (21,22) "] {
+        assert_eq!(text.parse::<Channel>().unwrap(), channel);
+    }
+    assert!(
+        ["", "2,-2", "(2,-2)(1,-1)", "(2,-2) +", "*(2)", "(u,ubar)", "()"]
+            .iter()
+            .all(|text| text.parse::<Channel>().is_err())
+    );
+}

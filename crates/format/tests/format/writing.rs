@@ -89,3 +89,39 @@ fn a_grid_is_as_readable_to_others_as_any_new_folder() {
         plain.metadata().unwrap().permissions().mode()
     );
 }
+
+#[test]
+fn neither_another_zip_nor_what_lies_beside_a_grid_is_lost() {
+    let (stored, grid) = (Stored::sealed(&small::worked_example()), small::worked_example());
+    let overwrite = WriteOptions::new().overwrite(true);
+    let several = stored.zip("a/", zip::CompressionMethod::Stored, &["thesis.tex"]);
+    assert_says(grid.write(several, &overwrite).unwrap_err(), &["not a grid"]);
+    grid.write(stored.zip("", zip::CompressionMethod::Deflated, &[]), &overwrite).unwrap();
+
+    for (folder, file, named) in [(".git", "HEAD", ".git"), ("plots", "a.png", "plots/a.png")] {
+        fs::create_dir(stored.path.join(folder)).unwrap();
+        fs::write(stored.path.join(folder).join(file), "work").unwrap();
+        assert_says(grid.write(&stored.path, &overwrite).unwrap_err(), &["would delete", named]);
+        assert!(stored.path.join(folder).join(file).exists());
+        if folder == ".git" {
+            fs::remove_dir_all(stored.path.join(folder)).unwrap();
+        }
+    }
+    // A copy takes the plot into the grid, which can then be replaced as a whole.
+    Grid::read(&stored.path).unwrap().write(&stored.path, &overwrite).unwrap();
+    grid.write(&stored.path, &overwrite).unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn replacing_goes_through_a_link_and_keeps_a_private_grid_private() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let (stored, new) = (Stored::example(), random::grid(3, 10));
+    let link = stored.folder.path().join("link.pgrid");
+    symlink(&stored.path, &link).unwrap();
+    fs::set_permissions(&stored.path, fs::Permissions::from_mode(0o700)).unwrap();
+    new.write(link.join(""), &WriteOptions::new().overwrite(true)).unwrap();
+    assert!(link.is_symlink() && Grid::read(&stored.path).unwrap() == new);
+    assert_eq!(stored.path.metadata().unwrap().permissions().mode() & 0o777, 0o700);
+}

@@ -31,6 +31,9 @@ impl Tabulated {
                 format_args!("has {} values for {} scales", values.len(), q2.len()),
             ));
         }
+        if values.iter().any(|&value| value < 0.0) {
+            return Err(info.fault("AlphaS_Vals", "holds a negative value"));
+        }
         Ok(Self { knots: Knots::new(q2, true), values })
     }
 

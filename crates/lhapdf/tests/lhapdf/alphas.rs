@@ -84,6 +84,7 @@ fn a_set_without_a_usable_alphas_says_why() {
     for (info, message) in [
         ("", "AlphaS_Lambda5 is missing"),
         ("AlphaS_Type: guess", "not ipol, analytic or ode"),
+        ("AlphaS_Type: ipol\nAlphaS_Qs: [1, 2]\nAlphaS_Vals: [0.3, -0.1]", "negative"),
         ("AlphaS_Type: ode", "AlphaS_MZ is missing"),
         ("AlphaS_Type: ipol\nAlphaS_Qs: [1, 2]\nAlphaS_Vals: [0.3]", "1 values for 2 scales"),
         ("AlphaS_Type: ipol\nAlphaS_Qs: [2, 1]\nAlphaS_Vals: [0.3, 0.2]", "ascending"),

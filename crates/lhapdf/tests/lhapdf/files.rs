@@ -129,6 +129,12 @@ fn a_broken_member_is_refused_with_its_file_and_line() {
     ] {
         assert_says(member("", &text).unwrap_err(), &["T_0000.dat", message]);
     }
+    let first_block: String = text.split_inclusive("---\n").take(2).collect();
+    assert_says(
+        member("MBottom: 5\nQMax: 1000", &first_block).unwrap_err(),
+        &["cut short: it ends at MBottom"],
+    );
+    member("MBottom: 5\nQMax: 5", &first_block).unwrap();
     assert_says(member("NumMembers: many", &text).unwrap_err(), &["T.info, line 1: NumMembers"]);
     assert_says(member("NumMembers: 2000000000", &text).unwrap_err(), &["between 1 and 100000"]);
 }

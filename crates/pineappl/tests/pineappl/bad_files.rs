@@ -46,6 +46,7 @@ fn a_file_cut_anywhere_is_refused() {
     compressed.truncate(compressed.len() - 4);
     for sample in samples().into_iter().chain([compressed]) {
         import(&sample).unwrap();
+        import(&sample.repeat(2)).unwrap_err();
         for length in 0..sample.len() {
             assert!(
                 import(&sample[..length]).is_err(),

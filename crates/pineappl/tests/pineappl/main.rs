@@ -2,6 +2,9 @@
 
 mod bad_files;
 mod corpus;
+#[path = "../../benches/events/mod.rs"]
+mod events;
+mod filling;
 mod lhapdf;
 mod version_0;
 mod version_1;

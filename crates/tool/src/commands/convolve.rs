@@ -31,13 +31,13 @@ pub(crate) struct Args {
     #[arg(value_name = "PDF", required = true)]
     pdfs: Vec<String>,
     /// The factor on the renormalisation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor)]
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
     xir: f64,
     /// The factor on the factorisation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor)]
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
     xif: f64,
     /// The factor on the fragmentation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor)]
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
     xia: f64,
     /// Add the band of N scale choices, each varied by 2 and ½ around the factors above
     #[arg(long, value_name = "N", default_value = "1")]
@@ -90,7 +90,7 @@ fn factor(text: &str) -> anyhow::Result<f64> {
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         let load_sets = || self.pdfs.par_iter().map(|pdf| sets::load(pdf)).collect::<Vec<_>>();
-        let (reader, members) = rayon::join(|| super::open(&self.grid), load_sets);
+        let (reader, members) = rayon::join(|| crate::input::open_stored(&self.grid), load_sets);
         let (reader, members) = (reader?, members.into_iter().collect::<anyhow::Result<Vec<_>>>()?);
         let header = reader.header();
 

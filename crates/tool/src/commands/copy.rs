@@ -20,7 +20,7 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        let reader = super::open(&self.input)?;
+        let reader = crate::input::open_stored(&self.input)?;
         let writer = GridWriter::create(&self.output.path, reader.header(), &self.output.options());
         let mut writer = writer.map_err(explain_write)?;
         for entries in reader.entries() {

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use crate::arguments::Destination;
+use crate::input::{import, warn_of};
 
 /// Convert a PineAPPL grid
 ///
@@ -16,24 +17,11 @@ pub(crate) struct Args {
 }
 
 impl Args {
-    #[cfg(feature = "pineappl")]
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        use crate::arguments::explain_write;
-        use crate::output::warn;
-
-        let import = partongrid_pineappl::import(&self.input)?;
-        import.grid.write(&self.output.path, &self.output.options()).map_err(explain_write)?;
-        for warning in &import.warnings {
-            warn(format_args!("{}: {warning}", self.input.display()));
-        }
-        super::open(&self.output.path).map(drop)
-    }
-
-    #[cfg(not(feature = "pineappl"))]
-    pub(crate) fn run(self) -> anyhow::Result<()> {
-        anyhow::bail!(
-            "cannot import {}: this gridtool was built without the feature `pineappl`",
-            self.input.display()
-        )
+        self.output.check()?;
+        let grid = import(&self.input)?;
+        self.output.write(&grid)?;
+        warn_of(&self.output.path, &grid.header().warnings());
+        Ok(())
     }
 }

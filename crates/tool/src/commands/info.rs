@@ -20,7 +20,7 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        let reader = super::open(&self.grid)?;
+        let reader = crate::input::open_stored(&self.grid)?;
         match self.format {
             Format::Json => print_json(&as_json(&reader)),
             Format::Table => {
@@ -104,14 +104,10 @@ fn summary(reader: &GridReader) -> Vec<(String, String)> {
         add("interpolation", format!("{} nodes", nodes.join(" × ")));
     }
     if let Some(fills) = &descriptor.fills {
-        let (interpolated, exact, outside, refused) =
-            (fills.interpolated, fills.exact, fills.outside, fills.refused);
-        add(
-            "fills",
-            format!(
-                "{interpolated} interpolated, {exact} exact, {outside} outside all bins, {refused} refused"
-            ),
-        );
+        add("fills", fills.to_string());
+    }
+    if let Some(bits) = descriptor.weight_bits {
+        add("weights", format!("rounded to {bits} bits"));
     }
     if !header.reference.is_empty() {
         let pdf = descriptor.reference.as_ref().and_then(|reference| reference.pdf.as_deref());

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use partongrid_format::{Finding, validate};
+use partongrid_format::{Fills, Finding, validate};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -29,6 +29,7 @@ struct Verdict {
     valid: bool,
     passed: bool,
     findings: Vec<Finding>,
+    fills: Option<Fills>,
 }
 
 impl Args {
@@ -41,6 +42,7 @@ impl Args {
                 valid,
                 passed: valid && (!self.strict || findings.is_empty()),
                 findings,
+                fills: report.fills().cloned(),
             }
         };
         let verdicts: Vec<Verdict> = self.grids.par_iter().map(judge).collect();
@@ -75,6 +77,7 @@ impl Verdict {
         let findings =
             self.findings.iter().map(|finding| format!("{}: {finding}", finding.rule.severity()));
         findings
+            .chain(self.fills.as_ref().map(|fills| format!("fills: {fills}")))
             .chain([summary.to_owned()])
             .map(|line| printable(&format!("{}: {line}", self.grid)) + "\n")
             .collect()
@@ -91,7 +94,7 @@ impl Verdict {
             })
         };
         let findings: Value = self.findings.iter().map(finding).collect();
-        json!({ "grid": self.grid, "valid": self.valid, "passed": self.passed, "findings": findings })
+        json!({ "grid": self.grid, "valid": self.valid, "passed": self.passed, "fills": self.fills, "findings": findings })
     }
 }
 

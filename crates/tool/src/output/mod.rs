@@ -1,5 +1,6 @@
 //! All that the program prints goes through here, so that a grid's own text stays text.
 
+mod progress;
 mod table;
 
 use std::fmt::Display;
@@ -7,6 +8,7 @@ use std::io::{self, Write};
 
 use anyhow::Context;
 
+pub(crate) use progress::progress;
 pub(crate) use table::{Cell, Column, Table};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]

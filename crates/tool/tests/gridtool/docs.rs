@@ -22,13 +22,14 @@ fn the_first_command_prints_what_the_readme_shows() {
 
 #[test]
 fn the_toy_prediction_is_that_of_the_plain_formula() {
-    let grid = Grid::read(repository("testdata/toy.pgrid")).unwrap();
+    let grid = Grid::read(repository("testdata/drell-yan.pgrid")).unwrap();
     let member = Member::open(repository("testdata/ToyProton").to_str().unwrap()).unwrap();
     let xfx = |_, pid, x, q2| member.xfx(Pid::new(pid), x, Q2::new(q2)).unwrap();
     let expected =
         plain::convolve(&grid, [1.0; 3], xfx, |q2| member.alphas().unwrap().at(Q2::new(q2)));
     let found = column(
-        &run_in_repository("convolve testdata/toy.pgrid testdata/ToyProton --format csv").stdout,
+        &run_in_repository("convolve testdata/drell-yan.pgrid testdata/ToyProton --format csv")
+            .stdout,
         "value",
     );
     assert_eq!(found.len(), expected.len());
@@ -45,24 +46,7 @@ fn the_toys_are_what_their_program_makes() {
     assert!(
         files_in(&folder.path().join("ToyProton")) == files_in(&repository("testdata/ToyProton"))
     );
-    for name in ["toy.pgrid", "worked-example.pgrid"] {
-        let [made, kept] = [folder.path(), &repository("testdata")]
-            .map(|folder| Grid::read(folder.join(name)).unwrap());
-        assert_eq!((made.header(), made.entries().len()), (kept.header(), kept.entries().len()));
-        // The last digits depend on the machine's exp and ln.
-        let numbers = |grid: &Grid| {
-            let entries = grid.entries();
-            entries
-                .q2_columns()
-                .chain(entries.x_columns())
-                .chain([entries.weights()])
-                .flatten()
-                .copied()
-                .collect::<Vec<_>>()
-        };
-        numbers(&made)
-            .into_iter()
-            .zip(numbers(&kept))
-            .for_each(|(made, kept)| assert_close(made, kept, 1e-13));
-    }
+    let [made, kept] = [folder.path(), &repository("testdata")]
+        .map(|folder| Grid::read(folder.join("worked-example.pgrid")).unwrap());
+    assert_eq!(made, kept);
 }

@@ -3,6 +3,7 @@
 mod convolve;
 mod docs;
 mod files;
+mod making;
 mod report;
 
 use std::path::{Path, PathBuf};

@@ -65,9 +65,9 @@ overlap.pgrid.zip: valid, with warnings
     let missing = json!({"rule": "file-missing", "severity": "error", "table": "lumi.parquet", "row": null, "message": "the file is missing"});
     let overlap = json!({"rule": "bin-overlap", "severity": "warning", "table": "bins.parquet", "row": 1, "message": "the bin overlaps the one in row 0"});
     let expected = json!([
-        {"grid": "broken.pgrid", "valid": false, "passed": false, "findings": [missing]},
-        {"grid": "a.pgrid", "valid": true, "passed": true, "findings": []},
-        {"grid": "overlap.pgrid.zip", "valid": true, "passed": true, "findings": [overlap]},
+        {"grid": "broken.pgrid", "valid": false, "passed": false, "fills": null, "findings": [missing]},
+        {"grid": "a.pgrid", "valid": true, "passed": true, "fills": null, "findings": []},
+        {"grid": "overlap.pgrid.zip", "valid": true, "passed": true, "fills": null, "findings": [overlap]},
     ]);
     assert_eq!(
         (run.status, serde_json::from_str::<Value>(&run.stdout).unwrap()),

@@ -1,0 +1,165 @@
+use std::ops::RangeInclusive;
+
+use partongrid_format::{Bin, BinId, Interval, ReferenceResult, Table};
+
+use super::rows::BIN;
+use super::{Editor, deleting, follow, marked, renumber};
+use crate::Error;
+use crate::error::require;
+
+impl Editor {
+    /// Keeps only these bins, in the order that they have.
+    pub fn select_bins(&mut self, bins: impl IntoIterator<Item = BinId>) -> Result<(), Error> {
+        let marks = marked("bin", self.parts.bins.len(), bins.into_iter().map(BinId::index))?;
+        self.delete_bins((0..marks.len()).filter(|&bin| !marks[bin]).map(BinId::new))
+    }
+
+    /// Deletes these bins.
+    pub fn delete_bins(&mut self, bins: impl IntoIterator<Item = BinId>) -> Result<(), Error> {
+        let marks = marked("bin", self.parts.bins.len(), bins.into_iter().map(BinId::index))?;
+        require!(marks.contains(&false), "that would leave no bin");
+        self.move_bins(&deleting(&marks), self.parts.bins.clone())
+    }
+
+    /// Makes each range of bins one bin, whose norm is the sum of theirs. In a range, each bin must
+    /// begin where the one before ends, along one observable.
+    pub fn join_bins(&mut self, ranges: &[RangeInclusive<BinId>]) -> Result<(), Error> {
+        let mut bins = self.parts.bins.clone();
+        let mut targets: Vec<Option<usize>> = vec![None; bins.len()];
+        for range in ranges {
+            let (first, last) = (range.start().index(), range.end().index());
+            marked("bin", bins.len(), [first, last])?;
+            require!(
+                first <= last && targets[first..=last].iter().all(Option::is_none),
+                "the ranges must ascend, and not share bins"
+            );
+            targets[first..=last].fill(Some(first));
+            for next in first + 1..=last {
+                let joined = join(&bins[first], &bins[next]);
+                let apart = || {
+                    Error::Argument(format!(
+                        "bin {next}, {}, does not continue {} along one observable",
+                        bins[next], bins[first]
+                    ))
+                };
+                bins[first] = joined.ok_or_else(apart)?;
+            }
+        }
+        let targets: Vec<_> =
+            targets.into_iter().enumerate().map(|(bin, target)| target.or(Some(bin))).collect();
+        self.move_bins(&targets, bins)
+    }
+
+    /// `bins` are by the old ids, and hold what each bin that stays is to become.
+    fn move_bins(&mut self, targets: &[Option<usize>], bins: Vec<Bin>) -> Result<(), Error> {
+        let (new_ids, kept) = renumber(targets);
+        // For each new bin: its integrated result and error, the old bins that lack one, and a row.
+        let mut sums = vec![(0.0, 0.0_f64, 0_usize, None); kept.len()];
+        new_ids.iter().flatten().for_each(|&new| sums[new].2 += 1);
+        for (row, result) in self.parts.reference.iter().enumerate() {
+            if let Some(new) = new_ids[result.bin.index()] {
+                let (share, (value, error, lacking, first)) =
+                    (self.parts.bins[result.bin.index()].norm / bins[kept[new]].norm, sums[new]);
+                sums[new] = (
+                    value + share * result.value,
+                    error.hypot(share * result.error),
+                    lacking - 1,
+                    first.or(Some(row)),
+                );
+            }
+        }
+        let whole = || sums.iter().enumerate().filter(|(_, sum)| sum.2 == 0);
+        self.change_header(|parts| {
+            parts.bins = kept.iter().map(|&bin| bins[bin].clone()).collect();
+            parts.reference = whole()
+                .map(|(bin, sum)| ReferenceResult::new(BinId::new(bin), sum.0, sum.1))
+                .collect();
+            follow(parts, Table::Reference, whole().map(|(_, sum)| sum.3))?;
+            follow(parts, Table::Bins, kept.iter().copied())
+        })?;
+        if sums.iter().any(|sum| sum.2 > 0 && sum.3.is_some()) {
+            self.drop("some reference results", "they were joined with bins that have none");
+        }
+        self.rows.renumber(BIN, &new_ids);
+        if new_ids.iter().flatten().count() > kept.len() {
+            self.rows.combine();
+        }
+        Ok(())
+    }
+
+    /// Gives each bin new edges and a new norm. The weights stay, so the integrated prediction does.
+    pub fn set_bins(&mut self, bins: Vec<Bin>) -> Result<(), Error> {
+        require!(
+            bins.len() == self.parts.bins.len(),
+            "{} new bins for the {} of the grid",
+            bins.len(),
+            self.parts.bins.len()
+        );
+        let (old, labels) =
+            (self.parts.bins.clone(), self.parts.descriptor.labels.observables.len());
+        let outdates_labels = labels > 0 && labels != bins[0].edges.len();
+        self.change_header(|parts| {
+            parts.bins = bins;
+            parts.descriptor.labels.observables.retain(|_| !outdates_labels);
+            Ok(())
+        })?;
+        if outdates_labels {
+            self.drop("the labels of the observables", "their number has changed");
+        }
+        self.scale_reference(|id, bin| old[id].norm / bin.norm);
+        Ok(())
+    }
+
+    /// Gives each bin a new norm.
+    pub fn set_norms(&mut self, norms: &[f64]) -> Result<(), Error> {
+        require!(
+            norms.len() == self.parts.bins.len(),
+            "{} norms for {} bins",
+            norms.len(),
+            self.parts.bins.len()
+        );
+        self.set_bins(
+            self.parts
+                .bins
+                .iter()
+                .zip(norms)
+                .map(|(bin, &norm)| Bin::new(bin.edges.iter().copied(), norm))
+                .collect(),
+        )
+    }
+
+    /// Multiplies each norm by a factor.
+    pub fn scale_norms(&mut self, factor: f64) -> Result<(), Error> {
+        self.set_norms(&self.parts.bins.iter().map(|bin| factor * bin.norm).collect::<Vec<_>>())
+    }
+
+    /// Divides each norm by the bin's width in the observable at `index`, from 0, so that the
+    /// prediction is no longer differential in it.
+    pub fn divide_norms_by_width(&mut self, index: usize) -> Result<(), Error> {
+        self.check_observable(index)?;
+        let divided = |bin: &Bin| bin.norm / (bin.edges[index].high - bin.edges[index].low);
+        self.set_norms(&self.parts.bins.iter().map(divided).collect::<Vec<_>>())
+    }
+
+    pub(super) fn check_observable(&self, index: usize) -> Result<(), Error> {
+        let count = self.parts.bins[0].edges.len();
+        require!(
+            index < count,
+            "there is no observable {}: the grid has {count}, numbered from 1",
+            index.saturating_add(1)
+        );
+        Ok(())
+    }
+}
+
+fn join(first: &Bin, next: &Bin) -> Option<Bin> {
+    let mut differing =
+        (0..first.edges.len()).filter(|&index| !first.edges[index].is_close_to(next.edges[index]));
+    let along = differing.next().filter(|_| differing.next().is_none())?;
+    let (own, other) = (first.edges[along], next.edges[along]);
+    let touches =
+        own.is_close_to(Interval::new(own.low, other.low)) && !own.is_point() && !other.is_point();
+    let mut joined = Bin::new(first.edges.iter().copied(), first.norm + next.norm);
+    joined.edges[along].high = other.high;
+    touches.then_some(joined)
+}

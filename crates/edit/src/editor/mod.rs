@@ -1,0 +1,169 @@
+//! Changes one grid. Each module holds the edits of one part of it.
+
+mod beams;
+mod bins;
+mod channels;
+mod interpolate;
+mod orders;
+mod rows;
+mod shrink;
+mod text;
+mod weights;
+
+use std::sync::Arc;
+
+use arrow_array::{RecordBatch, UInt64Array};
+use arrow_schema::{Field, Schema};
+use arrow_select::take::take;
+use partongrid_format::{Bin, Grid, Header, HeaderParts, Table};
+
+pub use text::LabelOf;
+
+use crate::error::{require, warn};
+use crate::{Error, Warning};
+use rows::Rows;
+
+/// A grid being edited. Ids always refer to the grid as the edits so far have left it.
+///
+/// Reference results follow each edit or, if they would no longer be true, are left out with a
+/// warning. Keys, columns and files that this version does not know are kept with their rows. An
+/// edit that fails changes nothing.
+#[derive(Clone, Debug)]
+pub struct Editor {
+    parts: HeaderParts,
+    rows: Rows,
+    warnings: Vec<Warning>,
+}
+
+impl Editor {
+    /// Starts from a copy of `grid`.
+    pub fn new(grid: &Grid) -> Self {
+        Self {
+            parts: grid.header().clone().into_parts(),
+            rows: Rows::new(grid.entries()),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The header as it stands.
+    pub fn header(&self) -> &HeaderParts {
+        &self.parts
+    }
+
+    /// The edited grid, and what the user should be told.
+    pub fn finish(self) -> Result<(Grid, Vec<Warning>), Error> {
+        let header = Header::new(self.parts)?;
+        let entries = self.rows.into_entries(&header)?;
+        Ok((Grid::new(header, [entries])?, self.warnings))
+    }
+
+    fn grid(&self) -> Result<Grid, Error> {
+        Ok(self.clone().finish()?.0)
+    }
+
+    /// Goes on from another grid, whose entries have no unknown columns.
+    fn replace(&mut self, grid: &Grid, edit: &str) {
+        if self.rows.has_unknown_columns() {
+            self.drop(
+                "the columns of the entries that this version does not know",
+                format!("{edit} makes new entries"),
+            );
+        }
+        *self = Self { warnings: std::mem::take(&mut self.warnings), ..Self::new(grid) };
+    }
+
+    /// Changes the header, unless that makes it invalid.
+    fn change_header(
+        &mut self,
+        change: impl FnOnce(&mut HeaderParts) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut parts = self.parts.clone();
+        change(&mut parts)?;
+        self.parts = Header::new(parts)?.into_parts();
+        Ok(())
+    }
+
+    fn drop(&mut self, what: impl Into<String>, reason: impl Into<String>) {
+        warn(&mut self.warnings, Warning::dropped(what, reason));
+    }
+
+    /// For an edit that changes the prediction in a way that the reference results cannot follow.
+    fn outdate_reference(&mut self, edit: &str) {
+        if !std::mem::take(&mut self.parts.reference).is_empty() {
+            self.parts.unknown_columns.remove(&Table::Reference);
+            self.parts.descriptor.reference = None;
+            self.drop("the reference results", format!("{edit} changes the prediction"));
+        }
+    }
+
+    /// Follows the multiplication of each bin's prediction by a factor.
+    fn scale_reference(&mut self, factor: impl Fn(usize, &Bin) -> f64) {
+        for result in &mut self.parts.reference {
+            let factor = factor(result.bin.index(), &self.parts.bins[result.bin.index()]);
+            (result.value, result.error) = (factor * result.value, factor.abs() * result.error);
+        }
+    }
+}
+
+/// Whether each of `count` ids is among `ids`.
+fn marked(
+    what: &str,
+    count: usize,
+    ids: impl IntoIterator<Item = usize>,
+) -> Result<Vec<bool>, Error> {
+    let mut marks = vec![false; count];
+    for id in ids {
+        require!(id < count, "there is no {what} {id}: the grid has {count}, numbered from 0");
+        marks[id] = true;
+    }
+    Ok(marks)
+}
+
+/// For old ids of which some stay, given the id that each one goes to: the new id of each, and the
+/// old id of each new one. An id stays if it goes to itself, and is deleted if it goes nowhere.
+fn renumber(targets: &[Option<usize>]) -> (Vec<Option<usize>>, Vec<usize>) {
+    let kept: Vec<usize> = (0..targets.len()).filter(|&id| targets[id] == Some(id)).collect();
+    (targets.iter().map(|target| kept.binary_search(target.as_ref()?).ok()).collect(), kept)
+}
+
+/// The targets for [`renumber`] that delete the marked ids.
+fn deleting(marks: &[bool]) -> Vec<Option<usize>> {
+    marks.iter().enumerate().map(|(id, &marked)| (!marked).then_some(id)).collect()
+}
+
+/// Rearranges a table's unknown columns as its rows were. A new row gets nulls.
+fn follow(
+    parts: &mut HeaderParts,
+    table: Table,
+    sources: impl IntoIterator<Item: Into<Option<usize>>>,
+) -> Result<(), Error> {
+    if let Some(batch) = parts.unknown_columns.get_mut(&table) {
+        *batch = take_rows(batch, sources)?;
+    }
+    Ok(())
+}
+
+fn take_rows(
+    batch: &RecordBatch,
+    sources: impl IntoIterator<Item: Into<Option<usize>>>,
+) -> Result<RecordBatch, Error> {
+    let sources: UInt64Array =
+        sources.into_iter().map(|source| source.into().map(|row| row as u64)).collect();
+    let fields: Vec<Field> = batch
+        .schema_ref()
+        .fields()
+        .iter()
+        .map(|field| Field::clone(field).with_nullable(true))
+        .collect();
+    let columns =
+        batch.columns().iter().map(|column| take(column, &sources, None)).collect::<Result<_, _>>();
+    columns
+        .and_then(|columns| RecordBatch::try_new(Arc::new(Schema::new(fields)), columns))
+        .map_err(arrow_failure)
+}
+
+fn arrow_failure(error: arrow_schema::ArrowError) -> Error {
+    Error::Argument(format!(
+        "the columns that this version does not know cannot be rearranged: {error}"
+    ))
+}

@@ -1,0 +1,71 @@
+use partongrid_format::{Order, OrderId, Table};
+
+use super::rows::ORDER;
+use super::{Editor, deleting, follow, marked, renumber};
+use crate::Error;
+
+impl Editor {
+    /// Deletes these orders, and no others: name their scale logarithms too.
+    pub fn delete_orders(
+        &mut self,
+        orders: impl IntoIterator<Item = OrderId>,
+    ) -> Result<(), Error> {
+        let marks =
+            marked("order", self.parts.orders.len(), orders.into_iter().map(OrderId::index))?;
+        let counted = self.orders_at_central_scales();
+        self.move_orders(&deleting(&marks))?;
+        if counted.into_iter().any(|order| marks[order]) {
+            self.outdate_reference("deleting orders");
+        }
+        Ok(())
+    }
+
+    /// Gives an order other powers. Its weights stay.
+    pub fn rewrite_order(&mut self, id: OrderId, order: Order) -> Result<(), Error> {
+        marked("order", self.parts.orders.len(), [id.index()])?;
+        let old = self.parts.orders[id.index()];
+        self.change_header(|parts| {
+            parts.orders[id.index()] = order;
+            Ok(())
+        })?;
+        let at_central_scales =
+            |order: Order| (order == order.without_logs()).then_some(order.alphas);
+        if at_central_scales(old) != at_central_scales(order) {
+            self.outdate_reference("rewriting an order");
+        }
+        Ok(())
+    }
+
+    /// The orders with these powers. Powers without logarithms also name the logarithms that go
+    /// with them. Fails if there are none.
+    pub fn find_orders(&self, powers: Order) -> Result<Vec<OrderId>, Error> {
+        let orders = &self.parts.orders;
+        let ids: Vec<_> = (0..orders.len())
+            .filter(|&id| [orders[id], orders[id].without_logs()].contains(&powers))
+            .map(OrderId::new)
+            .collect();
+        let known = || orders.iter().map(Order::to_string).collect::<Vec<_>>().join(", ");
+        crate::error::require!(
+            !ids.is_empty(),
+            "the grid has no order {powers}; it has {}",
+            known()
+        );
+        Ok(ids)
+    }
+
+    /// The orders that the reference results stand for.
+    pub(super) fn orders_at_central_scales(&self) -> Vec<usize> {
+        let (orders, used) = (&self.parts.orders, self.rows.used(ORDER, self.parts.orders.len()));
+        (0..orders.len())
+            .filter(|&id| used[id] && orders[id] == orders[id].without_logs())
+            .collect()
+    }
+
+    pub(super) fn move_orders(&mut self, targets: &[Option<usize>]) -> Result<(), Error> {
+        let (new_ids, kept) = renumber(targets);
+        follow(&mut self.parts, Table::Orders, kept.iter().copied())?;
+        self.parts.orders = kept.iter().map(|&order| self.parts.orders[order]).collect();
+        self.rows.renumber(ORDER, &new_ids);
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+use partongrid_format::{Label, ReferenceResult, Table};
+
+use super::Editor;
+use crate::Error;
+use crate::error::require;
+
+/// What a label is of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LabelOf {
+    /// The observable at this index, from 0.
+    Observable(usize),
+    /// The prediction.
+    Value,
+}
+
+impl Editor {
+    /// A label, to change. A new unit does not scale anything.
+    pub fn label(&mut self, of: LabelOf) -> Result<&mut Label, Error> {
+        let LabelOf::Observable(index) = of else {
+            return Ok(&mut self.parts.descriptor.labels.value);
+        };
+        self.check_observable(index)?;
+        let labels = &mut self.parts.descriptor.labels.observables;
+        labels.resize_with(self.parts.bins[0].edges.len(), Label::default);
+        Ok(&mut labels[index])
+    }
+
+    /// Sets a key of the metadata.
+    pub fn set_key(&mut self, key: &str, value: &str) -> Result<(), Error> {
+        self.change_header(|parts| {
+            parts.metadata.insert(key.to_owned(), value.to_owned());
+            Ok(())
+        })
+    }
+
+    /// Deletes a key of the metadata. Fails if there is none.
+    pub fn delete_key(&mut self, key: &str) -> Result<(), Error> {
+        require!(self.parts.metadata.remove(key).is_some(), "the metadata has no key {key:?}");
+        Ok(())
+    }
+
+    /// Replaces the reference results. Their PDF is not known until it is set.
+    pub fn set_reference(&mut self, results: Vec<ReferenceResult>) -> Result<(), Error> {
+        self.change_header(|parts| {
+            parts.unknown_columns.remove(&Table::Reference);
+            // The name may have been set first, but that of earlier results says nothing of these.
+            if !parts.reference.is_empty() {
+                parts.descriptor.reference = None;
+            }
+            parts.reference = results;
+            Ok(())
+        })
+    }
+
+    /// Names the sets that the reference results were obtained with.
+    pub fn set_reference_pdf(&mut self, pdf: &str) {
+        self.parts.descriptor.reference.get_or_insert_default().pdf = Some(pdf.to_owned());
+    }
+}

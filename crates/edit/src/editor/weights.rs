@@ -1,0 +1,67 @@
+use partongrid_format::OrderId;
+
+use super::rows::{BIN, ORDER};
+use super::{Editor, marked};
+use crate::Error;
+use crate::error::require;
+
+impl Editor {
+    /// Multiplies the grid by a factor.
+    pub fn scale(&mut self, factor: f64) -> Result<(), Error> {
+        self.scale_bins(&vec![factor; self.parts.bins.len()])
+    }
+
+    /// Multiplies each bin by its own factor, such as a K-factor.
+    pub fn scale_bins(&mut self, factors: &[f64]) -> Result<(), Error> {
+        require!(
+            factors.len() == self.parts.bins.len(),
+            "{} factors for {} bins",
+            factors.len(),
+            self.parts.bins.len()
+        );
+        self.rows.scale(BIN, factors)?;
+        self.scale_reference(|bin, _| factors[bin]);
+        Ok(())
+    }
+
+    /// Multiplies these orders, and no others, by a factor.
+    pub fn scale_orders(
+        &mut self,
+        orders: impl IntoIterator<Item = OrderId>,
+        factor: f64,
+    ) -> Result<(), Error> {
+        let marks =
+            marked("order", self.parts.orders.len(), orders.into_iter().map(OrderId::index))?;
+        let counted = self.orders_at_central_scales();
+        self.rows.scale(
+            ORDER,
+            &marks.iter().map(|&marked| if marked { factor } else { 1.0 }).collect::<Vec<_>>(),
+        )?;
+        if counted.iter().all(|&order| marks[order]) {
+            self.scale_reference(|_, _| factor);
+        } else if factor != 1.0 && counted.iter().any(|&order| marks[order]) {
+            self.outdate_reference("scaling some orders");
+        }
+        Ok(())
+    }
+
+    /// Rounds each weight to this many significant bits, which makes the file smaller, and records
+    /// that in the descriptor. A weight changes by at most 2^−bits of itself; float32 has 24 bits.
+    pub fn keep_bits(&mut self, bits: u8) -> Result<(), Error> {
+        require!(
+            (1..=53).contains(&bits),
+            "a weight has between 1 and 53 significant bits, not {bits}"
+        );
+        let unit = 1_u64 << (53 - bits);
+        for weight in self.rows.weights.iter_mut().filter(|weight| weight.is_normal() && unit > 1) {
+            // To the nearest, and from a tie to the even one. A carry moves into the exponent.
+            let tie_breaker = (weight.to_bits() / unit) & 1;
+            let rounded =
+                f64::from_bits((weight.to_bits() + unit / 2 - 1 + tie_breaker) & !(unit - 1));
+            *weight = if rounded.is_finite() { rounded } else { *weight };
+        }
+        let recorded = &mut self.parts.descriptor.weight_bits;
+        *recorded = Some(recorded.map_or(bits, |before| before.min(bits)));
+        Ok(())
+    }
+}

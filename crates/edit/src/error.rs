@@ -1,0 +1,92 @@
+/// Why grids could not be merged, or a grid edited.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A grid could not be read or written, or the result would not be valid.
+    #[error("{}", .0.cause())]
+    Grid(partongrid_format::Error),
+    /// A text file could not be read, or a grid not be interpolated.
+    #[error(transparent)]
+    Input(#[from] partongrid_interp::Error),
+    /// A density could not be evaluated, or does not suit the grid.
+    #[error(transparent)]
+    Convolution(#[from] partongrid_convolve::Error),
+    /// Two inputs of a merge do not belong together.
+    #[error("cannot merge {first} and {second}: {cause}")]
+    #[non_exhaustive]
+    Incompatible {
+        /// The earlier input.
+        first: String,
+        /// The later one.
+        second: String,
+        /// How they differ.
+        cause: String,
+    },
+    /// An argument does not suit the grid.
+    #[error("{0}")]
+    Argument(String),
+}
+
+impl From<partongrid_format::Error> for Error {
+    fn from(error: partongrid_format::Error) -> Self {
+        Self::Grid(error)
+    }
+}
+
+/// Fails with the message unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)*) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::Argument(format!($($message)*)));
+        }
+    };
+}
+pub(crate) use require;
+
+/// Something that a merge or an edit could not keep, or that the user should know.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// Inputs of a merge disagree on something that does not change the prediction.
+    #[error("{what} differs between {kept} and {other}; that of {kept} is kept")]
+    #[non_exhaustive]
+    Conflict {
+        /// A metadata key, a label or a file.
+        what: String,
+        /// The input whose version is kept.
+        kept: String,
+        /// The first input that disagrees.
+        other: String,
+    },
+    /// Something would no longer be true, and was left out.
+    #[error("left out {what}: {reason}")]
+    #[non_exhaustive]
+    Dropped {
+        /// What was left out.
+        what: String,
+        /// Why.
+        reason: String,
+    },
+    /// A convolution that is a beam was fixed, and the beams may have been folded.
+    #[error(
+        "the grid does not say whether its beams were folded; if so, the result is right only with the same set for the other beam"
+    )]
+    MaybeFolded,
+    /// From evaluating a density.
+    #[error(transparent)]
+    Convolution(partongrid_convolve::Warning),
+}
+
+impl Warning {
+    pub(crate) fn dropped(what: impl Into<String>, reason: impl Into<String>) -> Self {
+        Self::Dropped { what: what.into(), reason: reason.into() }
+    }
+}
+
+/// Adds a warning unless it is there already.
+pub(crate) fn warn(warnings: &mut Vec<Warning>, warning: Warning) {
+    if !warnings.contains(&warning) {
+        warnings.push(warning);
+    }
+}

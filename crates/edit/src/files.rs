@@ -1,0 +1,193 @@
+//! The text files that go with a merge or an edit.
+
+use std::path::{Path, PathBuf};
+
+use partongrid_format::{Bin, BinId, Interval, ReferenceResult};
+use partongrid_interp::Error as FileError;
+use partongrid_interp::csv::{self, Reader};
+
+use crate::{Error, Weight};
+
+/// A text file, such as a run card, without a byte-order mark and with `\n` at the ends of lines.
+pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
+    Ok(csv::read_text(path.as_ref())?)
+}
+
+/// An input of a merge, from a list.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Listed {
+    /// As the list gives it.
+    pub path: PathBuf,
+    /// If the list has weights.
+    pub weight: Option<Weight>,
+}
+
+/// Reads a path on each line; or CSV with the column `grid`, and `weight` or else `weight_0`,
+/// `weight_1`, … for the bins of each. Blank lines and those that start with `#` are passed over.
+pub fn read_list(path: impl AsRef<Path>) -> Result<Vec<Listed>, Error> {
+    let path = path.as_ref();
+    let text = csv::read_text(path)?;
+    let mut lines = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+        .peekable();
+    let is_header = |line: &str| {
+        line.split([',', ';', '|', '\t', ' '])
+            .any(|cell| cell.trim_matches('"').eq_ignore_ascii_case("grid"))
+    };
+    if !lines
+        .clone()
+        .take(3)
+        .any(|line| is_header(line) && (line.len() <= 6 || line.to_lowercase().contains("weight")))
+    {
+        lines.peek().ok_or_else(|| FileError::file(path, None, "the list is empty"))?;
+        let unquoted = |line: &str| {
+            line.strip_prefix('"').and_then(|line| line.strip_suffix('"')).unwrap_or(line).into()
+        };
+        return Ok(lines.map(|line| Listed { path: unquoted(line), weight: None }).collect());
+    }
+
+    let mut reader =
+        Reader::new(path, text.as_bytes(), |name| name == "grid" || name.starts_with("weight"))?;
+    let (grid, for_all) = (reader.required("grid")?, reader.column("weight"));
+    let by_bin: Vec<usize> =
+        (0..).map_while(|bin| reader.column(&format!("weight_{bin}"))).collect();
+    let count = reader.names().iter().filter(|name| name.starts_with("weight")).count();
+    if count != for_all.map_or(by_bin.len(), |_| 1) {
+        return Err(reader
+            .fault("give either the column weight, or weight_0, weight_1, … without a gap")
+            .into());
+    }
+    let mut inputs = Vec::new();
+    while reader.advance()? {
+        // An input with fewer bins leaves the last cells empty.
+        let filled = by_bin
+            .iter()
+            .rposition(|&column| !reader.text(column).is_empty())
+            .map_or(1, |last| last + 1);
+        let weight = match for_all {
+            Some(column) => Some(Weight::All(reader.number(column)?)),
+            None if by_bin.is_empty() => None,
+            None => Some(Weight::ByBin(
+                by_bin[..filled]
+                    .iter()
+                    .map(|&column| reader.number(column))
+                    .collect::<Result<_, _>>()?,
+            )),
+        };
+        inputs.push(Listed { path: reader.text(grid).into(), weight });
+    }
+    Ok(inputs)
+}
+
+fn is_edge(name: &str) -> bool {
+    ["low", "high"]
+        .iter()
+        .any(|stem| name.strip_prefix(stem).is_some_and(|number| number.parse::<u8>().is_ok()))
+}
+
+/// The positions of `low1` and `high1`, `low2` and `high2`, …
+fn edge_columns(reader: &Reader<'_>) -> Result<Vec<[usize; 2]>, FileError> {
+    let dimensions = reader.names().iter().filter(|name| is_edge(name)).count().div_ceil(2);
+    (1..=dimensions)
+        .map(|number| {
+            Ok([
+                reader.required(&format!("low{number}"))?,
+                reader.required(&format!("high{number}"))?,
+            ])
+        })
+        .collect()
+}
+
+fn edges(reader: &mut Reader<'_>, columns: &[[usize; 2]]) -> Result<Vec<Interval>, FileError> {
+    columns
+        .iter()
+        .map(|&[low, high]| Ok(Interval::new(reader.number(low)?, reader.number(high)?)))
+        .collect()
+}
+
+/// Reads CSV with a row for each bin, in order: `low1`, `high1`, `low2`, … and perhaps `norm`.
+/// Without that, norms are [volumes](Bin::with_volume).
+pub fn read_bins(path: impl AsRef<Path>) -> Result<Vec<Bin>, Error> {
+    let mut reader =
+        Reader::open(path.as_ref(), |name| is_edge(name) || ["bin_id", "norm"].contains(&name))?;
+    reader.required("low1")?;
+    let (columns, id, norm) =
+        (edge_columns(&reader)?, reader.column("bin_id"), reader.column("norm"));
+    let mut bins = Vec::new();
+    while reader.advance()? {
+        if id.map(|id| reader.id(id)).transpose()?.is_some_and(|id| id != bins.len()) {
+            return Err(reader
+                .fault(format_args!("bin_id must be {}: the bins are listed in order", bins.len()))
+                .into());
+        }
+        let mut bin = Bin::with_volume(edges(&mut reader, &columns)?);
+        bin.norm = norm.map_or(Ok(bin.norm), |norm| reader.number(norm))?;
+        bins.push(bin);
+    }
+    Ok(bins)
+}
+
+/// Reads a generator's results for `bins` from CSV with the columns `error` and either `value`,
+/// which is divided by the norm as a prediction is, or `integrated`, which is not.
+///
+/// Without a column `bin_id` there must be a row for each bin, in order. Edges are checked if the
+/// file has them.
+pub fn read_reference(path: impl AsRef<Path>, bins: &[Bin]) -> Result<Vec<ReferenceResult>, Error> {
+    let path = path.as_ref();
+    let mut reader = Reader::open(path, |name| {
+        is_edge(name) || ["bin_id", "value", "integrated", "error"].contains(&name)
+    })?;
+    let (value, is_integrated) =
+        match (reader.column("value"), reader.column("integrated")) {
+            (Some(column), None) => (column, false),
+            (None, Some(column)) => (column, true),
+            _ => return Err(FileError::file(
+                path,
+                None,
+                "there must be either a column value (divided by the norm) or a column integrated",
+            )
+            .into()),
+        };
+    let (error, id, columns) =
+        (reader.required("error")?, reader.column("bin_id"), edge_columns(&reader)?);
+    let (mut results, mut seen) = (Vec::new(), vec![false; bins.len()]);
+    while reader.advance()? {
+        let id = id.map_or(Ok(results.len()), |id| reader.id(id))?;
+        let bin = bins.get(id).ok_or_else(|| {
+            reader.fault(format_args!("there is no bin {id}: the grid has {}", bins.len()))
+        })?;
+        let (stated, value, error) =
+            (edges(&mut reader, &columns)?, reader.number(value)?, reader.number(error)?);
+        let edges_agree = stated.is_empty()
+            || (stated.len() == bin.edges.len()
+                && stated.iter().zip(&bin.edges).all(|(a, &b)| a.is_close_to(b)));
+        let cause = if std::mem::replace(&mut seen[id], true) {
+            format!("bin {id} already has a result")
+        } else if !edges_agree {
+            format!("the edges are {}, but bin {id} is {bin}", Bin::new(stated, 1.0))
+        } else if !(value.is_finite() && error.is_finite() && error >= 0.0) {
+            format!("{value:?} ± {error:?} must be finite, and the error not negative")
+        } else {
+            let divisor = if is_integrated { bin.norm } else { 1.0 };
+            results.push(ReferenceResult::new(
+                BinId::new(id),
+                value / divisor,
+                error / divisor.abs(),
+            ));
+            continue;
+        };
+        return Err(reader.fault(cause).into());
+    }
+    if results.is_empty() || (id.is_none() && results.len() != bins.len()) {
+        let cause = format!(
+            "{} rows for {} bins; to leave some out, add a column bin_id",
+            results.len(),
+            bins.len()
+        );
+        return Err(FileError::file(path, None, cause).into());
+    }
+    Ok(results)
+}

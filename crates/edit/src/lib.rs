@@ -1,0 +1,36 @@
+//! Merges and edits grids.
+//!
+//! ```
+//! use partongrid_edit::{Editor, Merger, Weight};
+//! use partongrid_format::{Grid, GridReader};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # std::env::set_current_dir("../..")?;
+//! let mut merger = Merger::average();
+//! for path in ["testdata/drell-yan.pgrid", "testdata/drell-yan.pgrid"] {
+//!     let run = GridReader::open(path)?;
+//!     merger.add(path, run.header(), run.entries(), &Weight::ONE)?;
+//! }
+//! let (merged, _warnings) = merger.finish()?;
+//!
+//! let mut editor = Editor::new(&merged);
+//! editor.scale(1.2)?;
+//! editor.fold_beams()?;
+//! editor.shrink()?;
+//! let (small, _warnings): (Grid, _) = editor.finish()?;
+//! assert!(small.entries().len() < merged.entries().len());
+//! # Ok(())
+//! # }
+//! ```
+
+mod editor;
+mod error;
+mod files;
+mod meaning;
+mod merge;
+mod nodes;
+
+pub use editor::{Editor, LabelOf};
+pub use error::{Error, Warning};
+pub use files::{Listed, read_bins, read_list, read_reference, read_text};
+pub use merge::{Merger, Weight};

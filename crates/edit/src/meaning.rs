@@ -1,0 +1,50 @@
+//! When two channels, or two numbers, mean the same.
+
+use std::collections::{BTreeMap, HashMap};
+
+use partongrid_format::{Channel, Pid, Term};
+
+pub(crate) fn is_close(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-12 * a.abs().max(b.abs())
+}
+
+/// The terms in the order of their partons, with repeated ones added up and zeros left out.
+pub(crate) fn normal_terms<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
+    let mut sums: BTreeMap<&[Pid], f64> = BTreeMap::new();
+    for term in terms {
+        *sums.entry(&term.pids).or_default() += term.factor;
+    }
+    sums.into_iter()
+        .filter(|&(_, factor)| factor != 0.0)
+        .map(|(pids, factor)| Term::new(factor, pids.iter().copied()))
+        .collect()
+}
+
+/// Finds channels by what they sum, whatever the order of their terms.
+#[derive(Debug, Default)]
+pub(crate) struct ChannelIndex(HashMap<Vec<Vec<Pid>>, Vec<Variant>>);
+
+/// The factors of a channel, and its id.
+type Variant = (Vec<f64>, usize);
+
+impl ChannelIndex {
+    /// The id of an equal channel; else `id`, under which this one is then known.
+    pub(crate) fn id_or(&mut self, channel: &Channel, id: usize) -> usize {
+        self.find(channel).unwrap_or_else(|| {
+            let (pids, factors) = split(channel);
+            self.0.entry(pids).or_default().push((factors, id));
+            id
+        })
+    }
+
+    pub(crate) fn find(&self, channel: &Channel) -> Option<usize> {
+        let (pids, factors) = split(channel);
+        let same =
+            |(known, _): &&Variant| known.iter().zip(&factors).all(|(&a, &b)| is_close(a, b));
+        self.0.get(&pids)?.iter().find(same).map(|&(_, id)| id)
+    }
+}
+
+fn split(channel: &Channel) -> (Vec<Vec<Pid>>, Vec<f64>) {
+    normal_terms(&channel.terms).into_iter().map(|term| (term.pids, term.factor)).unzip()
+}

@@ -1,0 +1,208 @@
+//! The bins of a merge, and their reference results.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use partongrid_format::internal::overlaps;
+use partongrid_format::{Bin, BinId, Header, HeaderParts, ReferenceResult};
+
+use crate::error::require;
+use crate::meaning::is_close;
+use crate::{Error, Warning};
+
+#[derive(Debug, Default)]
+pub(super) struct Bins {
+    bins: Vec<Bin>,
+    tallies: Vec<Tally>,
+    /// Whether some input had another list of bins than the first.
+    mixed: bool,
+    has_reference: bool,
+}
+
+#[derive(Debug)]
+struct Tally {
+    /// The first input with this bin.
+    owner: Arc<str>,
+    weight: f64,
+    /// The value and its error, or the first input without them.
+    reference: Result<(f64, f64), Arc<str>>,
+}
+
+fn same_edges(a: &Bin, b: &Bin) -> bool {
+    a.edges.iter().zip(&b.edges).all(|(a, &b)| a.is_close_to(b))
+}
+
+/// Of two roundings of one number, the one that was meant, whichever came first.
+fn plainer(a: f64, b: f64) -> f64 {
+    let rank = |value: f64| (format!("{value:e}").len(), value.to_bits());
+    if a.to_bits() == b.to_bits() || rank(a) < rank(b) { a } else { b }
+}
+
+impl Bins {
+    /// Returns the place here of each of the input's bins.
+    pub(super) fn add(
+        &mut self,
+        name: &str,
+        header: &Header,
+        factors: &[f64],
+    ) -> Result<Vec<usize>, Error> {
+        let name: Arc<str> = name.into();
+        let known = self.bins.len();
+        let is_same_list = known == header.bins.len()
+            && self.bins.iter().zip(&header.bins).all(|(a, b)| same_edges(a, b));
+        let places =
+            if is_same_list { (0..known).collect() } else { self.place(&name, &header.bins) };
+        self.mixed |= known > 0 && !is_same_list;
+        let refuse = |tally: &Tally, cause| {
+            Err(Error::Incompatible {
+                first: tally.owner.to_string(),
+                second: name.to_string(),
+                cause,
+            })
+        };
+
+        if known > 0 && self.bins.len() > known {
+            let mut is_given = vec![false; self.bins.len()];
+            places.iter().for_each(|&place| is_given[place] = true);
+            match overlaps(&self.bins, |a, b| a.max(b) >= known && !is_given[a.min(b)]).as_deref() {
+                Some([]) => {}
+                Some(&[(new, old), ..]) => {
+                    return refuse(
+                        &self.tallies[old],
+                        format!("their bins {} and {} overlap", self.bins[old], self.bins[new]),
+                    );
+                }
+                None => {
+                    return refuse(
+                        &self.tallies[0],
+                        "their bins interlock too much to rule out an overlap".to_owned(),
+                    );
+                }
+            }
+        }
+
+        let mut results = vec![None; header.bins.len()];
+        header.reference.iter().for_each(|result| results[result.bin.index()] = Some(result));
+        self.has_reference |= !header.reference.is_empty();
+        for (((&place, given), &factor), result) in
+            places.iter().zip(&header.bins).zip(factors).zip(results)
+        {
+            let (bin, tally) = (&mut self.bins[place], &mut self.tallies[place]);
+            if !is_close(bin.norm, given.norm) && !has_norm_of_width(bin, given) {
+                return refuse(
+                    tally,
+                    format!("their bin {bin} has the norms {:?} and {:?}", bin.norm, given.norm),
+                );
+            }
+            bin.norm = plainer(bin.norm, given.norm);
+            for (own, given) in bin.edges.iter_mut().zip(&given.edges) {
+                (own.low, own.high) = (plainer(own.low, given.low), plainer(own.high, given.high));
+            }
+            tally.weight += factor;
+            match (&mut tally.reference, result) {
+                (Ok((value, error)), Some(result)) => {
+                    (*value, *error) =
+                        (*value + factor * result.value, error.hypot(factor * result.error))
+                }
+                (Ok(_), None) if factor != 0.0 => tally.reference = Err(name.clone()),
+                _ => {}
+            }
+        }
+        Ok(places)
+    }
+
+    /// Finds or appends each bin. The n-th repetition of a point goes to the n-th here.
+    fn place(&mut self, name: &Arc<str>, given: &[Bin]) -> Vec<usize> {
+        let low = |bin: &Bin| bin.edges[0].low;
+        let mut by_low: Vec<usize> = (0..self.bins.len()).collect();
+        by_low.sort_by(|&a, &b| {
+            low(&self.bins[a]).partial_cmp(&low(&self.bins[b])).unwrap_or(Ordering::Equal)
+        });
+        let mut taken = vec![false; self.bins.len()];
+        let mut place = |bin: &Bin| {
+            let finite = |edge: f64| if edge.is_finite() { edge.abs() } else { 0.0 };
+            let margin = 1e-11 * finite(low(bin)).max(finite(bin.edges[0].high));
+            let near = by_low
+                [by_low.partition_point(|&known| low(&self.bins[known]) < low(bin) - margin)..]
+                .iter()
+                .copied();
+            let near = near.take_while(|&known| low(&self.bins[known]) <= low(bin) + margin);
+            if let Some(known) =
+                near.filter(|&known| !taken[known] && same_edges(&self.bins[known], bin)).min()
+            {
+                taken[known] = true;
+                return known;
+            }
+            self.bins.push(bin.clone());
+            self.tallies.push(Tally {
+                owner: name.clone(),
+                weight: 0.0,
+                reference: Ok((0.0, 0.0)),
+            });
+            self.bins.len() - 1
+        };
+        given.iter().map(&mut place).collect()
+    }
+
+    /// Puts the bins and the reference results into `parts`, and returns each bin's id and divisor.
+    pub(super) fn finish(
+        self,
+        average: bool,
+        parts: &mut HeaderParts,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Vec<(usize, f64)>, Error> {
+        let mut sequence: Vec<usize> = (0..self.bins.len()).collect();
+        if self.mixed {
+            // To ten digits, so that the rounding of one edge does not tear a slice apart.
+            let rounded = |edge: f64| format!("{edge:.9e}").parse::<f64>().unwrap_or(edge) + 0.0;
+            let keys: Vec<Vec<f64>> = self
+                .bins
+                .iter()
+                .map(|bin| {
+                    bin.edges
+                        .iter()
+                        .flat_map(|edges| [edges.low, edges.high].map(rounded))
+                        .collect()
+                })
+                .collect();
+            sequence.sort_by(|&a, &b| keys[a].partial_cmp(&keys[b]).unwrap_or(Ordering::Equal));
+        }
+        let keeps_reference = self.has_reference && parts.descriptor.reference.is_some();
+        let mut places = vec![(0, 1.0); self.bins.len()];
+        let mut lacking = None;
+        for (id, &place) in sequence.iter().enumerate() {
+            let (bin, tally) = (&self.bins[place], &self.tallies[place]);
+            let divisor = if average { tally.weight } else { 1.0 };
+            require!(
+                divisor != 0.0,
+                "the weights in the bin {bin} add up to zero, so it has no average"
+            );
+            places[place] = (id, divisor);
+            parts.bins.push(bin.clone());
+            match &tally.reference {
+                Ok((value, error)) if keeps_reference => parts.reference.push(
+                    ReferenceResult::new(BinId::new(id), value / divisor, error / divisor.abs()),
+                ),
+                Ok(_) => {}
+                Err(name) => lacking = lacking.or(Some(name)),
+            }
+        }
+        if let Some(name) = lacking.filter(|_| keeps_reference) {
+            let what = format!(
+                "the reference results of {} bins",
+                parts.bins.len() - parts.reference.len()
+            );
+            warnings.push(Warning::dropped(what, format!("{name} has none there")));
+        }
+        if parts.reference.is_empty() {
+            parts.descriptor.reference = None;
+        }
+        Ok(places)
+    }
+}
+
+/// A narrow bin far from zero has a width that is rounded more than its edges are.
+fn has_norm_of_width(a: &Bin, b: &Bin) -> bool {
+    let in_volumes = |bin: &Bin| bin.norm / Bin::with_volume(bin.edges.iter().copied()).norm;
+    is_close(in_volumes(a), in_volumes(b)) && (a.norm / b.norm - 1.0).abs() < 1e-6
+}

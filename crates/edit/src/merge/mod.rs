@@ -1,0 +1,187 @@
+//! Adds up grids, one input after another.
+
+mod bins;
+mod header;
+mod sums;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use partongrid_format::{
+    Channel, Entries, Grid, GridWriter, Header, HeaderParts, Order, WriteOptions,
+};
+
+use crate::error::require;
+use crate::meaning::ChannelIndex;
+use crate::{Error, Warning};
+use bins::Bins;
+use header::Common;
+pub(crate) use sums::Sums;
+
+/// What an input of a merge is multiplied by.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Weight {
+    /// One factor.
+    All(f64),
+    /// A factor for each of the input's own bins.
+    ByBin(Vec<f64>),
+}
+
+impl Weight {
+    /// The input as it is.
+    pub const ONE: Self = Self::All(1.0);
+
+    fn for_bins(&self, name: &str, count: usize) -> Result<Vec<f64>, Error> {
+        let factors = match self {
+            Self::All(factor) => vec![*factor; count],
+            Self::ByBin(factors) => factors.clone(),
+        };
+        require!(factors.len() == count, "{name}: {} weights for its {count} bins", factors.len());
+        require!(
+            factors.iter().all(|factor| factor.is_finite()),
+            "{name}: its weights must be finite"
+        );
+        Ok(factors)
+    }
+}
+
+/// A merge in progress. Its memory follows the size of the result, not the number of inputs.
+///
+/// Bins, orders, channels and nodes are matched by what they mean, allowing for rounding. Bins that
+/// only some inputs have are joined to the others. The result has the inputs' sequence of bins if
+/// they all have the same, and otherwise its bins in ascending order; orders and channels stand as
+/// they were first met.
+#[derive(Debug)]
+pub struct Merger {
+    average: bool,
+    state: Option<State>,
+    failed: bool,
+}
+
+#[derive(Debug)]
+struct State {
+    common: Common,
+    bins: Bins,
+    orders: Vec<Order>,
+    order_ids: HashMap<Order, usize>,
+    channels: Vec<Channel>,
+    channel_ids: ChannelIndex,
+    sums: Sums,
+}
+
+impl Merger {
+    /// For the sum of the inputs, each times its weight.
+    pub fn sum() -> Self {
+        Self { average: false, state: None, failed: false }
+    }
+
+    /// For that sum divided, in each bin, by the sum of the weights of the inputs that have the bin.
+    pub fn average() -> Self {
+        Self { average: true, ..Self::sum() }
+    }
+
+    /// Adds an input, which messages call `name`. After an error the merge cannot be finished.
+    pub fn add(
+        &mut self,
+        name: &str,
+        header: &Header,
+        entries: impl IntoIterator<Item = Result<Entries, partongrid_format::Error>>,
+        weight: &Weight,
+    ) -> Result<(), Error> {
+        let failed_before = std::mem::replace(&mut self.failed, true);
+        let factors = weight.for_bins(name, header.bins.len())?;
+        let state = self.state.get_or_insert_with(|| State {
+            common: Common::new(name, header),
+            bins: Bins::default(),
+            orders: Vec::new(),
+            order_ids: HashMap::new(),
+            channels: Vec::new(),
+            channel_ids: ChannelIndex::default(),
+            sums: Sums::new(&header.descriptor),
+        });
+        state.common.add(name, header)?;
+        let bins = state.bins.add(name, header, &factors)?;
+        let orders: Vec<usize> = header.orders.iter().map(|&order| state.order_id(order)).collect();
+        let channels: Vec<usize> =
+            header.channels.iter().map(|channel| state.channel_id(channel)).collect();
+
+        for entries in entries {
+            let entries = entries?;
+            entries.check_fits(header)?;
+            if entries.unknown_columns().is_some() {
+                state.common.drop_unknown_columns(name);
+            }
+            state.sums.add(&entries, |key| {
+                let bin = key.bin.index();
+                (
+                    [bins[bin], orders[key.order.index()], channels[key.channel.index()]],
+                    factors[bin],
+                )
+            });
+        }
+        self.failed = failed_before;
+        Ok(())
+    }
+
+    /// The merged grid, and what was in conflict or left out.
+    pub fn finish(self) -> Result<(Grid, Vec<Warning>), Error> {
+        let mut batches = Vec::new();
+        let (header, warnings) = self.conclude(
+            |header| Ok(header.clone()),
+            |_, entries| {
+                batches.push(entries);
+                Ok(())
+            },
+        )?;
+        Ok((Grid::new(header, batches)?, warnings))
+    }
+
+    /// Writes the merged grid without a second copy of it in memory. `path` may be an input.
+    pub fn write(
+        self,
+        path: impl AsRef<Path>,
+        options: &WriteOptions,
+    ) -> Result<Vec<Warning>, Error> {
+        let (writer, warnings) = self.conclude(
+            |header| Ok(GridWriter::create(path, header, options)?),
+            |writer, entries| Ok(writer.write(&entries)?),
+        )?;
+        writer.finish()?;
+        Ok(warnings)
+    }
+
+    fn conclude<T>(
+        self,
+        start: impl FnOnce(&Header) -> Result<T, Error>,
+        mut take: impl FnMut(&mut T, Entries) -> Result<(), Error>,
+    ) -> Result<(T, Vec<Warning>), Error> {
+        require!(!self.failed, "an input could not be added, so the merge is incomplete");
+        let State { common, bins, orders, channels, sums, .. } =
+            self.state.ok_or_else(|| Error::Argument("there is nothing to merge".to_owned()))?;
+        let (mut parts, mut warnings): (HeaderParts, _) = common.finish();
+        let places = bins.finish(self.average, &mut parts, &mut warnings)?;
+        (parts.orders, parts.channels) = (orders, channels);
+        let header = Header::new(parts)?;
+        let mut target = start(&header)?;
+        sums.drain(&header, |bin| places[bin], |entries| take(&mut target, entries))?;
+        Ok((target, warnings))
+    }
+}
+
+impl State {
+    fn order_id(&mut self, order: Order) -> usize {
+        *self.order_ids.entry(order).or_insert_with(|| {
+            self.orders.push(order);
+            self.orders.len() - 1
+        })
+    }
+
+    fn channel_id(&mut self, channel: &Channel) -> usize {
+        let id = self.channel_ids.id_or(channel, self.channels.len());
+        if id == self.channels.len() {
+            self.channels.push(channel.clone());
+        }
+        id
+    }
+}

@@ -1,0 +1,265 @@
+//! Tables of numbers as spreadsheets and Fortran write them. Shared by the partongrid crates, and
+//! not part of the interface: it may change at any time.
+//!
+//! The `csv` crate would do for a known dialect. Here the separator may also be any run of blanks,
+//! and an error must name its line whatever ends the lines.
+
+mod lines;
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use partongrid_units::numbers;
+
+use crate::Error;
+use lines::Lines;
+pub use lines::read_text;
+
+/// The header may come after a title, but within this many lines that are not blank or comments.
+const MAX_TITLE_LINES: usize = 20;
+
+/// Reads a table row by row.
+pub struct Reader<'a> {
+    path: PathBuf,
+    lines: Lines<'a>,
+    /// `None` for any run of blanks.
+    separator: Option<u8>,
+    /// In lower case.
+    names: Vec<String>,
+    cells: Vec<Range<usize>>,
+    marks: Marks,
+}
+
+/// Where the separator is not a comma, a file may have decimal commas; but not also points.
+#[derive(Default)]
+struct Marks {
+    point: bool,
+    comma: bool,
+    /// Whether a comma was seen that cannot group thousands, and the first that can.
+    comma_is_decimal: bool,
+    doubtful: Option<(u64, String)>,
+}
+
+impl<'a> Reader<'a> {
+    /// Opens a file. See [`new`](Self::new).
+    pub fn open(path: &Path, is_known: impl Fn(&str) -> bool) -> Result<Self, Error> {
+        Self::new(path, File::open(path).map_err(|error| Error::file(path, None, error))?, is_known)
+    }
+
+    /// The header is the first line that has a name for which `is_known` holds, given in lower
+    /// case. It may be a comment. `path` is only for messages.
+    pub fn new(
+        path: &Path,
+        source: impl Read + 'a,
+        is_known: impl Fn(&str) -> bool,
+    ) -> Result<Self, Error> {
+        let lines = Lines::new(path, source)?;
+        let mut reader = Self {
+            path: path.to_owned(),
+            lines,
+            separator: None,
+            names: Vec::new(),
+            cells: Vec::new(),
+            marks: Marks::default(),
+        };
+        let (mut titles, mut commented) = (0, None);
+        while titles < MAX_TITLE_LINES && reader.lines.advance(path)? {
+            let line = reader.lines.text().trim();
+            let bare = line.trim_start_matches(['#', '!']);
+            let count = |separator: u8| {
+                split(bare, Some(separator))
+                    .filter(|cell| is_known(&name(&bare[cell.clone()])))
+                    .count()
+            };
+            let separator = [b'|', b'\t', b';', b',']
+                .into_iter()
+                .filter(|&separator| bare.as_bytes().contains(&separator))
+                .max_by_key(|&separator| count(separator));
+            let separator = separator.filter(|&separator| count(separator) > 0);
+            // An empty first name, as pandas writes for its index, counts as a column.
+            let whole = if bare.len() == line.len() { reader.lines.text() } else { bare };
+            let names: Vec<String> =
+                split(whole, separator).map(|cell| name(&whole[cell])).collect();
+            let is_header = names.iter().any(|name| is_known(name));
+            if line.is_empty() {
+                continue;
+            } else if bare.len() < line.len() {
+                commented = Some((separator, names)).filter(|_| is_header).or(commented);
+                continue;
+            } else if is_header
+                && (separator.is_some()
+                    || names.len() == 1
+                    || names.iter().filter(|name| is_known(name)).count() > 1)
+            {
+                (reader.separator, reader.names) = (separator, names);
+                return reader.with_distinct_names(is_known);
+            } else if let Some(header) = commented
+                .take()
+                .filter(|_| !line.starts_with(char::is_alphabetic) || line.starts_with(['n', 'N']))
+            {
+                (reader.separator, reader.names) = header;
+                reader.lines.repeat();
+                return reader.with_distinct_names(is_known);
+            } else if line
+                .split([',', ';', '|', ' ', '\t'])
+                .all(|cell| cell.is_empty() || numbers::number(cell).is_some())
+                && line.contains(|c: char| c.is_ascii_digit())
+            {
+                break;
+            }
+            titles += 1;
+        }
+        (reader.separator, reader.names) = commented.ok_or_else(|| {
+            Error::file(path, None, "no line before the numbers names the columns")
+        })?;
+        reader.with_distinct_names(is_known)
+    }
+
+    fn with_distinct_names(mut self, is_known: impl Fn(&str) -> bool) -> Result<Self, Error> {
+        while self.names.pop_if(|name| name.is_empty()).is_some() {}
+        let mut known: Vec<&String> = self.names.iter().filter(|name| is_known(name)).collect();
+        known.sort();
+        match known.windows(2).find(|pair| pair[0] == pair[1]) {
+            Some(pair) => Err(self.fault(format_args!("there are two columns {:?}", pair[0]))),
+            None => Ok(self),
+        }
+    }
+
+    /// The names of the columns, in lower case.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The position of a column.
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.names.iter().position(|own| own == name)
+    }
+
+    /// The position of a column that must be there.
+    pub fn required(&self, name: &str) -> Result<usize, Error> {
+        self.column(name)
+            .ok_or_else(|| Error::file(&self.path, None, format_args!("there is no column {name}")))
+    }
+
+    /// An error about the current line.
+    pub fn fault(&self, cause: impl std::fmt::Display) -> Error {
+        Error::file(&self.path, Some(self.lines.number()), cause)
+    }
+
+    /// Moves to the next row; false at the end. Blank lines, comments and repeated headers, as
+    /// when files were concatenated, are passed over.
+    pub fn advance(&mut self) -> Result<bool, Error> {
+        while self.lines.advance(&self.path)? {
+            if self.lines.text().trim_start().starts_with(['#', '!']) {
+                continue;
+            }
+            self.lines.complete_quotes(&self.path)?;
+            let line = self.lines.text();
+            self.cells.clear();
+            self.cells.extend(split(line, self.separator));
+            let is_blank = |cell: &Range<usize>| unquote(&line[cell.clone()]).is_empty();
+            let filled =
+                self.cells.iter().rposition(|cell| !is_blank(cell)).map_or(0, |last| last + 1);
+            let is_name = |(cell, name): (&Range<usize>, &String)| {
+                unquote(&line[cell.clone()]).eq_ignore_ascii_case(name)
+            };
+            if filled == 0
+                || (filled == self.names.len() && self.cells.iter().zip(&self.names).all(is_name))
+            {
+                continue;
+            }
+            if self.cells.len() < self.names.len() || filled > self.names.len() {
+                return Err(
+                    self.fault(format_args!("{filled} values for {} columns", self.names.len()))
+                );
+            }
+            return Ok(true);
+        }
+        match self.marks.doubtful.take().filter(|_| !self.marks.comma_is_decimal) {
+            Some((line, text)) => {
+                let cause = format!(
+                    "{text:?} may have a decimal comma or group thousands; write it with a point"
+                );
+                Err(Error::file(&self.path, Some(line), cause))
+            }
+            None => Ok(false),
+        }
+    }
+
+    /// A cell of the current row.
+    pub fn text(&self, column: usize) -> &str {
+        unquote(&self.lines.text()[self.cells[column].clone()])
+    }
+
+    /// A cell of the current row as a number, which may be infinite or NaN.
+    pub fn number(&mut self, column: usize) -> Result<f64, Error> {
+        let text = unquote(&self.lines.text()[self.cells[column].clone()]);
+        let value = match numbers::number(text) {
+            Some(value) => Some(value),
+            None if text.contains(',') && self.separator == Some(b',') => None,
+            None => {
+                if let Some((whole, fraction)) = text.split_once(',') {
+                    let whole = whole.trim_start_matches(['+', '-', '−']);
+                    let may_group = (1..=3).contains(&whole.len())
+                        && !whole.starts_with('0')
+                        && fraction.len() == 3;
+                    self.marks.comma = true;
+                    self.marks.comma_is_decimal |= !may_group;
+                    self.marks
+                        .doubtful
+                        .get_or_insert_with(|| (self.lines.number(), text.to_owned()));
+                }
+                numbers::number(&text.replace(',', ".").replace('−', "-"))
+            }
+        };
+        self.marks.point = self.marks.point || text.contains('.');
+        let name = &self.names[column];
+        match value {
+            None if text.is_empty() => Err(self.fault(format_args!("{name} is empty"))),
+            None => Err(self.fault(format_args!("{name} is {:?}, not a plain number", text.chars().take(40).collect::<String>()))),
+            Some(_) if self.marks.point && self.marks.comma => {
+                Err(self.fault(format_args!("{name} is {text:?}, and the file has numbers with both points and commas; use one decimal mark")))
+            }
+            Some(value) => Ok(value),
+        }
+    }
+
+    /// A cell of the current row as an id.
+    pub fn id(&mut self, column: usize) -> Result<usize, Error> {
+        let value = self.number(column)?;
+        as_id(value).ok_or_else(|| {
+            self.fault(format_args!("{} is {value}, not a whole number from 0", self.names[column]))
+        })
+    }
+}
+
+pub(crate) fn as_id(value: f64) -> Option<usize> {
+    usize::try_from(numbers::whole(value)?).ok()
+}
+
+fn name(cell: &str) -> String {
+    unquote(cell).to_lowercase()
+}
+
+fn unquote(cell: &str) -> &str {
+    let cell = cell.trim();
+    let inside = |quote: char| cell.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).map_or(cell, str::trim)
+}
+
+/// The cells of a line. A separator between double quotes is text.
+fn split(line: &str, separator: Option<u8>) -> impl Iterator<Item = Range<usize>> {
+    let (mut start, mut quoted) = (0, false);
+    let is_separator = move |byte: u8| {
+        separator.map_or(byte == b' ' || byte == b'\t', |separator| byte == separator)
+    };
+    let ends = line.bytes().enumerate().filter_map(move |(at, byte)| {
+        quoted ^= byte == b'"';
+        (is_separator(byte) && !quoted).then_some(at)
+    });
+    let cells =
+        ends.chain([line.len()]).map(move |end| std::mem::replace(&mut start, end + 1)..end);
+    cells.filter(move |cell| separator.is_some() || !cell.is_empty())
+}

@@ -1,0 +1,46 @@
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+/// Why a grid could not be set up or filled. A fill that is not finite is no error: it is counted.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The bins or the axes cannot be filled.
+    #[error("{0}")]
+    Setup(String),
+    /// An event does not fit the grid: an id, or its number of values.
+    #[error("{0}")]
+    Mismatch(String),
+    /// A file is unreadable or wrong.
+    #[error("{}{}: {cause}", path.display(), place.as_ref().map_or(String::new(), |place| format!(", {place}")))]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// The line (from 1) or the row (from 0), if the fault has one.
+        place: Option<String>,
+        /// The fault.
+        cause: String,
+    },
+    /// The result is not a valid grid, as when a sum of weights overflows.
+    #[error("{}", .0.cause())]
+    Grid(partongrid_format::Error),
+}
+
+impl From<partongrid_format::Error> for Error {
+    fn from(error: partongrid_format::Error) -> Self {
+        Self::Grid(error)
+    }
+}
+
+impl Error {
+    /// A fault of a file, or of one of its lines.
+    #[doc(hidden)]
+    pub fn file(path: &Path, line: Option<u64>, cause: impl Display) -> Self {
+        Self::File {
+            path: path.to_owned(),
+            place: line.map(|line| format!("line {line}")),
+            cause: cause.to_string(),
+        }
+    }
+}

@@ -1,0 +1,335 @@
+use std::collections::BTreeMap;
+
+use partongrid_format::{
+    BinId, ChannelId, EntriesBuilder, Fills, Grid, Header, OrderId, Q2, SubgridKey,
+};
+use rustc_hash::FxHashMap;
+
+use crate::Error;
+use crate::axis::{Lagrange, Stencil};
+use crate::bins::Finder;
+use crate::subgrid::Subgrid;
+
+/// The kinematics of one event.
+#[derive(Clone, Copy, Debug)]
+pub struct Event<'a> {
+    place: Place<'a>,
+    q2: &'a [Q2],
+    x: &'a [f64],
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Place<'a> {
+    Observables(&'a [f64]),
+    Bin(BinId),
+}
+
+impl<'a> Event<'a> {
+    /// From a value for each observable, each scale column and each convolution.
+    pub const fn new(observables: &'a [f64], q2: &'a [Q2], x: &'a [f64]) -> Self {
+        Self { place: Place::Observables(observables), q2, x }
+    }
+
+    /// For a caller who knows the bin, as one must where points repeat.
+    pub const fn in_bin(bin: BinId, q2: &'a [Q2], x: &'a [f64]) -> Self {
+        Self { place: Place::Bin(bin), q2, x }
+    }
+
+    fn values(&self) -> impl Iterator<Item = f64> {
+        self.q2.iter().map(|q2| q2.get()).chain(self.x.iter().copied())
+    }
+}
+
+/// What became of a fill. The grid's descriptor counts each kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Spread over the nodes around it.
+    Interpolated,
+    /// Kept as an exact tuple: the grid has no axes, or the event lies outside them.
+    Exact,
+    /// Left out, since it is in no bin.
+    Outside,
+    /// Left out, since a number is not finite, an x is not in (0, 1], or a Q² is not positive.
+    Refused,
+}
+
+/// A grid being filled.
+///
+/// It interpolates on the axes in the header's descriptor; without axes it keeps exact tuples.
+/// While a subgrid has seen only one value of a scale, it keeps that value exactly.
+#[derive(Clone, Debug)]
+pub struct Filler {
+    pub(crate) header: Header,
+    /// An error if the bins can be filled only by their ids.
+    finder: Result<Finder, String>,
+    /// Of the scales, then of the momentum fractions. None for exact tuples.
+    axes: Vec<Lagrange>,
+    subgrids: FxHashMap<usize, Subgrid>,
+    /// The scales, the momentum fractions and the weight of one tuple after another.
+    tuples: BTreeMap<usize, Vec<f64>>,
+    fills: Fills,
+    stencils: Vec<Stencil>,
+}
+
+impl Filler {
+    /// An empty grid. Fails if bins overlap, or an axis is not well defined.
+    pub fn new(header: &Header) -> Result<Self, Error> {
+        Self::with_finder(header, Ok(Finder::new(&header.bins)?))
+    }
+
+    /// For events that all name their bins, which may then overlap.
+    pub(crate) fn by_ids(header: &Header) -> Result<Self, Error> {
+        Self::with_finder(header, Err("the event must name its bin".to_owned()))
+    }
+
+    fn with_finder(header: &Header, finder: Result<Finder, String>) -> Result<Self, Error> {
+        let mut axes = Vec::new();
+        if let Some(interpolation) = &header.descriptor.interpolation {
+            for (stem, given) in [("q2_", &interpolation.q2), ("x", &interpolation.x)] {
+                for (number, axis) in (1..).zip(given) {
+                    let checked = if axis.reweight && stem != "x" {
+                        Err("only an x is reweighted".to_owned())
+                    } else {
+                        Lagrange::new(axis)
+                    };
+                    axes.push(checked.map_err(|cause| {
+                        Error::Setup(format!("the axis of {stem}{number}: {cause}"))
+                    })?);
+                }
+            }
+        }
+        Ok(Self {
+            header: header.clone(),
+            finder,
+            stencils: vec![Stencil::only(0); axes.len()],
+            axes,
+            subgrids: FxHashMap::default(),
+            tuples: BTreeMap::new(),
+            fills: Fills::default(),
+        })
+    }
+
+    /// The counts so far.
+    pub fn fills(&self) -> &Fills {
+        &self.fills
+    }
+
+    /// Adds a weight. It is not divided by the bin's norm, nor does it hold αs or the densities.
+    #[inline]
+    pub fn fill(
+        &mut self,
+        order: OrderId,
+        channel: ChannelId,
+        event: Event<'_>,
+        weight: f64,
+    ) -> Result<Outcome, Error> {
+        check_id("channel", channel.index(), self.header.channels.len())?;
+        self.fill_from(order, channel.index(), event, &[weight])
+    }
+
+    /// Adds a weight to each channel. This counts as one fill for each, and they fare alike.
+    #[inline]
+    pub fn fill_channels(
+        &mut self,
+        order: OrderId,
+        event: Event<'_>,
+        weights: &[f64],
+    ) -> Result<Outcome, Error> {
+        check_count("weights", weights.len(), self.header.channels.len())?;
+        self.fill_from(order, 0, event, weights)
+    }
+
+    /// `weights` are for consecutive channels.
+    #[inline]
+    fn fill_from(
+        &mut self,
+        order: OrderId,
+        first_channel: usize,
+        event: Event<'_>,
+        weights: &[f64],
+    ) -> Result<Outcome, Error> {
+        let header = &self.header;
+        check_id("order", order.index(), header.orders.len())?;
+        check_count("scales", event.q2.len(), header.descriptor.scales.count)?;
+        check_count("momentum fractions", event.x.len(), header.descriptor.convolutions.len())?;
+        let (bin, observables) = match event.place {
+            Place::Bin(bin) => (
+                check_id("bin", bin.index(), header.bins.len()).map(|()| Some(bin.index()))?,
+                &[][..],
+            ),
+            Place::Observables(values) => {
+                check_count("observables", values.len(), header.dimensions())?;
+                (
+                    self.finder
+                        .as_ref()
+                        .map_err(|cause| Error::Mismatch(cause.clone()))?
+                        .find(values)?,
+                    values,
+                )
+            }
+        };
+        let is_physical = observables.iter().chain(weights).all(|value| value.is_finite())
+            && event.q2.iter().all(|q2| q2.get() > 0.0 && q2.get().is_finite())
+            && event.x.iter().all(|&x| x > 0.0 && x <= 1.0);
+
+        let (outcome, count) = match bin {
+            _ if !is_physical => (Outcome::Refused, &mut self.fills.refused),
+            None => (Outcome::Outside, &mut self.fills.outside),
+            Some(bin) => {
+                let first = (bin * header.orders.len() + order.index()) * header.channels.len()
+                    + first_channel;
+                if self.interpolate(first, event, weights) {
+                    (Outcome::Interpolated, &mut self.fills.interpolated)
+                } else {
+                    for (index, &weight) in
+                        (first..).zip(weights).filter(|&(_, &weight)| weight != 0.0)
+                    {
+                        self.tuples
+                            .entry(index)
+                            .or_default()
+                            .extend(event.values().chain([weight]));
+                    }
+                    (Outcome::Exact, &mut self.fills.exact)
+                }
+            }
+        };
+        *count += weights.len() as u64;
+        Ok(outcome)
+    }
+
+    /// Does nothing, and returns false, if the event is not within the axes.
+    #[inline]
+    fn interpolate(&mut self, first: usize, event: Event<'_>, weights: &[f64]) -> bool {
+        let Self { axes, subgrids, stencils, .. } = self;
+        let Some((q2_axes, x_axes)) = axes.split_at_checked(event.q2.len()) else { return false };
+        let q2 = || event.q2.iter().map(|q2| q2.get());
+        if !(q2_axes.iter().zip(q2()).all(|(axis, q2)| axis.contains(q2))
+            && x_axes.iter().zip(event.x).all(|(axis, &x)| axis.contains(x)))
+        {
+            return false;
+        }
+        let mut reweighting = 1.0;
+        for ((stencil, axis), &x) in stencils[q2_axes.len()..].iter_mut().zip(x_axes).zip(event.x) {
+            *stencil = axis.stencil(x);
+            reweighting *= axis.reweighting(x);
+        }
+        for (index, &weight) in (first..).zip(weights).filter(|&(_, &weight)| weight != 0.0) {
+            let subgrid = subgrids
+                .entry(index)
+                .or_insert_with(|| Subgrid::new(axes, q2().map(Some).collect()));
+            subgrid.admit(axes, q2(), stencils);
+            subgrid.tree.add(stencils, weight / reweighting);
+        }
+        true
+    }
+
+    /// Adds all that another filler of the same header holds, as if its events had been filled here.
+    pub fn join(&mut self, other: Self) -> Result<(), Error> {
+        if self.header != other.header {
+            return Err(Error::Mismatch(
+                "only fillers of one header can be joined; merge their grids instead".to_owned(),
+            ));
+        }
+        for (index, theirs) in other.subgrids {
+            match self.subgrids.get_mut(&index) {
+                Some(own) => own.join(&self.axes, &theirs),
+                None => drop(self.subgrids.insert(index, theirs)),
+            }
+        }
+        for (index, tuples) in other.tuples {
+            self.tuples.entry(index).or_default().extend(tuples);
+        }
+        self.fills.add(&other.fills);
+        Ok(())
+    }
+
+    /// The grid, with the counts of its fills in the descriptor.
+    pub fn finish(self) -> Result<Grid, Error> {
+        let Self { header, axes, subgrids, tuples, fills, .. } = self;
+        let mut parts = header.into_parts();
+        parts.descriptor.fills = Some(fills);
+        let header = Header::new(parts)?;
+
+        let (orders, channels, scales) =
+            (header.orders.len(), header.channels.len(), header.descriptor.scales.count);
+        let mut builder = EntriesBuilder::new(&header);
+        let (mut q2, mut result) = (Vec::new(), Ok(()));
+        let mut push = |index: usize, values: &[f64], weight: f64| {
+            let key = SubgridKey::new(
+                BinId::new(index / channels / orders),
+                OrderId::new(index / channels % orders),
+                ChannelId::new(index % channels),
+            );
+            q2.clear();
+            q2.extend(values[..scales].iter().copied().map(Q2::new));
+            if let Err(error) = builder.push(key, &q2, &values[scales..], weight) {
+                result = Err(error);
+            }
+        };
+        for (index, subgrid) in BTreeMap::from_iter(subgrids) {
+            subgrid.for_each(&axes, |values, weight| push(index, values, weight));
+        }
+        let width = scales + header.descriptor.convolutions.len();
+        for (index, tuples) in tuples {
+            tuples
+                .chunks_exact(width + 1)
+                .for_each(|tuple| push(index, &tuple[..width], tuple[width]));
+        }
+        result?;
+        Ok(Grid::new(header, [builder.finish()?])?)
+    }
+}
+
+#[inline]
+fn check_id(what: &str, id: usize, count: usize) -> Result<(), Error> {
+    if id < count {
+        Ok(())
+    } else {
+        Err(Error::Mismatch(format!(
+            "there is no {what} {id}: the grid has {count}, numbered from 0"
+        )))
+    }
+}
+
+#[inline]
+fn check_count(what: &str, given: usize, count: usize) -> Result<(), Error> {
+    if given == count {
+        Ok(())
+    } else {
+        Err(Error::Mismatch(format!("the event has {given} {what}; the grid needs {count}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use partongrid_format::Bin;
+    use partongrid_testkit::small;
+
+    use super::*;
+
+    #[test]
+    fn memory_follows_the_fills_and_not_the_axes() {
+        let mut parts = small::parts(&[2212, 2212], &[&[1, 1][..]; 10]);
+        parts.bins = Bin::lattice(&[(0..=100).map(f64::from).collect()]).unwrap();
+        parts.descriptor.interpolation = Some(crate::default_axes(&parts.descriptor));
+        let mut filler = Filler::new(&Header::new(parts).unwrap()).unwrap();
+        // In opposite corners, so that a box around the fills would be the whole 800 MB.
+        for (q2, x) in [(1e2, 2e-7), (1e8, 1.0)] {
+            for bin in 0..100 {
+                filler
+                    .fill_channels(
+                        OrderId::new(0),
+                        Event::in_bin(BinId::new(bin), &[Q2::new(q2)], &[x, x]),
+                        &[1.0; 10],
+                    )
+                    .unwrap();
+            }
+        }
+        assert_eq!(filler.subgrids.len(), 1000);
+        assert!(
+            filler.subgrids.values().map(|subgrid| subgrid.tree.bytes()).sum::<usize>()
+                < 25_000_000
+        );
+    }
+}

@@ -1,0 +1,93 @@
+//! The interpolated weights of one bin, order and channel.
+
+use crate::axis::{Lagrange, Stencil};
+use crate::tree::Tree;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Subgrid {
+    /// For each scale, the one value that it has had so far. Its weights then all lie on node 0.
+    fixed: Vec<Option<f64>>,
+    /// The weights, divided by the reweighting function.
+    pub(crate) tree: Tree,
+}
+
+impl Subgrid {
+    pub(crate) fn new(axes: &[Lagrange], fixed: Vec<Option<f64>>) -> Self {
+        Self { fixed, tree: Tree::new(axes.iter().map(|axis| axis.nodes.len()).collect()) }
+    }
+
+    /// Makes room for scales `q2`, and writes their stencils to the start of `stencils`.
+    #[inline]
+    pub(crate) fn admit(
+        &mut self,
+        axes: &[Lagrange],
+        q2: impl Iterator<Item = f64>,
+        stencils: &mut [Stencil],
+    ) {
+        for (scale, q2) in q2.enumerate() {
+            if self.fixed[scale].is_some_and(|fixed| fixed != q2) {
+                self.release(axes, scale);
+            }
+            stencils[scale] = if self.fixed[scale].is_some() {
+                Stencil::only(0)
+            } else {
+                axes[scale].stencil(q2)
+            };
+        }
+    }
+
+    /// Spreads a fixed scale over its axis.
+    #[cold]
+    fn release(&mut self, axes: &[Lagrange], scale: usize) {
+        let mut released = Self::new(axes, self.fixed.clone());
+        released.fixed[scale] = None;
+        released.add_all(axes, self);
+        *self = released;
+    }
+
+    pub(crate) fn join(&mut self, axes: &[Lagrange], other: &Self) {
+        for scale in 0..self.fixed.len() {
+            if self.fixed[scale].is_some() && self.fixed[scale] != other.fixed[scale] {
+                self.release(axes, scale);
+            }
+        }
+        self.add_all(axes, other);
+    }
+
+    /// Each scale that is fixed here must be so in `other`, at the same value.
+    fn add_all(&mut self, axes: &[Lagrange], other: &Self) {
+        let spread = |index: usize| {
+            let value = other.fixed.get(index)?.filter(|_| self.fixed[index].is_none())?;
+            Some(axes[index].stencil(value))
+        };
+        let spread: Vec<Option<Stencil>> = (0..axes.len()).map(spread).collect();
+        let mut stencils = Vec::new();
+        other.tree.for_each(&mut |nodes, weight| {
+            stencils.clear();
+            stencils.extend(
+                spread
+                    .iter()
+                    .zip(nodes)
+                    .map(|(spread, &node)| spread.unwrap_or(Stencil::only(node))),
+            );
+            self.tree.add(&stencils, weight);
+        });
+    }
+
+    /// Visits each final weight with its scales and momentum fractions, in ascending order.
+    pub(crate) fn for_each(&self, axes: &[Lagrange], mut visit: impl FnMut(&[f64], f64)) {
+        let factors: Vec<Vec<f64>> = axes
+            .iter()
+            .map(|axis| axis.nodes.iter().map(|&node| axis.reweighting(node)).collect())
+            .collect();
+        let mut values = vec![0.0; axes.len()];
+        self.tree.for_each(&mut |nodes, mut weight| {
+            for (index, &node) in nodes.iter().enumerate() {
+                values[index] =
+                    self.fixed.get(index).copied().flatten().unwrap_or(axes[index].nodes[node]);
+                weight *= factors[index][node];
+            }
+            visit(&values, weight);
+        });
+    }
+}

@@ -1,0 +1,411 @@
+//! Each flag of `edit`: its help, how its value is read, and the edit that it calls.
+
+use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use clap::{Arg, ArgAction};
+use partongrid_convolve::{Density, Inputs};
+use partongrid_edit::{Editor, LabelOf, read_bins, read_reference, read_text};
+use partongrid_format::{Bin, BinId, Channel, ChannelId, Label, Order, OrderId};
+
+use crate::arguments::{id_range, ids, number, numbers};
+use crate::output::print;
+use crate::sets;
+
+/// What an operation works on.
+pub(super) struct Desk {
+    pub(super) editor: Editor,
+    pub(super) pdf: Option<String>,
+}
+
+pub(super) type Operation = Arc<dyn Fn(&mut Desk) -> Result<()> + Send + Sync>;
+
+/// A flag with a value. `read` runs with the other parsing, so that its errors are wrong usage.
+fn flag<T: Send + Sync + 'static, E: Into<anyhow::Error> + 'static>(
+    [name, value, help]: [&'static str; 3],
+    read: fn(&str) -> Result<T>,
+    apply: fn(&mut Editor, &T) -> Result<(), E>,
+) -> Arg {
+    let parser = move |text: &str| {
+        read(text).map(|value| {
+            Arc::new(move |desk: &mut Desk| apply(&mut desk.editor, &value).map_err(Into::into))
+                as Operation
+        })
+    };
+    Arg::new(name)
+        .long(name)
+        .value_name(value)
+        .help(help)
+        .action(ArgAction::Append)
+        .allow_hyphen_values(true)
+        .value_parser(parser)
+}
+
+/// A flag without a value.
+fn switch(
+    name: &'static str,
+    help: &'static str,
+    apply: fn(&mut Editor) -> Result<(), partongrid_edit::Error>,
+) -> Arg {
+    let parser = move |_: &str| {
+        Ok::<_, anyhow::Error>(
+            Arc::new(move |desk: &mut Desk| Ok(apply(&mut desk.editor)?)) as Operation
+        )
+    };
+    Arg::new(name)
+        .long(name)
+        .help(help)
+        .action(ArgAction::Append)
+        .num_args(0)
+        .default_missing_value("")
+        .value_parser(parser)
+}
+
+pub(super) fn all() -> Vec<Arg> {
+    let groups = [
+        ("Weights", weights()),
+        ("Bins", bins()),
+        ("Orders and channels", orders_and_channels()),
+        ("Beams", beams()),
+        ("Text", text()),
+    ];
+    groups
+        .into_iter()
+        .flat_map(|(heading, flags)| flags.into_iter().map(move |flag| flag.help_heading(heading)))
+        .collect()
+}
+
+fn weights() -> Vec<Arg> {
+    let help = "Turn exact tuples into a Lagrange grid, with axes that span the events, and print the error";
+    vec![
+        flag(["scale", "F", "Multiply the grid by F"], number, |editor, &factor| {
+            editor.scale(factor)
+        }),
+        flag(
+            ["scale-bins", "F,F,…", "Multiply each bin by its own factor"],
+            numbers,
+            |editor, factors| editor.scale_bins(factors),
+        ),
+        flag(
+            [
+                "scale-orders",
+                "ORDERS=F",
+                "Multiply orders by F: ids, or powers such as as1a2, which bring their logarithms",
+            ],
+            |text| pair(text, order_names, number),
+            |editor, (names, factor)| editor.scale_orders(order_ids(editor, names)?, *factor),
+        ),
+        switch("shrink", "Drop what is empty or cancels, and join what is equal", Editor::shrink),
+        flag(
+            [
+                "keep-bits",
+                "N",
+                "Round the weights to N significant bits, from 1 to 53, and record that",
+            ],
+            |text| {
+                text.parse()
+                    .ok()
+                    .filter(|bits| (1..=53).contains(bits))
+                    .context("expected a number from 1 to 53")
+            },
+            |editor, &bits| editor.keep_bits(bits),
+        ),
+        (Arg::new("interpolate")
+            .long("interpolate")
+            .value_name("X_NODES,Q2_NODES")
+            .help(help)
+            .action(ArgAction::Append))
+        .num_args(0..=1)
+        .require_equals(true)
+        .default_missing_value("")
+        .value_parser(interpolate),
+    ]
+}
+
+fn bins() -> Vec<Arg> {
+    fn bin_ids(editor: &Editor, ranges: &[RangeInclusive<usize>]) -> Vec<BinId> {
+        ids(ranges, editor.header().bins.len()).map(BinId::new).collect()
+    }
+    vec![
+        flag(
+            ["select-bins", "IDS", "Keep only these bins, as in 0,3-5"],
+            id_ranges,
+            |editor, ranges| editor.select_bins(bin_ids(editor, ranges)),
+        ),
+        flag(["delete-bins", "IDS", "Delete these bins"], id_ranges, |editor, ranges| {
+            editor.delete_bins(bin_ids(editor, ranges))
+        }),
+        flag(
+            ["join-bins", "RANGES", "Make each range one bin, as in 0-1,4-6"],
+            id_ranges,
+            |editor, ranges| {
+                editor.join_bins(
+                    &ranges
+                        .iter()
+                        .map(|range| BinId::new(*range.start())..=BinId::new(*range.end()))
+                        .collect::<Vec<_>>(),
+                )
+            },
+        ),
+        flag(
+            [
+                "set-edges",
+                "EDGES",
+                "New edges, as in 0,1,2 or for two observables '0,1,2;10,20'; norms become the volumes",
+            ],
+            |text| {
+                Bin::lattice(&text.split(';').map(numbers).collect::<Result<Vec<_>>>()?)
+                    .map_err(|error| anyhow!(error.cause()))
+            },
+            |editor, bins| editor.set_bins(bins.clone()),
+        ),
+        flag(
+            ["set-bins", "FILE", "New edges from CSV: low1, high1, … and perhaps norm"],
+            as_text,
+            |editor, file| editor.set_bins(read_bins(file)?),
+        ),
+        flag(["set-norms", "N,N,…", "A new norm for each bin"], numbers, |editor, norms| {
+            editor.set_norms(norms)
+        }),
+        flag(["scale-norms", "F", "Multiply each norm by F"], number, |editor, &factor| {
+            editor.scale_norms(factor)
+        }),
+        flag(
+            ["divide-norms", "N", "Divide each norm by the width in observable N"],
+            index,
+            |editor, &index| editor.divide_norms_by_width(index),
+        ),
+    ]
+}
+
+fn orders_and_channels() -> Vec<Arg> {
+    vec![
+        flag(
+            [
+                "delete-orders",
+                "ORDERS",
+                "Delete orders: ids, or powers, which bring their logarithms",
+            ],
+            order_names,
+            |editor, names| editor.delete_orders(order_ids(editor, names)?),
+        ),
+        flag(
+            ["rewrite-order", "ID=ORDER", "Give an order other powers, as in 2=as1a2lf1"],
+            |text| pair(text, one_id, |order| Ok(order.parse::<Order>()?)),
+            |editor, &(id, order)| editor.rewrite_order(OrderId::new(id), order),
+        ),
+        flag(["delete-channels", "IDS", "Delete these channels"], id_ranges, |editor, ranges| {
+            editor.delete_channels(ids(ranges, editor.header().channels.len()).map(ChannelId::new))
+        }),
+        flag(
+            [
+                "rewrite-channel",
+                "ID=TERMS",
+                "Give a channel other terms, as in '0=(2,-2) + 0.25*(1,-1)'",
+            ],
+            |text| pair(text, one_id, |channel| Ok(channel.parse::<Channel>()?)),
+            |editor, (id, channel)| editor.rewrite_channel(ChannelId::new(*id), channel.clone()),
+        ),
+        switch("split-channels", "Make each term a channel of its own", Editor::split_channels),
+        switch(
+            "dedup-channels",
+            "Join the channels whose weights agree",
+            Editor::deduplicate_channels,
+        ),
+        switch(
+            "absorb-factors",
+            "Move each channel's smallest factor into its weights",
+            Editor::absorb_factors,
+        ),
+    ]
+}
+
+fn beams() -> Vec<Arg> {
+    vec![
+        switch(
+            "fold-beams",
+            "Add mirror channels together; both beams must then have one set",
+            Editor::fold_beams,
+        ),
+        flag(
+            [
+                "conjugate",
+                "N",
+                "Conjugate the particle and the partons of convolution N; the prediction stays",
+            ],
+            index,
+            |editor, &index| editor.conjugate(index),
+        ),
+        flag(
+            ["fix-convolution", "N=SET", "Carry out convolution N with a set"],
+            |text| pair(text, index, as_text),
+            |editor, (index, set)| {
+                let members = sets::load(set)?;
+                ensure!(members.len() == 1, "one convolution takes one set");
+                Ok(editor.fix_convolution(*index, &members[0])?)
+            },
+        ),
+    ]
+}
+
+fn text() -> Vec<Arg> {
+    fn labelled(text: &str) -> Result<(LabelOf, String)> {
+        let of = |text: &str| {
+            if text == "value" {
+                Ok(LabelOf::Value)
+            } else {
+                index(text)
+                    .map(LabelOf::Observable)
+                    .context("expected an observable's number, or value")
+            }
+        };
+        pair(text, of, as_text)
+    }
+    fn set(
+        editor: &mut Editor,
+        (of, text): &(LabelOf, String),
+        field: fn(&mut Label) -> &mut Option<String>,
+    ) -> Result<()> {
+        *field(editor.label(*of)?) = Some(text.clone());
+        Ok(())
+    }
+    let keyed = |text: &str| pair(text, as_text, as_text);
+    vec![
+        flag(
+            [
+                "set-name",
+                "OF=TEXT",
+                "Name an observable or the value, as in 1=Mll or value=dsig/dMll",
+            ],
+            labelled,
+            |editor, given| set(editor, given, |label| &mut label.name),
+        ),
+        flag(["set-tex", "OF=TEXT", "The same in TeX"], labelled, |editor, given| {
+            set(editor, given, |label| &mut label.tex)
+        }),
+        flag(
+            ["set-unit", "OF=TEXT", "State a unit; no number changes"],
+            labelled,
+            |editor, given| set(editor, given, |label| &mut label.unit),
+        ),
+        flag(
+            ["set-key", "KEY=TEXT", "Set a key of the metadata"],
+            keyed,
+            |editor, (key, value)| editor.set_key(key, value),
+        ),
+        flag(
+            ["set-key-file", "KEY=FILE", "Set a key to the text of a file"],
+            keyed,
+            |editor, (key, file)| editor.set_key(key, &read_text(file)?),
+        ),
+        flag(["delete-key", "KEY", "Delete a key of the metadata"], as_text, |editor, key| {
+            editor.delete_key(key)
+        }),
+        flag(
+            [
+                "set-reference",
+                "FILE",
+                "Attach the generator's results from CSV: bin_id, value (or integrated), error",
+            ],
+            as_text,
+            |editor, file| editor.set_reference(read_reference(file, &editor.header().bins)?),
+        ),
+        flag(
+            ["set-reference-pdf", "PDF", "Name the sets that those results are for"],
+            as_text,
+            |editor, pdf| {
+                editor.set_reference_pdf(pdf);
+                anyhow::Ok(())
+            },
+        ),
+    ]
+}
+
+fn interpolate(text: &str) -> Result<Operation> {
+    let counts = text
+        .split_once(',')
+        .and_then(|(x, q2)| x.parse::<usize>().ok().zip(q2.parse::<usize>().ok()));
+    ensure!(text.is_empty() || counts.is_some(), "expected two counts of nodes, as in 50,20");
+    Ok(Arc::new(move |desk: &mut Desk| {
+        let mut axes = desk.editor.propose_axes()?;
+        let mut report = String::new();
+        for (stem, axes, count) in [
+            ("q2_", &mut axes.q2, counts.map(|(_, q2)| q2)),
+            ("x", &mut axes.x, counts.map(|(x, _)| x)),
+        ] {
+            for (number, axis) in (1..).zip(axes) {
+                axis.nodes = count.filter(|_| axis.nodes > 1).unwrap_or(axis.nodes);
+                report += &format!(
+                    "{stem}{number}: {} nodes on [{:.4e}, {:.4e}]\n",
+                    axis.nodes, axis.min, axis.max
+                );
+            }
+        }
+        let members = desk.pdf.as_deref().map(sets::load).transpose()?;
+        let inputs = members
+            .as_ref()
+            .map(|members| Inputs::each(members.iter().map(|member| member as &dyn Density)));
+        let errors = desk.editor.interpolate(axes, inputs)?;
+        let (bin, largest) = errors
+            .iter()
+            .map(|error| error.abs())
+            .enumerate()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or_default();
+        let with = desk.pdf.as_deref().unwrap_or("smooth stand-ins for PDFs");
+        print(&format!("{report}largest relative error: {largest:.1e} in bin {bin}, with {with}\n"))
+    }))
+}
+
+fn as_text(text: &str) -> Result<String> {
+    Ok(text.to_owned())
+}
+
+fn pair<A, B>(
+    text: &str,
+    first: impl Fn(&str) -> Result<A>,
+    second: impl Fn(&str) -> Result<B>,
+) -> Result<(A, B)> {
+    let (before, after) = text
+        .split_once('=')
+        .filter(|(before, _)| !before.is_empty())
+        .context("expected two parts with = between them")?;
+    Ok((first(before)?, second(after)?))
+}
+
+fn one_id(text: &str) -> Result<usize> {
+    text.trim().parse().ok().context("expected an id from 0")
+}
+
+/// A number from 1, as an index from 0.
+fn index(text: &str) -> Result<usize> {
+    Ok(text.trim().parse::<NonZeroUsize>().ok().context("expected a number from 1")?.get() - 1)
+}
+
+fn id_ranges(text: &str) -> Result<Vec<RangeInclusive<usize>>> {
+    text.split(',').map(|range| id_range(range).map_err(|cause| anyhow!(cause))).collect()
+}
+
+enum OrderName {
+    Ids(RangeInclusive<usize>),
+    Powers(Order),
+}
+
+fn order_names(text: &str) -> Result<Vec<OrderName>> {
+    let name = |text: &str| {
+        id_range(text).map(OrderName::Ids).or_else(|_| text.parse().map(OrderName::Powers))
+    };
+    Ok(text.split(',').map(name).collect::<Result<_, _>>()?)
+}
+
+fn order_ids(editor: &Editor, names: &[OrderName]) -> Result<Vec<OrderId>, partongrid_edit::Error> {
+    let of = |name: &OrderName| match name {
+        OrderName::Ids(range) => Ok(ids(std::slice::from_ref(range), editor.header().orders.len())
+            .map(OrderId::new)
+            .collect()),
+        OrderName::Powers(powers) => editor.find_orders(*powers),
+    };
+    Ok(names.iter().map(of).collect::<Result<Vec<_>, _>>()?.concat())
+}

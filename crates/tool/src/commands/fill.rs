@@ -1,0 +1,74 @@
+use std::path::{Path, PathBuf};
+
+use partongrid_interp::{Filler, Progress, read_setup};
+
+use crate::arguments::Destination;
+use crate::output::{print, progress, warn};
+
+/// Make a grid from a generator's events
+///
+/// The events are rows with the columns obs1, … (or the observables' names), q2, x1, …, order_id,
+/// channel_id and weight. They are read a piece at a time. Prints what became of them.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  gridtool fill setup.toml events-*.csv -o run.pgrid")]
+#[command(mut_arg("path", Destination::as_option))]
+pub(crate) struct Args {
+    /// The bins, orders, channels and axes, in TOML
+    setup: PathBuf,
+    /// Parquet or CSV files; - is CSV from standard input
+    #[arg(required = true)]
+    events: Vec<PathBuf>,
+    #[command(flatten)]
+    output: Destination,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        let header = read_setup(&self.setup)?;
+        self.output.check()?;
+        let mut filler = Filler::new(&header)?;
+
+        let size = |path: &PathBuf| {
+            path.metadata()
+                .ok()
+                .filter(|metadata| metadata.is_file())
+                .map(|metadata| metadata.len())
+        };
+        let bar = progress(self.events.iter().map(size).sum());
+        let (mut bytes_before, mut rows) = (0, 0);
+        for path in &self.events {
+            let rows_before = rows;
+            let show = |done: Progress| {
+                rows = rows_before + done.rows;
+                bar.set_message(format!("{rows} events"));
+                bar.set_position(bytes_before + done.bytes);
+            };
+            if path == Path::new("-") {
+                filler.fill_csv("standard input", std::io::stdin().lock(), show)?;
+            } else {
+                filler.fill_file(path, show)?;
+            }
+            bytes_before += size(path).unwrap_or(0);
+        }
+        drop(bar);
+
+        let fills = filler.fills().clone();
+        self.output.write(&filler.finish()?)?;
+        if fills.refused > 0 {
+            warn(format_args!(
+                "{} fills were refused: a number is not finite, an x is not in (0, 1], or a Q² is not positive",
+                fills.refused
+            ));
+        }
+        if fills.exact > 0 && header.descriptor.interpolation.is_some() {
+            warn(format_args!(
+                "{} fills lie outside the axes and were kept exact; wider axes make a smaller grid",
+                fills.exact
+            ));
+        }
+        if fills.interpolated + fills.exact == 0 {
+            warn("the grid is empty: no event was in any bin");
+        }
+        print(&format!("fills: {fills}\n"))
+    }
+}

@@ -1,0 +1,102 @@
+use std::path::PathBuf;
+
+use anyhow::ensure;
+use clap::ArgGroup;
+use partongrid_edit::{Error, Merger, Weight, read_list};
+
+use crate::arguments::{Destination, explain_write, numbers};
+use crate::input::Input;
+use crate::output::{progress, warn};
+
+/// Add up grids, and join their bins
+///
+/// Bins, orders and channels are matched by what they mean. Memory follows the size of the result,
+/// however many inputs there are. If one is bad, it is named and nothing is written.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  gridtool merge runs/*.pgrid --average -o dy.pgrid
+  gridtool merge a.pgrid b.pineappl.lz4 --weights 0.25,0.75 -o dy.pgrid
+  gridtool merge --list runs.txt -o dy.pgrid")]
+#[command(mut_arg("path", Destination::as_option))]
+#[command(group(ArgGroup::new("inputs").args(["grids", "list"]).required(true).multiple(true)))]
+pub(crate) struct Args {
+    /// Grids, or PineAPPL files
+    #[arg(value_name = "GRID")]
+    grids: Vec<PathBuf>,
+    /// Further inputs: a path on each line, or CSV with the columns grid and weight (or weight_0,
+    /// weight_1, … for each bin)
+    #[arg(long, value_name = "FILE")]
+    list: Option<PathBuf>,
+    /// Divide each bin by the number, or the total weight, of the inputs that have it
+    #[arg(long)]
+    average: bool,
+    /// A weight for each input, as in 0.25,0.75; or for each input and each of its bins, as in
+    /// '0.25,0.5;0.75,0.5'
+    #[arg(long, value_name = "WEIGHTS", value_parser = weights, allow_hyphen_values = true)]
+    weights: Option<Weights>,
+    #[command(flatten)]
+    output: Destination,
+}
+
+#[derive(Clone)]
+struct Weights(Vec<Weight>);
+
+fn weights(text: &str) -> anyhow::Result<Weights> {
+    Ok(Weights(match text.contains(';') {
+        true => text
+            .split_terminator(';')
+            .map(|own| numbers(own).map(Weight::ByBin))
+            .collect::<Result<_, _>>()?,
+        false => numbers(text)?.into_iter().map(Weight::All).collect(),
+    }))
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        let inputs = self.inputs()?;
+        self.output.check()?;
+        let mut merger = if self.average { Merger::average() } else { Merger::sum() };
+        let bar = progress(Some(inputs.len() as u64));
+        for (done, (path, weight)) in (1..).zip(&inputs) {
+            let input = Input::open(path)?;
+            merger.add(&path.display().to_string(), input.header(), input.entries(), weight)?;
+            bar.set_message(format!("{done} grids"));
+            bar.inc(1);
+        }
+        drop(bar);
+        let warnings = merger.write(&self.output.path, &self.output.options()).map_err(
+            |error| match error {
+                Error::Grid(error @ partongrid_format::Error::Exists { .. }) => {
+                    explain_write(error)
+                }
+                other => other.into(),
+            },
+        )?;
+        warnings.iter().for_each(warn);
+        Ok(())
+    }
+
+    fn inputs(&self) -> anyhow::Result<Vec<(PathBuf, Weight)>> {
+        let listed = self.list.as_ref().map_or(Ok(Vec::new()), read_list)?;
+        let named = self.grids.iter().map(|path| (path.clone(), None));
+        let inputs: Vec<_> =
+            named.chain(listed.into_iter().map(|listed| (listed.path, listed.weight))).collect();
+        let Some(Weights(weights)) = &self.weights else {
+            return Ok(inputs
+                .into_iter()
+                .map(|(path, weight)| (path, weight.unwrap_or(Weight::ONE)))
+                .collect());
+        };
+        ensure!(
+            inputs.iter().all(|(_, weight)| weight.is_none()),
+            "the list has weights, so --weights cannot be given too"
+        );
+        ensure!(
+            weights.len() == inputs.len(),
+            "--weights is for {} inputs, but there are {}",
+            weights.len(),
+            inputs.len()
+        );
+        Ok(inputs.into_iter().map(|(path, _)| path).zip(weights.iter().cloned()).collect())
+    }
+}
