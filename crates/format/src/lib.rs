@@ -39,7 +39,9 @@ mod reader;
 mod rechunk;
 mod report;
 mod rule;
+mod runs;
 mod seal;
+mod simd;
 mod table;
 mod writer;
 
@@ -72,5 +74,6 @@ pub mod internal {
     pub use crate::container::sniff::{FileKind, sniff};
     pub use crate::panics::contain;
     pub use crate::rechunk::Rechunker;
+    pub use crate::runs::run_bounds;
     pub use crate::table::parquet::read_any;
 }

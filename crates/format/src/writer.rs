@@ -10,7 +10,7 @@ use crate::container::blob::Blob;
 use crate::container::staging::Staging;
 use crate::rechunk::Rechunker;
 use crate::seal::{HashingWriter, Seal};
-use crate::table::parquet::{BATCH_ROWS, ParquetFile};
+use crate::table::parquet::{GROUP_ROWS, ParquetFile};
 use crate::table::{self, metadata};
 use crate::{Entries, Error, Header, Report, Table, limits};
 
@@ -75,7 +75,7 @@ impl GridWriter {
             staging: Staging::new(path, options.overwrite).map_err(|cause| failure(path, cause))?,
             path: path.to_owned(),
             header: header.clone(),
-            rechunker: Rechunker::new(BATCH_ROWS),
+            rechunker: Rechunker::new(GROUP_ROWS),
             entries: None,
             rows: 0,
             failed: false,
@@ -190,7 +190,7 @@ fn start(staging: &mut Staging, table: Table, like: &RecordBatch) -> io::Result<
         )));
     }
     let file = HashingWriter::new(staging.create(table.file_name())?);
-    table::parquet::writer(file, like.schema(), table).map_err(to_io)
+    table::parquet::writer(file, like, table).map_err(to_io)
 }
 
 /// Returns the file's SHA-256.

@@ -80,18 +80,15 @@ fn main() {
 
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    for seed in 0..1000 {
-        let fills = events(seed, FILLS_PER_RUN);
-        fill_ours(&header, &fills)
-            .finish()
-            .unwrap()
-            .write(run(folder, seed, "pgrid"), &WriteOptions::new())
-            .unwrap();
-        if seed < 100 {
-            let mut theirs = their_grid(3);
-            fill_theirs(&mut theirs, &fills);
-            theirs.write_lz4(File::create(run(folder, seed, "pineappl.lz4")).unwrap()).unwrap();
-        }
+    let write_ours = |seed| {
+        let grid = fill_ours(&header, &events(seed, FILLS_PER_RUN)).finish().unwrap();
+        grid.write(run(folder, seed, "pgrid"), &WriteOptions::new()).unwrap();
+    };
+    for seed in 0..100 {
+        write_ours(seed);
+        let mut theirs = their_grid(3);
+        fill_theirs(&mut theirs, &events(seed, FILLS_PER_RUN));
+        theirs.write_lz4(File::create(run(folder, seed, "pineappl.lz4")).unwrap()).unwrap();
     }
     let (ours, theirs) = (
         Grid::read(merge_ours(folder, 100)).unwrap(),
@@ -118,6 +115,7 @@ fn main() {
         }
     }
 
+    (100..1000).for_each(write_ours);
     let peak =
         Command::new(std::env::current_exe().unwrap()).env(MERGE_IN, folder).output().unwrap();
     assert!(peak.status.success());

@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use partongrid_format::internal::run_bounds;
 use partongrid_format::{BinId, Entries, Q2, Scale};
 use rustc_hash::FxHashMap;
 
@@ -127,8 +128,8 @@ impl Draft {
             (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
         let mut segments = Vec::new();
 
-        for rows in segment_bounds(entries).windows(2) {
-            let row = rows[0] as usize;
+        for rows in run_bounds(entries).windows(2) {
+            let row = rows[0];
             let [bin, order, channel] =
                 [bin_ids, order_ids, channel_ids].map(|ids| ids[row] as usize);
             if !(layout.masks.bins[bin]
@@ -169,7 +170,7 @@ impl Draft {
             let coupling = *couplings
                 .entry((order, mu_r2.to_bits()))
                 .or_insert_with(|| push(&mut self.couplings, (order, mu_r2)));
-            segments.push(Segment { sheet, coupling, rows: rows[0]..rows[1] });
+            segments.push(Segment { sheet, coupling, rows: rows[0] as u32..rows[1] as u32 });
         }
         Ok(segments)
     }
@@ -179,27 +180,6 @@ impl Draft {
 pub(super) fn push<T>(list: &mut Vec<T>, item: T) -> u32 {
     list.push(item);
     list.len() as u32 - 1
-}
-
-/// The first row of each segment, and the number of rows.
-fn segment_bounds(entries: &Entries) -> Vec<u32> {
-    fn mark<T: Copy>(starts: &mut [bool], column: &[T], breaks: impl Fn(T, T) -> bool) {
-        for ((start, &before), &value) in starts[1..].iter_mut().zip(column).zip(&column[1..]) {
-            *start |= breaks(before, value);
-        }
-    }
-
-    let mut starts = vec![false; entries.len() + 1];
-    (starts[0], starts[entries.len()]) = (true, true);
-    for column in [entries.bin_ids(), entries.order_ids(), entries.channel_ids()] {
-        mark(&mut starts, column, |before, id| before != id);
-    }
-    let nodes: Vec<&[f64]> = entries.q2_columns().chain(entries.x_columns()).collect();
-    if let Some((last, others)) = nodes.split_last() {
-        others.iter().for_each(|column| mark(&mut starts, column, |before, value| before != value));
-        mark(&mut starts, last, |before, x| before >= x);
-    }
-    (0..).zip(starts).filter_map(|(row, starts)| starts.then_some(row)).collect()
 }
 
 /// Where `values` stand in `axis`, if they do so without a gap.

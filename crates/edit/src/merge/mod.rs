@@ -2,6 +2,7 @@
 
 mod bins;
 mod header;
+mod runs;
 mod sums;
 
 use std::collections::HashMap;

@@ -1,12 +1,12 @@
 //! Weights added up by subgrid and node.
 
-use std::cmp::Ordering;
-
+use partongrid_format::internal::run_bounds;
 use partongrid_format::{
     BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Header, OrderId, Q2, SubgridKey,
 };
 use rustc_hash::FxHashMap;
 
+use super::runs::Runs;
 use crate::Error;
 use crate::nodes::Snapper;
 
@@ -16,86 +16,7 @@ const BATCH_ROWS: usize = 1 << 16;
 pub(crate) struct Sums {
     /// For each scale and each x.
     snappers: Vec<Snapper>,
-    subgrids: FxHashMap<[usize; 3], Rows>,
-}
-
-/// The rows of one subgrid: its nodes and then its weight, one row after another.
-///
-/// Runs of one process have nearly the same rows in the same order, so most weights are added in
-/// place to the row after the last one found. New rows wait until there are enough to pay for
-/// sorting them in.
-#[derive(Debug, Default)]
-struct Rows {
-    sorted: Vec<f64>,
-    new: Vec<f64>,
-}
-
-fn compare(a: &[f64], b: &[f64]) -> Ordering {
-    // Nodes are positive, so their bits ascend as they do.
-    a.iter()
-        .zip(b)
-        .map(|(a, b)| a.to_bits().cmp(&b.to_bits()))
-        .find(|order| order.is_ne())
-        .unwrap_or(Ordering::Equal)
-}
-
-impl Rows {
-    /// The first row that is not below `nodes`, looked for in growing steps from `guess`.
-    fn seek(&self, nodes: &[f64], guess: usize) -> usize {
-        let width = nodes.len() + 1;
-        let count = self.sorted.len() / width;
-        let is_below = |row: usize| compare(&self.sorted[row * width..], nodes).is_lt();
-        let mut low = if guess > 0 && !is_below(guess - 1) { 0 } else { guess };
-        let (mut high, mut step) = (low, 1);
-        while high < count && is_below(high) {
-            (low, high, step) = (high + 1, count.min(high + step), 2 * step);
-        }
-        while low < high {
-            let middle = (low + high) / 2;
-            (low, high) = if is_below(middle) { (middle + 1, high) } else { (low, middle) };
-        }
-        low
-    }
-
-    /// Adds a weight, and returns the row to try next.
-    fn add(&mut self, nodes: &[f64], weight: f64, guess: usize) -> usize {
-        let (row, width) = (self.seek(nodes, guess), nodes.len() + 1);
-        match self.sorted.get_mut(row * width..(row + 1) * width) {
-            Some([known @ .., sum]) if known == nodes => {
-                *sum += weight;
-                row + 1
-            }
-            _ => {
-                self.new.extend_from_slice(nodes);
-                self.new.push(weight);
-                row
-            }
-        }
-    }
-
-    fn settle(&mut self, width: usize) {
-        let mut new: Vec<&[f64]> = self.new.chunks_exact(width).collect();
-        new.sort_by(|a, b| compare(&a[..width - 1], b));
-        let mut merged = Vec::with_capacity(self.sorted.len() + self.new.len());
-        let mut old = &self.sorted[..];
-        for same in new.chunk_by(|a, b| a[..width - 1] == b[..width - 1]) {
-            let nodes = &same[0][..width - 1];
-            let below =
-                old.chunks_exact(width).take_while(|row| compare(row, nodes).is_lt()).count();
-            merged.extend_from_slice(old.split_off(..below * width).unwrap_or_default());
-            merged.extend_from_slice(nodes);
-            merged.push(same.iter().map(|row| row[width - 1]).sum());
-        }
-        merged.extend_from_slice(old);
-        merged.shrink_to_fit();
-        *self = Self { sorted: merged, new: Vec::new() };
-    }
-
-    fn settle_if_due(&mut self, width: usize) {
-        if 16 * self.new.len() > self.sorted.len() {
-            self.settle(width);
-        }
-    }
+    subgrids: FxHashMap<[usize; 3], Runs>,
 }
 
 impl Sums {
@@ -115,52 +36,49 @@ impl Sums {
         entries: &Entries,
         target: impl Fn(SubgridKey) -> ([usize; 3], f64),
     ) {
-        let columns: Vec<&[f64]> = entries.q2_columns().chain(entries.x_columns()).collect();
+        let mut columns: Vec<&[f64]> = entries.q2_columns().chain(entries.x_columns()).collect();
+        let (Some(x), Some((x_snapper, snappers))) =
+            (columns.pop(), self.snappers.split_last_mut())
+        else {
+            return;
+        };
         let ([bins, orders, channels], weights) =
             ([entries.bin_ids(), entries.order_ids(), entries.channel_ids()], entries.weights());
-        let width = columns.len() + 1;
-        let mut nodes = vec![0.0; columns.len()];
-        let mut start = 0;
-        while start < weights.len() {
-            let is_same = |&row: &usize| {
-                (bins[row], orders[row], channels[row])
-                    == (bins[start], orders[start], channels[start])
-            };
-            let end = start + (start..weights.len()).take_while(is_same).count();
-            let (key, factor) = target(entries.key(start));
-            let rows = self.subgrids.entry(key).or_default();
-            let mut next = 0;
-            for row in start..end {
-                match rows.sorted.get_mut(next * width..(next + 1) * width) {
-                    Some([known @ .., sum])
-                        if known
-                            .iter()
-                            .zip(&columns)
-                            .all(|(known, column)| *known == column[row]) =>
-                    {
-                        *sum += factor * weights[row];
-                        next += 1;
-                    }
-                    _ => {
-                        for ((node, snapper), column) in
-                            nodes.iter_mut().zip(&mut self.snappers).zip(&columns)
-                        {
-                            *node = snapper.snap(column[row]);
-                        }
-                        next = rows.add(&nodes, factor * weights[row], next);
-                    }
-                }
+        let ids = |row: usize| (bins[row], orders[row], channels[row]);
+        let mut prefix = vec![0.0; columns.len()];
+        let bounds = run_bounds(entries);
+        let mut given = bounds.windows(2).map(|bounds| bounds[0]..bounds[1]).peekable();
+        while let Some(first) = given.peek().map(|rows| rows.start) {
+            let (key, factor) = target(entries.key(first));
+            let runs = self.subgrids.entry(key).or_insert_with(|| Runs::new(columns.len()));
+            let mut guess = 0;
+            while let Some(rows) = given.next_if(|rows| ids(rows.start) == ids(first)) {
+                prefix
+                    .iter_mut()
+                    .zip(&columns)
+                    .for_each(|(node, column)| *node = column[rows.start]);
+                let found = runs.find(&prefix, guess).or_else(|place| {
+                    prefix
+                        .iter_mut()
+                        .zip(&mut *snappers)
+                        .for_each(|(node, snapper)| *node = snapper.snap(*node));
+                    runs.find(&prefix, place)
+                });
+                runs.add(found.ok(), &prefix, [&x[rows.clone()], &weights[rows]], factor, |x| {
+                    x_snapper.snap(x)
+                });
+                guess = found.map_or_else(|place| place, |run| run + 1);
             }
-            rows.settle_if_due(width);
-            start = end;
+            runs.settle_if_due();
         }
     }
 
     /// Adds one weight at nodes that need no snapping.
     pub(crate) fn add_one(&mut self, key: [usize; 3], nodes: &[f64], weight: f64) {
-        let rows = self.subgrids.entry(key).or_default();
-        rows.add(nodes, weight, 0);
-        rows.settle_if_due(nodes.len() + 1);
+        let (prefix, x) = nodes.split_at(nodes.len() - 1);
+        let runs = self.subgrids.entry(key).or_insert_with(|| Runs::new(prefix.len()));
+        runs.add(runs.find(prefix, 0).ok(), prefix, [x, &[weight]], 1.0, |x| x);
+        runs.settle_if_due();
     }
 
     /// Hands out the sums that are not zero, sorted. `place` gives each bin's id and divisor.
@@ -170,19 +88,21 @@ impl Sums {
         place: impl Fn(usize) -> (usize, f64),
         mut take: impl FnMut(Entries) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (width, scales) = (self.snappers.len() + 1, header.descriptor.scales.count);
+        let scales = header.descriptor.scales.count;
         let mut subgrids: Vec<_> = self.subgrids.into_iter().collect();
         subgrids.sort_unstable_by_key(|&([bin, order, channel], _)| (place(bin).0, order, channel));
-        let (mut builder, mut q2) = (EntriesBuilder::new(header), Vec::new());
-        for ([bin, order, channel], mut rows) in subgrids {
-            rows.settle(width);
+        let (mut builder, mut q2, mut x) = (EntriesBuilder::new(header), Vec::new(), Vec::new());
+        for ([bin, order, channel], mut runs) in subgrids {
+            runs.settle();
             let (bin, divisor) = place(bin);
             let key =
                 SubgridKey::new(BinId::new(bin), OrderId::new(order), ChannelId::new(channel));
-            for row in rows.sorted.chunks_exact(width).filter(|row| row[width - 1] != 0.0) {
+            for (prefix, last, sum) in runs.iter().filter(|&(.., sum)| sum != 0.0) {
                 q2.clear();
-                q2.extend(row[..scales].iter().copied().map(Q2::new));
-                builder.push(key, &q2, &row[scales..width - 1], row[width - 1] / divisor)?;
+                q2.extend(prefix[..scales].iter().copied().map(Q2::new));
+                x.clear();
+                x.extend(prefix[scales..].iter().copied().chain([last]));
+                builder.push(key, &q2, &x, sum / divisor)?;
                 if builder.len() == BATCH_ROWS {
                     take(builder.finish()?)?;
                 }

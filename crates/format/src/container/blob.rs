@@ -38,6 +38,16 @@ impl Blob {
         Self { source: Source::File { file, offset }, len, crc32 }
     }
 
+    /// Reads a small file once, where verifying and decoding would each read it.
+    pub(crate) fn load_if_small(&mut self) {
+        // If this fails, so will the next read, which reports it.
+        if self.len <= 16 << 20
+            && let Ok(bytes) = self.read_all()
+        {
+            self.source = Source::Memory(bytes);
+        }
+    }
+
     pub(crate) fn size(&self) -> u64 {
         self.len
     }
@@ -54,8 +64,10 @@ impl Blob {
             Source::File { file, offset } => {
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
                 file.seek(SeekFrom::Start(offset + start))?;
-                let mut buffer = vec![0; len];
-                file.read_exact(&mut buffer)?;
+                let mut buffer = Vec::with_capacity(len);
+                if (&*file).take(len as u64).read_to_end(&mut buffer)? < len {
+                    return Err(io::ErrorKind::UnexpectedEof.into());
+                }
                 Ok(buffer.into())
             }
         }

@@ -30,7 +30,8 @@ struct Loader<'a> {
 }
 
 pub(super) fn load(path: &Path, report: &mut Report) -> Option<Loaded> {
-    let files = container::open(path, report)?;
+    let mut files = container::open(path, report)?;
+    files.values_mut().for_each(|file| file.load_if_small());
     let mut loader = Loader {
         files,
         damaged: Vec::new(),

@@ -85,7 +85,11 @@ struct Check<'a> {
 impl Check<'_> {
     fn run<T: Copy + Debug>(&self, values: &[T], holds: impl Fn(T) -> bool, report: &mut Report) {
         // Without an early exit this pass is vectorised.
-        if values.iter().fold(true, |all, &value| all & holds(value)) {
+        let all_hold = crate::simd::vectorised(
+            #[inline(always)]
+            || values.iter().fold(0_u64, |faults, &value| faults | u64::from(!holds(value))) == 0,
+        );
+        if all_hold {
             return;
         }
         let Self { rule, name, first_row, demand } = *self;

@@ -6,6 +6,7 @@ pub(crate) mod entries;
 pub(crate) mod lumi;
 pub(crate) mod metadata;
 pub(crate) mod orders;
+mod pages;
 pub(crate) mod parquet;
 pub(crate) mod reference;
 

@@ -1,4 +1,4 @@
-//! The only module that reads or writes Parquet.
+//! Reads and writes Parquet files.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -6,7 +6,6 @@ use std::io::Write;
 use std::sync::{Arc, Mutex};
 
 use arrow_array::RecordBatch;
-use arrow_schema::SchemaRef;
 use arrow_select::concat::concat_batches;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::{
@@ -20,13 +19,18 @@ use parquet::file::metadata::RowGroupMetaData;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::statistics::Statistics;
 
+use super::pages::OwnLayout;
 use crate::container::blob::Blob;
 use crate::container::sniff::{FileKind, sniff};
 use crate::panics::contain;
 use crate::{Report, Rule, Table, limits};
 
-/// The rows of a row group as written, and of a batch as read.
-pub(crate) const BATCH_ROWS: usize = 1 << 16;
+/// The rows of a row group as written.
+pub(crate) const GROUP_ROWS: usize = 1 << 16;
+/// The rows of a batch as read: few enough to stay in the processor's cache.
+pub(crate) const BATCH_ROWS: usize = 1 << 13;
+/// Smaller tables gain next to nothing from compression, and each compressed column takes time.
+const COMPRESSED_FROM_BYTES: usize = 1 << 10;
 
 /// A batch with the number of its first row, or why it could not be read.
 pub(crate) type NumberedBatch = Result<(usize, RecordBatch), String>;
@@ -157,23 +161,42 @@ pub(crate) struct Batches {
     batch_rows: usize,
     groups: std::vec::IntoIter<(usize, std::ops::Range<usize>)>,
     /// The row group being read, and its rows still to come.
-    current: Option<(ParquetRecordBatchReader, std::ops::Range<usize>)>,
+    current: Option<(Group, std::ops::Range<usize>)>,
+}
+
+enum Group {
+    Own(OwnLayout),
+    Other(ParquetRecordBatchReader),
 }
 
 impl Batches {
+    fn open_group(&self, index: usize) -> Result<Group, ParquetError> {
+        let ParquetFile { blob, metadata, .. } = self.file.clone();
+        if let Some(own) =
+            OwnLayout::open(&blob, metadata.schema(), metadata.metadata().row_group(index))
+        {
+            return Ok(Group::Own(own));
+        }
+        let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(blob, metadata);
+        builder
+            .with_row_groups(vec![index])
+            .with_batch_size(self.batch_rows)
+            .build()
+            .map(Group::Other)
+    }
+
     fn advance(&mut self) -> Result<Option<(usize, RecordBatch)>, String> {
         loop {
             let Some((reader, rows)) = &mut self.current else {
                 let Some((index, rows)) = self.groups.next() else { return Ok(None) };
-                let ParquetFile { blob, metadata, .. } = self.file.clone();
-                let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(blob, metadata);
-                let reader = attempt(|| {
-                    builder.with_row_groups(vec![index]).with_batch_size(self.batch_rows).build()
-                })?;
-                self.current = Some((reader, rows));
+                self.current = Some((attempt(|| self.open_group(index))?, rows));
                 continue;
             };
-            match attempt(|| reader.next().transpose())? {
+            let next = || match reader {
+                Group::Own(own) => own.read(self.batch_rows),
+                Group::Other(other) => other.next().transpose().map_err(|error| error.to_string()),
+            };
+            match attempt(next)? {
                 Some(batch) if (1..=rows.len()).contains(&batch.num_rows()) => {
                     let first_row = rows.start;
                     rows.start += batch.num_rows();
@@ -208,14 +231,14 @@ impl Iterator for Batches {
 /// repeat, but their bytes compress once signs and exponents stand together.
 pub(crate) fn writer<W: Write + Send>(
     sink: W,
-    schema: SchemaRef,
+    like: &RecordBatch,
     table: Table,
 ) -> Result<ArrowWriter<W>, ParquetError> {
     let mut properties = WriterProperties::builder()
         .set_created_by(concat!("partongrid version ", env!("CARGO_PKG_VERSION")).to_owned())
         .set_compression(Compression::ZSTD(ZstdLevel::try_new(3)?))
-        .set_max_row_group_row_count(Some(BATCH_ROWS))
-        .set_data_page_row_count_limit(BATCH_ROWS)
+        .set_max_row_group_row_count(Some(GROUP_ROWS))
+        .set_data_page_row_count_limit(GROUP_ROWS)
         .set_statistics_enabled(EnabledStatistics::None)
         .set_offset_index_disabled(true);
     if table == Table::Entries {
@@ -223,11 +246,18 @@ pub(crate) fn writer<W: Write + Send>(
             .set_statistics_enabled(EnabledStatistics::Chunk)
             .set_column_dictionary_enabled("weight".into(), false)
             .set_column_encoding("weight".into(), Encoding::BYTE_STREAM_SPLIT);
+        // Sorted ids are a few long runs, which compression only makes longer.
+        for ids in ["bin_id", "order_id", "channel_id"] {
+            properties = properties.set_column_compression(ids.into(), Compression::UNCOMPRESSED);
+        }
     } else {
         properties = properties.set_dictionary_enabled(false);
+        if size_in_memory(like) < COMPRESSED_FROM_BYTES {
+            properties = properties.set_compression(Compression::UNCOMPRESSED);
+        }
     }
     let options = ArrowWriterOptions::new()
         .with_properties(properties.build())
         .with_skip_arrow_metadata(true);
-    ArrowWriter::try_new_with_options(sink, schema, options)
+    ArrowWriter::try_new_with_options(sink, like.schema(), options)
 }

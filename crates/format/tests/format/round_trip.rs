@@ -65,7 +65,11 @@ fn asking_for_one_bin_passes_over_the_row_groups_of_others() {
     let stored = Stored::sealed(&small::grid(parts, &rows));
     let reader = GridReader::open(&stored.path).unwrap();
     let bins = |ids: &[BinId]| {
-        reader.entries_around(ids).map(|batch| batch.unwrap().bin_ids()[0]).collect::<Vec<_>>()
+        reader
+            .entries_around(ids)
+            .flat_map(|batch| batch.unwrap().bin_ids().to_vec())
+            .step_by(65_536)
+            .collect::<Vec<_>>()
     };
     assert_eq!(bins(&[BinId::new(1)]), [1]);
     assert_eq!(bins(&[BinId::new(2), BinId::new(0)]), [0, 2]);

@@ -67,7 +67,7 @@ impl<'a> Reader<'a> {
         let (mut titles, mut commented) = (0, None);
         while titles < MAX_TITLE_LINES && reader.lines.advance(path)? {
             let line = reader.lines.text().trim();
-            let bare = line.trim_start_matches(['#', '!']);
+            let bare = if is_comment(line) { line.trim_start_matches(['#', '!']) } else { line };
             let count = |separator: u8| {
                 split(bare, Some(separator))
                     .filter(|cell| is_known(&name(&bare[cell.clone()])))
@@ -152,7 +152,7 @@ impl<'a> Reader<'a> {
     /// when files were concatenated, are passed over.
     pub fn advance(&mut self) -> Result<bool, Error> {
         while self.lines.advance(&self.path)? {
-            if self.lines.text().trim_start().starts_with(['#', '!']) {
+            if is_comment(self.lines.text()) {
                 continue;
             }
             self.lines.complete_quotes(&self.path)?;
@@ -237,6 +237,28 @@ impl<'a> Reader<'a> {
 
 pub(crate) fn as_id(value: f64) -> Option<usize> {
     usize::try_from(numbers::whole(value)?).ok()
+}
+
+/// A row that starts with a spreadsheet's `#DIV/0!`, `#N/A` or `####` is none, and must not be lost.
+fn is_comment(line: &str) -> bool {
+    let mut cells = line.trim_start().split([',', ';', '|', '\t', ' ']);
+    let first = cells.next().unwrap_or_default();
+    let is_error = |code: &str| {
+        let is_named = code.starts_with(|c: char| c.is_uppercase() || c == '¡' || c == '¿')
+            && code.ends_with(['!', '?']);
+        is_named
+            || ["N/A", "N/D", "N/B", "NV"].contains(&code)
+            || (code.len() > 1 && code.bytes().all(|byte| byte == b'#'))
+    };
+    let is_row = first.strip_prefix('#').is_some_and(is_error) && {
+        let rest: Vec<&str> = cells.filter(|cell| !cell.is_empty()).collect();
+        let numbers = rest
+            .iter()
+            .filter(|cell| cell.starts_with('#') || numbers::number(cell).is_some())
+            .count();
+        2 * numbers > rest.len()
+    };
+    first.starts_with(['#', '!']) && !is_row
 }
 
 fn name(cell: &str) -> String {

@@ -55,6 +55,7 @@ fn csv_as_spreadsheets_and_fortran_write_it_reads_like_clean_csv() {
         format!("sep=;\n{}", CLEAN.replace(',', ";").replace('.', ",")),
         CLEAN.replace(',', "\t"),
         CLEAN.replace(',', " , "),
+        format!("{CLEAN}#0.5,100.0,0.125,0,1.0\n#### run 2 ended here\n#####\n"),
         CLEAN.replace('\n', "\n\n,,,,\n# a comment, with \" a mark\n"),
         format!("Run 17, made on Monday\nthe weight is in pb\n\n{CLEAN}"),
         format!(
@@ -100,6 +101,8 @@ fn what_is_not_clear_is_refused_with_its_line() {
     let semicolons = "obs1;q2;x1;channel_id;weight\n";
     for (text, message) in [
         (CLEAN.replace("-2.0", "*****").replace('\n', "\r\n\r\n"), "line 5: weight is \"*****\""),
+        (CLEAN.replace("0.25", "#DIV/0!"), "line 3: obs1 is \"#DIV/0!\""),
+        (format!("#{}", CLEAN.replace("\n0.5", "\n#N/A")), "line 2: obs1 is \"#N/A\""),
         (CLEAN.replace("100.0", ""), "line 2: q2 is empty"),
         (CLEAN.replace(",-2.0\n", ""), "line 3: 4 values for 5 columns"),
         (CLEAN.replace("0.125", "0,125"), "line 2: 6 values for 5 columns"),

@@ -1,0 +1,58 @@
+use crate::Entries;
+
+/// Rows are compared this many at a time, so that the marks stay in the fastest cache.
+const BLOCK: usize = 512;
+
+/// The first row of each run, and then the number of rows. The rows of a run differ only in the
+/// last x, which ascends.
+pub fn run_bounds(entries: &Entries) -> Vec<usize> {
+    crate::simd::vectorised(
+        #[inline(always)]
+        || find_bounds(entries),
+    )
+}
+
+#[inline(always)]
+fn find_bounds(entries: &Entries) -> Vec<usize> {
+    // On integers, without a branch, so that the loops are vectorised.
+    #[inline(always)]
+    fn mark<T: Copy>(marks: &mut [u64], column: &[T], breaks: impl Fn(T, T) -> u64) {
+        for ((mark, &before), &value) in marks.iter_mut().zip(column).zip(&column[1..]) {
+            *mark |= breaks(before, value);
+        }
+    }
+
+    let nodes: Vec<&[f64]> = entries.q2_columns().chain(entries.x_columns()).collect();
+    let mut bounds = vec![0];
+    for start in (0..entries.len()).step_by(BLOCK) {
+        let rows = start..entries.len().min(start + BLOCK + 1);
+        let mut marks = [0; BLOCK];
+        for ids in [entries.bin_ids(), entries.order_ids(), entries.channel_ids()]
+            .map(|ids| &ids[rows.clone()])
+        {
+            // Ids seldom change.
+            if ids.iter().fold(0, |changed, id| changed | (id ^ ids[0])) != 0 {
+                mark(&mut marks, ids, |before, id| u64::from((before ^ id) as u32));
+            }
+        }
+        if let Some((last, others)) = nodes.split_last() {
+            for column in others {
+                mark(&mut marks, &column[rows.clone()], |before, node| {
+                    before.to_bits() ^ node.to_bits()
+                });
+            }
+            // The bits of positive numbers ascend as they do.
+            mark(&mut marks, &last[rows], |before, x| {
+                x.to_bits().wrapping_sub(before.to_bits() + 1) >> 63
+            });
+        }
+        let (mut found, mut count) = ([0; BLOCK + 1], 0);
+        for (row, mark) in (start + 1..).zip(marks) {
+            found[count] = row;
+            count += usize::from(mark != 0);
+        }
+        bounds.extend_from_slice(&found[..count]);
+    }
+    bounds.extend(Some(entries.len()).filter(|&rows| rows > 0));
+    bounds
+}
