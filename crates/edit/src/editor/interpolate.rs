@@ -15,7 +15,7 @@ impl Editor {
     ///
     /// Returns the interpolation error of each bin: the change of its prediction over the
     /// prediction before. That is measured with `inputs`, or else with smooth stand-ins of the shape
-    /// of a proton's PDFs. Real sets are less smooth, and their error can be ten times as large.
+    /// of a proton's PDFs. Real sets are less smooth, and their error can be larger.
     pub fn interpolate(
         &mut self,
         axes: Interpolation,
