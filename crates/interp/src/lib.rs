@@ -12,7 +12,8 @@
 //! let parts = HeaderParts::new(descriptor, bins, vec!["a2".parse()?], vec!["(22, 22)".parse()?]);
 //!
 //! let mut filler = Filler::new(&Header::new(parts)?)?;
-//! let event = Event::new(&[0.7], &[Q2::new(8100.0)], &[0.02, 0.005]);
+//! let (observables, q2, x) = ([0.7], [Q2::new(8100.0)], [0.02, 0.005]);
+//! let event = Event::new(&observables, &q2, &x);
 //! filler.fill(OrderId::new(0), ChannelId::new(0), event, 1.5)?;
 //! let grid = filler.finish()?;
 //! assert_eq!(grid.entries().len(), 16);
