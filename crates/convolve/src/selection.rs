@@ -1,6 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use partongrid_format::internal::id_mask;
 use partongrid_format::{BinId, ChannelId, Header, Order, OrderId};
 
 use crate::Error;
@@ -78,16 +79,10 @@ fn mask(
     count: usize,
     ids: Option<impl Iterator<Item = usize>>,
 ) -> Result<Vec<bool>, Error> {
-    let mut mask = vec![ids.is_none(); count];
-    for id in ids.into_iter().flatten() {
-        let missing = || {
-            Error::Argument(format!(
-                "there is no {what} {id}: the grid has {count}, numbered from 0"
-            ))
-        };
-        *mask.get_mut(id).ok_or_else(missing)? = true;
+    match ids {
+        Some(ids) => id_mask(what, count, ids).map_err(Error::Argument),
+        None => Ok(vec![true; count]),
     }
-    Ok(mask)
 }
 
 /// Some orders of a grid: one [`OrderId`], or what a text names.

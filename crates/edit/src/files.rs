@@ -6,12 +6,8 @@ use partongrid_format::{Bin, BinId, Interval, ReferenceResult};
 use partongrid_interp::Error as FileError;
 use partongrid_interp::csv::{self, Reader};
 
+use crate::meaning::same_edges;
 use crate::{Error, Weight};
-
-/// A text file, such as a run card, without a byte-order mark and with `\n` at the ends of lines.
-pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
-    Ok(csv::read_text(path.as_ref())?)
-}
 
 /// An input of a merge, from a list.
 #[derive(Clone, Debug, PartialEq)]
@@ -161,9 +157,7 @@ pub fn read_reference(path: impl AsRef<Path>, bins: &[Bin]) -> Result<Vec<Refere
         })?;
         let (stated, value, error) =
             (edges(&mut reader, &columns)?, reader.number(value)?, reader.number(error)?);
-        let edges_agree = stated.is_empty()
-            || (stated.len() == bin.edges.len()
-                && stated.iter().zip(&bin.edges).all(|(a, &b)| a.is_close_to(b)));
+        let edges_agree = stated.is_empty() || same_edges(&stated, &bin.edges);
         let cause = if std::mem::replace(&mut seen[id], true) {
             format!("bin {id} already has a result")
         } else if !edges_agree {

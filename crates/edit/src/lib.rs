@@ -32,5 +32,5 @@ mod nodes;
 
 pub use editor::{Editor, LabelOf};
 pub use error::{Error, Warning};
-pub use files::{Listed, read_bins, read_list, read_reference, read_text};
+pub use files::{Listed, read_bins, read_list, read_reference};
 pub use merge::{Merger, Weight};

@@ -1,11 +1,15 @@
-//! When two channels, or two numbers, mean the same.
+//! When two channels, two bins or two numbers, mean the same.
 
 use std::collections::{BTreeMap, HashMap};
 
-use partongrid_format::{Channel, Pid, Term};
+use partongrid_format::{Channel, Interval, Pid, Term};
 
 pub(crate) fn is_close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-12 * a.abs().max(b.abs())
+}
+
+pub(crate) fn same_edges(a: &[Interval], b: &[Interval]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, &b)| a.is_close_to(b))
 }
 
 /// The terms in the order of their partons, with repeated ones added up and zeros left out.

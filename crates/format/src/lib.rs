@@ -72,6 +72,7 @@ pub use writer::{GridWriter, WriteOptions};
 pub mod internal {
     pub use crate::check::overlap::overlaps;
     pub use crate::container::sniff::{FileKind, sniff};
+    pub use crate::model::ids::{check_id, id_mask};
     pub use crate::panics::contain;
     pub use crate::rechunk::Rechunker;
     pub use crate::runs::run_bounds;

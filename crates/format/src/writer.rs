@@ -90,7 +90,7 @@ impl GridWriter {
     }
 
     fn try_write(&mut self, entries: &Entries) -> Result<(), Error> {
-        entries.fit(self.header.shape())?;
+        entries.check_fits(&self.header)?;
         let (writer, first) = match &mut self.entries {
             Some(started) => started,
             None => {

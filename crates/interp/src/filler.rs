@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use partongrid_format::{
-    BinId, ChannelId, EntriesBuilder, Fills, Grid, Header, OrderId, Q2, SubgridKey,
+    BinId, ChannelId, EntriesBuilder, Fills, Grid, Header, OrderId, Q2, SubgridKey, internal,
 };
 use rustc_hash::FxHashMap;
 
@@ -61,8 +61,7 @@ pub enum Outcome {
 #[derive(Clone, Debug)]
 pub struct Filler {
     pub(crate) header: Header,
-    /// An error if the bins can be filled only by their ids.
-    finder: Result<Finder, String>,
+    finder: Finder,
     /// Of the scales, then of the momentum fractions. None for exact tuples.
     axes: Vec<Lagrange>,
     subgrids: FxHashMap<usize, Subgrid>,
@@ -75,15 +74,15 @@ pub struct Filler {
 impl Filler {
     /// An empty grid. Fails if bins overlap, or an axis is not well defined.
     pub fn new(header: &Header) -> Result<Self, Error> {
-        Self::with_finder(header, Ok(Finder::new(&header.bins)?))
+        Self::with_finder(header, Finder::new(&header.bins)?)
     }
 
     /// For events that all name their bins, which may then overlap.
     pub(crate) fn by_ids(header: &Header) -> Result<Self, Error> {
-        Self::with_finder(header, Err("the event must name its bin".to_owned()))
+        Self::with_finder(header, Finder::Nothing)
     }
 
-    fn with_finder(header: &Header, finder: Result<Finder, String>) -> Result<Self, Error> {
+    fn with_finder(header: &Header, finder: Finder) -> Result<Self, Error> {
         let mut axes = Vec::new();
         if let Some(interpolation) = &header.descriptor.interpolation {
             for (stem, given) in [("q2_", &interpolation.q2), ("x", &interpolation.x)] {
@@ -160,13 +159,7 @@ impl Filler {
             ),
             Place::Observables(values) => {
                 check_count("observables", values.len(), header.dimensions())?;
-                (
-                    self.finder
-                        .as_ref()
-                        .map_err(|cause| Error::Mismatch(cause.clone()))?
-                        .find(values)?,
-                    values,
-                )
+                (self.finder.find(values)?, values)
             }
         };
         let is_physical = observables.iter().chain(weights).all(|value| value.is_finite())
@@ -283,13 +276,7 @@ impl Filler {
 
 #[inline]
 fn check_id(what: &str, id: usize, count: usize) -> Result<(), Error> {
-    if id < count {
-        Ok(())
-    } else {
-        Err(Error::Mismatch(format!(
-            "there is no {what} {id}: the grid has {count}, numbered from 0"
-        )))
-    }
+    internal::check_id(what, id, count).map_err(Error::Mismatch)
 }
 
 #[inline]

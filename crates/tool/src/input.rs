@@ -39,7 +39,11 @@ impl Input {
     }
 
     pub(crate) fn into_grid(self) -> Result<Grid, Error> {
-        Grid::new(self.header().clone(), self.entries().collect::<Result<Vec<_>, _>>()?)
+        match self {
+            Self::Stored(reader) => reader.into_grid(),
+            #[cfg(feature = "pineappl")]
+            Self::Imported(grid) => Ok(grid),
+        }
     }
 }
 

@@ -112,12 +112,7 @@ impl Editor {
 
     /// Gives each bin a new norm.
     pub fn set_norms(&mut self, norms: &[f64]) -> Result<(), Error> {
-        require!(
-            norms.len() == self.parts.bins.len(),
-            "{} norms for {} bins",
-            norms.len(),
-            self.parts.bins.len()
-        );
+        self.check_one_for_each_bin("norms", norms)?;
         self.set_bins(
             self.parts
                 .bins
@@ -139,6 +134,12 @@ impl Editor {
         self.check_observable(index)?;
         let divided = |bin: &Bin| bin.norm / (bin.edges[index].high - bin.edges[index].low);
         self.set_norms(&self.parts.bins.iter().map(divided).collect::<Vec<_>>())
+    }
+
+    pub(super) fn check_one_for_each_bin(&self, what: &str, values: &[f64]) -> Result<(), Error> {
+        let (given, count) = (values.len(), self.parts.bins.len());
+        require!(given == count, "{given} {what} for {count} bins");
+        Ok(())
     }
 
     pub(super) fn check_observable(&self, index: usize) -> Result<(), Error> {

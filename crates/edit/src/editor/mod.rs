@@ -15,11 +15,12 @@ use std::sync::Arc;
 use arrow_array::{RecordBatch, UInt64Array};
 use arrow_schema::{Field, Schema};
 use arrow_select::take::take;
+use partongrid_format::internal::id_mask;
 use partongrid_format::{Bin, Grid, Header, HeaderParts, Table};
 
 pub use text::LabelOf;
 
-use crate::error::{require, warn};
+use crate::error::warn;
 use crate::{Error, Warning};
 use rows::Rows;
 
@@ -111,12 +112,7 @@ fn marked(
     count: usize,
     ids: impl IntoIterator<Item = usize>,
 ) -> Result<Vec<bool>, Error> {
-    let mut marks = vec![false; count];
-    for id in ids {
-        require!(id < count, "there is no {what} {id}: the grid has {count}, numbered from 0");
-        marks[id] = true;
-    }
-    Ok(marks)
+    id_mask(what, count, ids).map_err(Error::Argument)
 }
 
 /// For old ids of which some stay, given the id that each one goes to: the new id of each, and the

@@ -13,12 +13,7 @@ impl Editor {
 
     /// Multiplies each bin by its own factor, such as a K-factor.
     pub fn scale_bins(&mut self, factors: &[f64]) -> Result<(), Error> {
-        require!(
-            factors.len() == self.parts.bins.len(),
-            "{} factors for {} bins",
-            factors.len(),
-            self.parts.bins.len()
-        );
+        self.check_one_for_each_bin("factors", factors)?;
         self.rows.scale(BIN, factors)?;
         self.scale_reference(|bin, _| factors[bin]);
         Ok(())

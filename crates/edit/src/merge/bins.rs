@@ -7,7 +7,7 @@ use partongrid_format::internal::overlaps;
 use partongrid_format::{Bin, BinId, Header, HeaderParts, ReferenceResult};
 
 use crate::error::require;
-use crate::meaning::is_close;
+use crate::meaning::{is_close, same_edges};
 use crate::{Error, Warning};
 
 #[derive(Debug, Default)]
@@ -28,10 +28,6 @@ struct Tally {
     reference: Result<(f64, f64), Arc<str>>,
 }
 
-fn same_edges(a: &Bin, b: &Bin) -> bool {
-    a.edges.iter().zip(&b.edges).all(|(a, &b)| a.is_close_to(b))
-}
-
 /// Of two roundings of one number, the one that was meant, whichever came first.
 fn plainer(a: f64, b: f64) -> f64 {
     let rank = |value: f64| (format!("{value:e}").len(), value.to_bits());
@@ -49,7 +45,7 @@ impl Bins {
         let name: Arc<str> = name.into();
         let known = self.bins.len();
         let is_same_list = known == header.bins.len()
-            && self.bins.iter().zip(&header.bins).all(|(a, b)| same_edges(a, b));
+            && self.bins.iter().zip(&header.bins).all(|(a, b)| same_edges(&a.edges, &b.edges));
         let places =
             if is_same_list { (0..known).collect() } else { self.place(&name, &header.bins) };
         self.mixed |= known > 0 && !is_same_list;
@@ -127,8 +123,9 @@ impl Bins {
                 .iter()
                 .copied();
             let near = near.take_while(|&known| low(&self.bins[known]) <= low(bin) + margin);
-            if let Some(known) =
-                near.filter(|&known| !taken[known] && same_edges(&self.bins[known], bin)).min()
+            if let Some(known) = near
+                .filter(|&known| !taken[known] && same_edges(&self.bins[known].edges, &bin.edges))
+                .min()
             {
                 taken[known] = true;
                 return known;

@@ -6,10 +6,6 @@ use std::path::Path;
 
 use crate::{GridReader, Report, Table};
 
-pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
-}
-
 /// Whether something is at `target`; an error if it must stay.
 pub(super) fn may_replace(target: &Path, overwrite: bool) -> io::Result<bool> {
     if target.symlink_metadata().is_err() {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::replace::{check_nothing_is_lost, has_extension, may_replace};
+use super::replace::{check_nothing_is_lost, may_replace};
 
 /// A hidden folder beside the target, removed when this is dropped.
 #[derive(Debug)]
@@ -112,6 +112,10 @@ impl Staging {
         self.scratch.disable_cleanup(true);
         Err(io::Error::other(format!("{error}; the old grid is now at {}", old.display())))
     }
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
 /// Not every system can sync a folder, and the grid is whole either way.

@@ -63,8 +63,10 @@ impl Entries {
         Err(Error::Mismatch("batches of entries differ in their further columns".to_owned()))
     }
 
-    /// Fails unless these entries were checked against a header of this shape.
-    pub(crate) fn fit(&self, shape: Shape) -> Result<(), Error> {
+    /// Fails unless the rows were made for a header with these numbers of bins, orders, channels,
+    /// scales and convolutions.
+    pub fn check_fits(&self, header: &Header) -> Result<(), Error> {
+        let shape = header.shape();
         if self.shape == shape {
             return Ok(());
         }
@@ -77,12 +79,6 @@ impl Entries {
         Err(Error::Mismatch(format!(
             "the entries were made for {made_for}; the header has {given}"
         )))
-    }
-
-    /// Fails unless the rows were made for a header with these numbers of bins, orders, channels,
-    /// scales and convolutions.
-    pub fn check_fits(&self, header: &Header) -> Result<(), Error> {
-        self.fit(header.shape())
     }
 
     /// The columns that this version does not know, if there are any.

@@ -17,7 +17,7 @@ impl Grid {
     /// Joins a header and batches of entries that were made for it, in any order.
     pub fn new(header: Header, entries: impl IntoIterator<Item = Entries>) -> Result<Self, Error> {
         let pieces: Vec<Entries> = entries.into_iter().collect();
-        pieces.iter().try_for_each(|piece| piece.fit(header.shape()))?;
+        pieces.iter().try_for_each(|piece| piece.check_fits(&header))?;
         let entries = Entries::concat(header.shape(), &pieces)?;
         drop(pieces);
         Ok(Self { header, entries: sorted(entries)? })

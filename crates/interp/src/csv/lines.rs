@@ -1,4 +1,4 @@
-//! The one place where users' text files become lines.
+//! Turns the text files of filling, merging and editing into lines.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};

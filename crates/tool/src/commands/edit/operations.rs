@@ -7,8 +7,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgAction};
 use partongrid_convolve::{Density, Inputs};
-use partongrid_edit::{Editor, LabelOf, read_bins, read_reference, read_text};
+use partongrid_edit::{Editor, LabelOf, read_bins, read_reference};
 use partongrid_format::{Bin, BinId, Channel, ChannelId, Label, Order, OrderId};
+use partongrid_interp::csv::read_text;
 
 use crate::arguments::{id_range, ids, number, numbers};
 use crate::output::print;
@@ -298,7 +299,7 @@ fn text() -> Vec<Arg> {
         flag(
             ["set-key-file", "KEY=FILE", "Set a key to the text of a file"],
             keyed,
-            |editor, (key, file)| editor.set_key(key, &read_text(file)?),
+            |editor, (key, file)| editor.set_key(key, &read_text(file.as_ref())?),
         ),
         flag(["delete-key", "KEY", "Delete a key of the metadata"], as_text, |editor, key| {
             editor.delete_key(key)
