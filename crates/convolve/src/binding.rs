@@ -2,6 +2,7 @@
 
 use partongrid_format::{Convolution, ConvolutionKind};
 
+use crate::kernel::Densities;
 use crate::prepare::{Layout, Side};
 use crate::{Coupling, Density, Error, Inputs, Pid, Properties, Warning};
 
@@ -85,6 +86,16 @@ impl<'a> Binding<'a> {
         }
         binding.check_folding(layout, warnings)?;
         Ok(binding)
+    }
+
+    /// Each convolution's view of the tables of the sources.
+    pub(crate) fn densities<'b>(&'b self, tables: &'b [Vec<f64>]) -> Vec<Densities<'b>> {
+        let view = |link: &'b Link| Densities {
+            values: &tables[link.source],
+            width: self.sources[link.source].pids.len(),
+            columns: &link.columns,
+        };
+        self.links.iter().map(view).collect()
     }
 
     fn source_of(&mut self, density: &'a dyn Density, side: Side) -> usize {

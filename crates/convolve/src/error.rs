@@ -12,6 +12,9 @@ pub enum Error {
     /// The grid could not be read.
     #[error(transparent)]
     Grid(#[from] partongrid_format::Error),
+    /// A set could not be found or read, or has no uncertainty.
+    #[error(transparent)]
+    Set(#[from] partongrid_lhapdf::Error),
     /// A density or the coupling failed.
     #[error(transparent)]
     Function(FunctionError),
@@ -61,6 +64,9 @@ pub enum Error {
         /// The name of the first density.
         function: String,
     },
+    /// A closure test was asked for, but no selected bin has a reference result.
+    #[error("the grid has no reference results to compare with")]
+    NoReference,
     /// A node is out of range, and [`OutOfRange::Error`](crate::OutOfRange::Error) was chosen.
     #[error("the grid leaves the range of {set}: {excess}")]
     #[non_exhaustive]

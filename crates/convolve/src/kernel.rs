@@ -22,7 +22,7 @@ pub(crate) struct Factors {
     pub(crate) counts: Vec<bool>,
 }
 
-/// Yields sums by the chunk's bins, then choice.
+/// Yields sums by the chunk's slots, then choice.
 pub(crate) struct Kernel<'a> {
     pub(crate) chunk: &'a Chunk,
     pub(crate) products: &'a [Vec<Product>],
@@ -36,27 +36,25 @@ impl WithSimd for Kernel<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
         let Self { chunk, products, densities, factors } = self;
-        let mut sums = vec![0.0; chunk.bins.len() * factors.choices];
+        let mut sums = vec![0.0; chunk.slots.len() * factors.choices];
         let mut along_axes = vec![Vec::new(); densities.len()];
 
         for (index, sheet) in chunk.sheets.iter().enumerate() {
-            let blocks = &chunk.blocks[sheet.blocks.start as usize..=sheet.blocks.end as usize];
+            let blocks = chunk.blocks_of(sheet);
             let counting =
                 || blocks.windows(2).filter(|pair| factors.counts[pair[0].coupling as usize]);
             if counting().next().is_none() {
                 continue;
             }
-            let axes = &chunk.axes[index * densities.len()..];
-            let sums = &mut sums[sheet.bin as usize * factors.choices..][..factors.choices];
+            let sums = &mut sums[sheet.slot as usize * factors.choices..][..factors.choices];
 
             for product in &products[sheet.channel as usize] {
                 for (axis, out) in along_axes.iter_mut().enumerate() {
-                    let nodes = &chunk.nodes[axes[axis] as usize..axes[axis + 1] as usize];
+                    let nodes = chunk.axis(index * densities.len() + axis);
                     lay_out(&densities[axis], &product.combinations[axis], nodes, out);
                 }
                 for pair in counting() {
-                    let runs = &chunk.runs[pair[0].first_run as usize..pair[1].first_run as usize];
-                    let weights = &chunk.weights[pair[0].first_weight as usize..];
+                    let (runs, weights) = chunk.runs_of(pair);
                     // The usual numbers of convolutions get loops of their own.
                     let sum = match &along_axes[..] {
                         [last] => contract(simd, runs, weights, &[], last),
@@ -79,7 +77,7 @@ impl WithSimd for Kernel<'_> {
 
 /// Writes a combination of flavours at `nodes` to `out`, and zeros after it.
 #[inline(always)]
-fn lay_out(
+pub(crate) fn lay_out(
     densities: &Densities<'_>,
     combination: &[(usize, f64)],
     nodes: &[u32],

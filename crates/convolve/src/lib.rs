@@ -1,6 +1,26 @@
 //! Predictions from a grid and parton distributions.
 //!
-//! Prepare a grid once, then convolve it with any number of [`Inputs`] and [`ScaleFactors`]:
+//! An [`Analysis`] answers questions about a grid: its prediction, uncertainties, orders, channels.
+//!
+//! ```
+//! use partongrid_convolve::{Analysis, ConfidenceLevel, Sets};
+//! use partongrid_format::GridReader;
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # std::env::set_current_dir("../..")?;
+//! let grid = GridReader::open("testdata/drell-yan.pgrid")?;
+//! let sets = Sets::open("testdata/ToyProton")?;
+//! let analysis = Analysis::new(&grid);
+//!
+//! let first_bin = analysis.uncertainties(&sets, ConfidenceLevel::ONE_SIGMA)?.pdf()[0];
+//! println!("{} −{} +{}", first_bin.central, first_bin.minus, first_bin.plus);
+//! let channels = analysis.channels(&[sets.inputs()])?;
+//! println!("channel {} gives the most", channels.parts()[channels.ranking(0)[0]]);
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! To use a grid many times, prepare it once. Then convolve it with any number of [`Inputs`] and [`ScaleFactors`]:
 //!
 //! ```
 //! use partongrid_convolve::{Inputs, Options, PreparedGrid, ScaleFactors};
@@ -24,12 +44,13 @@
 //! ```
 //!
 //! A caller's own functions are wrapped in [`DensityFn`] and [`CouplingFn`], or implement
-//! [`Density`] and [`Coupling`]. [`convolve_stream`] needs no more memory for a large grid than
-//! for a small one.
+//! [`Density`] and [`Coupling`].
 //!
 //! Work is spread over the current rayon pool. The number of threads never changes a digit.
 
+mod analysis;
 mod binding;
+mod covariance;
 mod error;
 mod evaluate;
 mod functions;
@@ -39,22 +60,29 @@ mod predictions;
 mod prepare;
 mod scales;
 mod selection;
+mod sets;
 mod warning;
 
-use partongrid_format::{Grid, GridReader, Header};
+use partongrid_format::{Grid, Header};
 
-pub use partongrid_lhapdf::{Pid, Point, Q2};
+pub use partongrid_lhapdf::{ConfidenceLevel, Pid, Point, Q2, Uncertainty};
 
+pub use analysis::{
+    Analysis, Breakdown, Closure, Deviation, Pull, Pulls, Sensitivity, SensitivityMap,
+    Uncertainties,
+};
+pub use covariance::Covariance;
 pub use error::{Error, FunctionError};
 pub use functions::{Coupling, CouplingFn, Density, DensityFn, Inputs, Properties};
 pub use options::{Options, OutOfRange};
 pub use predictions::{Envelope, Predictions};
 pub use scales::ScaleFactors;
 pub use selection::{OrderSelector, Selection};
+pub use sets::Sets;
 pub use warning::Warning;
 
 use evaluate::Evaluation;
-use prepare::{Layout, Part};
+use prepare::{Layout, Part, Split};
 
 /// A grid rearranged for convolution.
 #[derive(Debug)]
@@ -71,7 +99,7 @@ impl PreparedGrid {
 
     /// Prepares some. Functions are then evaluated only where those need them.
     pub fn with_selection(grid: &Grid, selection: &Selection) -> Result<Self, Error> {
-        let layout = Layout::new(grid.header(), selection)?;
+        let layout = Layout::new(grid.header(), selection, Split::None)?;
         let mut parts = Vec::new();
         prepare::for_each_part(&layout, [Ok(grid.entries().clone())], |part| {
             parts.push(part);
@@ -89,25 +117,6 @@ impl PreparedGrid {
     pub fn convolve(&self, inputs: &[Inputs<'_>], options: &Options) -> Result<Predictions, Error> {
         let mut evaluation = Evaluation::new(&self.layout, inputs, options)?;
         self.parts.iter().try_for_each(|part| evaluation.add(part))?;
-        evaluation.finish()
+        Ok(evaluation.finish()?.total())
     }
-}
-
-/// Convolves a stored grid piece by piece. Row groups without a selected bin are not decoded.
-pub fn convolve_stream(
-    reader: &GridReader,
-    selection: &Selection,
-    inputs: &[Inputs<'_>],
-    options: &Options,
-) -> Result<Predictions, Error> {
-    let layout = Layout::new(reader.header(), selection)?;
-    let mut evaluation = Evaluation::new(&layout, inputs, options)?;
-    let add = |part| evaluation.add(&part);
-    // With all bins, no row is passed over unchecked.
-    if layout.bins.len() == reader.header().bins.len() {
-        prepare::for_each_part(&layout, reader.entries(), add)?;
-    } else {
-        prepare::for_each_part(&layout, reader.entries_around(&layout.bins), add)?;
-    }
-    evaluation.finish()
 }

@@ -1,3 +1,5 @@
+use partongrid_format::{Header, Label};
+
 use crate::ScaleFactors;
 
 /// What to do at a node outside a set's range.
@@ -19,6 +21,7 @@ pub enum OutOfRange {
 pub struct Options {
     pub(crate) scale_factors: Vec<ScaleFactors>,
     pub(crate) integrated: bool,
+    pub(crate) asymmetry: bool,
     pub(crate) out_of_range: OutOfRange,
     pub(crate) force_positive: bool,
     pub(crate) arch: pulp::Arch,
@@ -30,6 +33,7 @@ impl Options {
         Self {
             scale_factors: vec![ScaleFactors::CENTRAL],
             integrated: false,
+            asymmetry: false,
             out_of_range: OutOfRange::default(),
             force_positive: false,
             arch: pulp::Arch::new(),
@@ -46,6 +50,29 @@ impl Options {
     pub fn integrated(mut self, integrated: bool) -> Self {
         self.integrated = integrated;
         self
+    }
+
+    /// Whether to give (σ₊ − σ₋)/(σ₊ + σ₋) for each bin above zero in the last observable and its
+    /// mirror image below. The results then list only the bins above zero.
+    pub fn asymmetry(mut self, asymmetry: bool) -> Self {
+        self.asymmetry = asymmetry;
+        self
+    }
+
+    /// Whether the results are asymmetries.
+    pub fn has_asymmetry(&self) -> bool {
+        self.asymmetry
+    }
+
+    /// What a value is called, and its unit if that is known.
+    pub fn value_label(&self, header: &Header) -> Label {
+        let named = |name: &str, unit| Label::new(Some(name.to_owned()), None, unit);
+        match (self.asymmetry, self.integrated) {
+            (true, _) => named("asymmetry", Some(String::new())),
+            // The unit of the norms is not on record.
+            (false, true) => named("integrated", None),
+            (false, false) => header.descriptor.labels.value.clone(),
+        }
     }
 
     /// Whether to take negative densities as zero, whatever the set says. Polarised ones are

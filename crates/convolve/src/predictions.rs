@@ -1,7 +1,7 @@
 use ndarray::{Array3, ArrayView1, ArrayView3, s};
 use partongrid_format::BinId;
 
-use crate::{ScaleFactors, Warning};
+use crate::{Covariance, Error, ScaleFactors, Warning};
 
 /// How far the scale choices reach from the central one: absolute, and not negative.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +50,32 @@ impl Predictions {
             plus: choices.fold(f64::NEG_INFINITY, |max, &value| max.max(value)) - choices[0],
         };
         self.values.slice(s![index, .., ..]).columns().into_iter().map(envelope).collect()
+    }
+
+    /// Each bin's scale error by the covariance method, for the inputs at `index`: the root of
+    /// s/(N − 1) · Σ (value − central)² over the N choices, where s is 1 for three and else 2.
+    /// Panics if there are no such inputs.
+    pub fn scale_errors(&self, index: usize) -> Vec<f64> {
+        let error = |shifts: Vec<f64>| shifts.into_iter().fold(0.0, f64::hypot);
+        self.scale_shifts(index).map(error).collect()
+    }
+
+    /// The covariance between the bins whose diagonal those errors are.
+    pub fn scale_covariance(&self, index: usize) -> Result<Covariance, Error> {
+        Covariance::from_shifts(&self.scale_shifts(index).collect::<Vec<_>>())
+    }
+
+    fn scale_shifts(&self, index: usize) -> impl Iterator<Item = Vec<f64>> {
+        let varied = self.scale_factors.len() - 1;
+        let weight = (if varied == 2 { 1.0 } else { 2.0 } / varied as f64).sqrt();
+        (0..self.bins.len()).map(move |bin| {
+            let choices = self.values.slice(s![index, .., bin]);
+            choices.iter().skip(1).map(|value| weight * (value - choices[0])).collect()
+        })
+    }
+
+    pub(crate) fn add_warnings(&mut self, warnings: Vec<Warning>) {
+        crate::warning::add_distinct(&mut self.warnings, warnings);
     }
 
     /// What the user should be told.

@@ -23,6 +23,18 @@ pub(crate) struct Masks {
     pub(crate) channels: Vec<bool>,
 }
 
+impl Masks {
+    /// The selected orders without their logarithms, the leading ones first.
+    pub(crate) fn couplings(&self, header: &Header) -> Vec<Order> {
+        let orders = header.orders.iter().zip(&self.orders);
+        Order::distinct(orders.filter_map(|(&order, &selected)| selected.then_some(order)))
+    }
+
+    pub(crate) fn channel_ids(&self) -> Vec<ChannelId> {
+        (0..self.channels.len()).filter(|&id| self.channels[id]).map(ChannelId::new).collect()
+    }
+}
+
 impl Selection {
     /// Everything.
     pub fn all() -> Self {
@@ -45,6 +57,12 @@ impl Selection {
     pub fn channels(mut self, channels: impl IntoIterator<Item = ChannelId>) -> Self {
         self.channels = Some(channels.into_iter().collect());
         self
+    }
+
+    /// The orders of a grid that are selected.
+    pub fn order_ids(&self, header: &Header) -> Result<Vec<OrderId>, Error> {
+        let selected = self.masks(header)?.orders;
+        Ok((0..selected.len()).filter(|&id| selected[id]).map(OrderId::new).collect())
     }
 
     pub(crate) fn masks(&self, header: &Header) -> Result<Masks, Error> {
@@ -122,13 +140,9 @@ impl From<OrderId> for OrderSelector {
 impl OrderSelector {
     /// Fails if the grid does not reach the order named, lest a lower one pass for it.
     fn resolve(self, orders: &[Order]) -> Result<Vec<usize>, Error> {
-        let total = |order: &Order| u16::from(order.alphas) + u16::from(order.alpha);
-        let leading = orders
-            .iter()
-            .min_by_key(|order| (total(order), order.alpha))
-            .copied()
-            .unwrap_or(Order::new(0, 0));
-        let level = |order: &Order| total(order) - total(&leading);
+        let known = Order::distinct(orders.iter().copied());
+        let leading = known.first().copied().unwrap_or(Order::new(0, 0));
+        let level = |order: &Order| order.total_power() - leading.total_power();
         let selects = |order: &Order| match self.0 {
             Kind::Id(_) => false,
             Kind::Powers(powers) => order.without_logs() == powers,
@@ -147,16 +161,10 @@ impl OrderSelector {
             {
                 Ok(ids)
             }
-            _ => {
-                let mut known: Vec<Order> =
-                    orders.iter().map(|order| order.without_logs()).collect();
-                known.sort_by_key(|order| (total(order), order.alpha));
-                known.dedup();
-                Err(Error::Argument(format!(
-                    "the grid has no order {self}; it has {}",
-                    list(known)
-                )))
-            }
+            _ => Err(Error::Argument(format!(
+                "the grid has no order {self}; it has {}",
+                list(known)
+            ))),
         }
     }
 }

@@ -61,6 +61,15 @@ pub enum Warning {
         /// The name of the second's.
         second: String,
     },
+    /// A closure test was made with other sets than the grid names for its reference results.
+    #[error("the reference results are for {stated}, not for {given}")]
+    #[non_exhaustive]
+    OtherReferencePdf {
+        /// What the grid names.
+        stated: String,
+        /// What was used.
+        given: String,
+    },
     /// A set may not be what its convolution needs, but does not say so outright.
     #[error("{set} is used as the {convolution}, but {doubt}")]
     #[non_exhaustive]
@@ -72,4 +81,24 @@ pub enum Warning {
         /// Why it may be something else.
         doubt: String,
     },
+}
+
+impl Warning {
+    /// Whether this says no more than one given `before`. That a set's range is left is said once.
+    #[doc(hidden)]
+    pub fn repeats(&self, before: &Self) -> bool {
+        match (self, before) {
+            (Self::Extrapolated { set, .. }, Self::Extrapolated { set: other, .. })
+            | (Self::Zeroed { set, .. }, Self::Zeroed { set: other, .. }) => set == other,
+            _ => self == before,
+        }
+    }
+}
+
+pub(crate) fn add_distinct(distinct: &mut Vec<Warning>, warnings: Vec<Warning>) {
+    for warning in warnings {
+        if !distinct.iter().any(|before| warning.repeats(before)) {
+            distinct.push(warning);
+        }
+    }
 }

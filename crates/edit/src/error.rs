@@ -1,4 +1,4 @@
-/// Why grids could not be merged, or a grid edited.
+/// Why grids could not be merged or compared, or a grid edited.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -21,6 +21,24 @@ pub enum Error {
         second: String,
         /// How they differ.
         cause: String,
+    },
+    /// The predictions of two grids do not mean the same.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Incomparable {
+        /// What would have to be ignored.
+        aspect: crate::Aspect,
+        /// How they differ.
+        cause: String,
+    },
+    /// One of two grids that are compared could not be convolved.
+    #[error("{error}")]
+    #[non_exhaustive]
+    OfGrid {
+        /// Which: 0 or 1.
+        index: usize,
+        /// Why not.
+        error: Box<partongrid_convolve::Error>,
     },
     /// An argument does not suit the grid.
     #[error("{0}")]

@@ -1,4 +1,4 @@
-//! Merges and edits grids.
+//! Merges, edits and compares grids.
 //!
 //! ```
 //! use partongrid_edit::{Editor, Merger, Weight};
@@ -23,6 +23,7 @@
 //! # }
 //! ```
 
+mod diff;
 mod editor;
 mod error;
 mod files;
@@ -30,6 +31,7 @@ mod meaning;
 mod merge;
 mod nodes;
 
+pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
 pub use editor::{Editor, LabelOf};
 pub use error::{Error, Warning};
 pub use files::{Listed, read_bins, read_list, read_reference};

@@ -34,6 +34,7 @@ mod container;
 mod error;
 mod limits;
 mod model;
+mod node_range;
 mod panics;
 mod reader;
 mod rechunk;
@@ -42,6 +43,7 @@ mod rule;
 mod runs;
 mod seal;
 mod simd;
+mod source;
 mod table;
 mod writer;
 
@@ -61,9 +63,11 @@ pub use model::interpolation::{Axis, Interpolation, NodeMap};
 pub use model::order::Order;
 pub use model::scales::{Scale, ScaleForm, Scales};
 pub use model::subgrid::Subgrid;
+pub use node_range::{NodeRange, node_ranges};
 pub use reader::{FileInfo, GridReader, validate};
 pub use report::{Finding, Report};
 pub use rule::{Rule, Severity};
+pub use source::{Batches, Source};
 pub use table::Table;
 pub use writer::{GridWriter, WriteOptions};
 

@@ -7,13 +7,15 @@ use crate::Point;
 #[non_exhaustive]
 pub enum Error {
     /// No set has this name, id or path.
-    #[error("cannot find the set {name:?}{}", where_looked(searched))]
+    #[error("cannot find the set {name:?}{}", remedy(searched, similar.as_deref()))]
     #[non_exhaustive]
     NotFound {
         /// What was asked for.
         name: String,
         /// The folders that were searched.
         searched: Vec<PathBuf>,
+        /// A set that is there and has nearly this name.
+        similar: Option<String>,
     },
     /// The set has fewer members.
     #[error("{set} has no member {member}; its members are 0 to {}", count - 1)]
@@ -59,7 +61,10 @@ impl Error {
     }
 }
 
-fn where_looked(searched: &[PathBuf]) -> String {
+fn remedy(searched: &[PathBuf], similar: Option<&str>) -> String {
+    if let Some(similar) = similar {
+        return format!("; did you mean {similar}?");
+    }
     if searched.is_empty() {
         return "; give the path of its folder, or put the folder that holds it on LHAPDF_DATA_PATH".to_owned();
     }

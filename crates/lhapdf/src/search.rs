@@ -55,7 +55,27 @@ impl SearchPath {
         found.ok_or_else(|| Error::NotFound {
             name: name.to_owned(),
             searched: self.folders.clone(),
+            similar: self.similar(split_member(name).map_or(name.to_owned(), |(set, _)| set)),
         })
+    }
+
+    /// The set nearest in spelling, whatever the case: beside a path, or else on the search
+    /// path and in the working folder.
+    fn similar(&self, name: String) -> Option<String> {
+        let path = Path::new(&name);
+        let typed = path.file_name()?.to_str()?.to_lowercase();
+        let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
+        let everywhere = || [&self.folders[..], &[".".into()]].concat();
+        let folders = parent.map_or_else(everywhere, |parent| vec![parent.to_owned()]);
+        let candidates = folders.iter().flat_map(|folder| sorted_items(folder)).filter_map(|set| {
+            let own = set.file_name()?.to_str()?;
+            let distance = strsim::osa_distance(&typed, &own.to_lowercase());
+            let is_near = distance <= 1 + typed.len() / 5
+                || (typed.len() >= 4 && own.to_lowercase().starts_with(&typed));
+            let shown = parent.map_or(own.to_owned(), |_| set.display().to_string());
+            (is_near && info_file_in(&set).is_some()).then_some((distance, shown))
+        });
+        candidates.min().map(|(_, name)| name)
     }
 
     /// The first `lhapdf.conf` on the path, over the built-in defaults.

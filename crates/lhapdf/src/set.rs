@@ -1,11 +1,12 @@
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
 use crate::info::Info;
 use crate::member::LazyAlphaS;
-use crate::{ConfidenceLevel, Error, Member, SearchPath, Uncertainty, uncertainty};
+use crate::uncertainty::ErrorModel;
+use crate::{ConfidenceLevel, Error, Member, SearchPath, Uncertainty};
 
 /// The largest real sets have a thousand.
 const MAX_MEMBERS: usize = 100_000;
@@ -18,6 +19,8 @@ pub struct Set {
     count: usize,
     pub(crate) info: Arc<Info>,
     alphas: LazyAlphaS,
+    /// Read on first use: single members are good whatever the `ErrorType`.
+    error_model: OnceLock<Result<ErrorModel, Error>>,
 }
 
 impl Set {
@@ -46,6 +49,7 @@ impl Set {
             count,
             info: Arc::new(info),
             alphas: LazyAlphaS::default(),
+            error_model: OnceLock::new(),
         })
     }
 
@@ -86,14 +90,31 @@ impl Set {
         values: &[f64],
         level: ConfidenceLevel,
     ) -> Result<Uncertainty, Error> {
-        if values.len() != self.count {
-            return Err(Error::Argument(format!(
-                "{} values for the {} members of {}",
-                values.len(),
-                self.count,
-                self.name
-            )));
-        }
-        uncertainty::combine(&self.info, values, level)
+        Ok(self.error_model()?.uncertainty(self.checked(values)?, level))
+    }
+
+    /// The independent shifts of a quantity, from its value for each member. The covariance of
+    /// two quantities is the sum of the products of their shifts. A pair of members, as in a
+    /// Hessian set, gives one shift: half their difference.
+    pub fn shifts(&self, values: &[f64], level: ConfidenceLevel) -> Result<Vec<f64>, Error> {
+        self.error_model()?.shifts(self.checked(values)?, level).ok_or_else(|| {
+            self.info.fault("ErrorType", "takes an envelope, which has no covariance")
+        })
+    }
+
+    fn error_model(&self) -> Result<&ErrorModel, Error> {
+        let model = self.error_model.get_or_init(|| ErrorModel::new(&self.info, self.count));
+        model.as_ref().map_err(Error::clone)
+    }
+
+    fn checked<'a>(&self, values: &'a [f64]) -> Result<&'a [f64], Error> {
+        let fault = match values.iter().position(|value| !value.is_finite()) {
+            _ if values.len() != self.count => {
+                format!("{} values for the {} members of {}", values.len(), self.count, self.name)
+            }
+            Some(member) => format!("the value for member {member} is {}", values[member]),
+            None => return Ok(values),
+        };
+        Err(Error::Argument(fault))
     }
 }

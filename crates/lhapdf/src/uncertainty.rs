@@ -1,6 +1,7 @@
 //! Combines the values of a set's members into an uncertainty.
 
 use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
 
 use crate::Error;
 use crate::info::Info;
@@ -34,6 +35,11 @@ impl ConfidenceLevel {
         }
         Ok(Self { sigmas: high })
     }
+
+    /// The level in per cent.
+    pub fn percent(self) -> f64 {
+        100.0 * libm::erf(self.sigmas * FRAC_1_SQRT_2)
+    }
 }
 
 /// A central value and the absolute, non-negative distances to the ends of its interval.
@@ -48,92 +54,130 @@ pub struct Uncertainty {
     pub plus: f64,
 }
 
+impl Uncertainty {
+    /// From its three numbers.
+    pub const fn new(central: f64, minus: f64, plus: f64) -> Self {
+        Self { central, minus, plus }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Core {
+    Replicas,
+    SymmetricHessian,
+    Hessian,
+}
+
+/// The members that vary one parameter.
+#[derive(Clone, Debug)]
+struct Parameter {
+    members: Range<usize>,
+    mirrored: bool,
+}
+
 /// `ErrorType` is the core type and then, after each `+`, a variation of parameters that is added
 /// in quadrature. Each takes the last members: two, or one if its name starts with `#` or, to be
 /// mirrored, with `$`. Of variations joined by `*` the envelope counts.
-pub(crate) fn combine(
-    info: &Info,
-    values: &[f64],
-    level: ConfidenceLevel,
-) -> Result<Uncertainty, Error> {
-    if let Some(member) = values.iter().position(|value| !value.is_finite()) {
-        return Err(Error::Argument(format!(
-            "the value for member {member} is {}",
-            values[member]
-        )));
-    }
-    let error_type = info.required("ErrorType", Info::word)?;
-    let fault = |cause: &str| info.fault("ErrorType", format_args!("is {error_type:?}{cause}"));
-    let mut parts = error_type.split('+').map(str::trim).filter(|part| !part.is_empty());
-    let core_type = parts.next().unwrap_or_default();
-    let variations: Vec<Vec<&str>> = parts.map(|part| part.split('*').collect()).collect();
-    let size = |name: &str| if name.starts_with(['#', '$']) { 1 } else { 2 };
+#[derive(Clone, Debug)]
+pub(crate) struct ErrorModel {
+    core: Core,
+    members: Range<usize>,
+    variations: Vec<Vec<Parameter>>,
+    stated: ConfidenceLevel,
+}
 
-    let varied: usize = variations.iter().flatten().map(|name| size(name)).sum();
-    let core_end = values.len().checked_sub(varied).filter(|&end| end > 1);
-    let core_end =
-        core_end.ok_or_else(|| fault(", but the set has too few members for an uncertainty"))?;
-    let (members, mut varied) = (&values[1..core_end], &values[core_end..]);
-    let core = match core_type {
-        "replicas" => replicas(members),
-        "symmhessian" => {
-            symmetric(values[0], quadrature(members.iter().map(|value| value - values[0])))
-        }
-        "hessian" if members.len() % 2 == 0 => hessian(values[0], members),
-        "hessian" => return Err(fault(", but the error members do not come in pairs")),
-        _ => return Err(fault("; only replicas, hessian and symmhessian are known")),
-    };
+impl ErrorModel {
+    pub(crate) fn new(info: &Info, count: usize) -> Result<Self, Error> {
+        let error_type = info.required("ErrorType", Info::word)?;
+        let fault = |cause: &str| info.fault("ErrorType", format_args!("is {error_type:?}{cause}"));
+        let mut parts = error_type.split('+').map(str::trim).filter(|part| !part.is_empty());
+        let core = parts.next().unwrap_or_default();
+        let size = |name: &str| if name.starts_with(['#', '$']) { 1 } else { 2 };
 
-    let central = core.central;
-    let (mut minus, mut plus) = (core.minus, core.plus);
-    for variation in &variations {
-        let (mut down, mut up) = (0.0_f64, 0.0_f64);
-        for name in variation {
-            for shift in varied
-                .split_off(..size(name))
-                .unwrap_or_default()
-                .iter()
-                .map(|value| value - central)
-            {
-                let mirrored = if name.starts_with('$') { -shift } else { shift };
-                (down, up) = (down.max(-shift).max(-mirrored), up.max(shift).max(mirrored));
+        let varied: usize = parts.clone().flat_map(|part| part.split('*')).map(size).sum();
+        let end = count.checked_sub(varied).filter(|&end| end > 1);
+        let end =
+            end.ok_or_else(|| fault(", but the set has too few members for an uncertainty"))?;
+        let core = match core {
+            "replicas" => Core::Replicas,
+            "symmhessian" => Core::SymmetricHessian,
+            "hessian" if end % 2 == 1 => Core::Hessian,
+            "hessian" => return Err(fault(", but the error members do not come in pairs")),
+            _ => return Err(fault("; only replicas, hessian and symmhessian are known")),
+        };
+        let mut next = end;
+        let mut parameter = |name: &str| {
+            next += size(name);
+            Parameter { members: next - size(name)..next, mirrored: name.starts_with('$') }
+        };
+        let variations = parts.map(|part| part.split('*').map(&mut parameter).collect()).collect();
+        let stated = match info.number("ErrorConfLevel")? {
+            Some(percent) if core != Core::Replicas && percent >= 0.0 => {
+                ConfidenceLevel::from_percent(percent)
+                    .map_err(|_| info.fault("ErrorConfLevel", "must lie between 0 and 100"))?
             }
-        }
-        (minus, plus) = (minus.hypot(down), plus.hypot(up));
+            _ => ConfidenceLevel::ONE_SIGMA,
+        };
+        Ok(Self { core, members: 1..end, variations, stated })
     }
 
-    let stated = match info.number("ErrorConfLevel")? {
-        Some(percent) if core_type != "replicas" && percent >= 0.0 => {
-            ConfidenceLevel::from_percent(percent)
-                .map_err(|_| info.fault("ErrorConfLevel", "must lie between 0 and 100"))?
+    fn central(&self, values: &[f64]) -> f64 {
+        let members = &values[self.members.clone()];
+        match self.core {
+            Core::Replicas => members.iter().sum::<f64>() / members.len() as f64,
+            Core::SymmetricHessian | Core::Hessian => values[0],
         }
-        _ => ConfidenceLevel::ONE_SIGMA,
-    };
-    let scale = level.sigmas / stated.sigmas;
-    Ok(Uncertainty { central, minus: scale * minus, plus: scale * plus })
+    }
+
+    fn core_shifts(&self, values: &[f64]) -> Vec<f64> {
+        let (members, central) = (&values[self.members.clone()], self.central(values));
+        match self.core {
+            Core::Replicas => {
+                let divisor = (members.len() as f64 - 1.0).max(1.0).sqrt();
+                members.iter().map(|value| (value - central) / divisor).collect()
+            }
+            Core::SymmetricHessian => members.iter().map(|value| value - central).collect(),
+            Core::Hessian => members.as_chunks().0.iter().map(|[a, b]| (a - b) / 2.0).collect(),
+        }
+    }
+
+    pub(crate) fn uncertainty(&self, values: &[f64], level: ConfidenceLevel) -> Uncertainty {
+        let central = self.central(values);
+        let side = |sign: f64| {
+            let reach = |values: &[f64], sign: f64| {
+                values.iter().fold(0.0_f64, |most, value| most.max(sign * (value - central)))
+            };
+            let core = match self.core {
+                Core::Hessian => {
+                    quadrature(values[self.members.clone()].chunks(2).map(|pair| reach(pair, sign)))
+                }
+                _ => quadrature(self.core_shifts(values)),
+            };
+            let of_parameter = |Parameter { members, mirrored }: &Parameter| {
+                let values = &values[members.clone()];
+                reach(values, sign).max(if *mirrored { reach(values, -sign) } else { 0.0 })
+            };
+            let variations = self.variations.iter();
+            let variations = variations.map(|all| all.iter().map(of_parameter).fold(0.0, f64::max));
+            variations.fold(core, f64::hypot) * (level.sigmas / self.stated.sigmas)
+        };
+        Uncertainty { central, minus: side(-1.0), plus: side(1.0) }
+    }
+
+    /// `None` if there is an envelope.
+    pub(crate) fn shifts(&self, values: &[f64], level: ConfidenceLevel) -> Option<Vec<f64>> {
+        let mut shifts = self.core_shifts(values);
+        for variation in &self.variations {
+            let [parameter] = &variation[..] else { return None };
+            shifts.push(match values[parameter.members.clone()] {
+                [a, b] => (a - b) / 2.0,
+                _ => values[parameter.members.start] - self.central(values),
+            });
+        }
+        Some(shifts.iter().map(|shift| shift * (level.sigmas / self.stated.sigmas)).collect())
+    }
 }
 
-fn quadrature(shifts: impl Iterator<Item = f64>) -> f64 {
-    shifts.map(|shift| shift * shift).sum::<f64>().sqrt()
-}
-
-fn symmetric(central: f64, error: f64) -> Uncertainty {
-    Uncertainty { central, minus: error, plus: error }
-}
-
-fn replicas(members: &[f64]) -> Uncertainty {
-    let count = members.len() as f64;
-    let mean = members.iter().sum::<f64>() / count;
-    symmetric(
-        mean,
-        quadrature(members.iter().map(|value| value - mean)) / (count - 1.0).max(1.0).sqrt(),
-    )
-}
-
-fn hessian(central: f64, members: &[f64]) -> Uncertainty {
-    let side = |sign: f64| {
-        let pairs = members.as_chunks().0.iter();
-        quadrature(pairs.map(|[a, b]| (sign * (a - central)).max(sign * (b - central)).max(0.0)))
-    };
-    Uncertainty { central, minus: side(-1.0), plus: side(1.0) }
+fn quadrature(shifts: impl IntoIterator<Item = f64>) -> f64 {
+    shifts.into_iter().map(|shift| shift * shift).sum::<f64>().sqrt()
 }

@@ -4,8 +4,11 @@ use std::num::NonZeroU16;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use anyhow::anyhow;
-use partongrid_format::{Error, Grid, WriteOptions};
+use anyhow::{Context, anyhow};
+use partongrid_format::{ChannelId, Error, Grid, WriteOptions};
+
+use crate::output::Format;
+use crate::output::columns::Part;
 
 /// Where a command writes its grid.
 #[derive(clap::Args)]
@@ -46,6 +49,41 @@ pub(crate) fn explain_write(error: Error) -> anyhow::Error {
     }
 }
 
+/// How many channels are listed for a bin.
+#[derive(clap::Args)]
+#[group(skip)]
+pub(crate) struct Limit {
+    /// List only the N largest channels of each bin [default: 10 in a table, all in CSV and JSON]
+    #[arg(short, long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+impl Limit {
+    pub(crate) fn is_zero(&self) -> bool {
+        self.limit == Some(0)
+    }
+
+    /// The rows of one bin, each with the `ranked` channels that it sums. A table for reading has
+    /// a last row for those that are not listed.
+    pub(crate) fn rows<'a, T>(
+        &self,
+        ranked: &'a [T],
+        format: Format,
+        id: impl Fn(&T) -> ChannelId,
+    ) -> Vec<(Part, &'a [T])> {
+        let limit = self.limit.unwrap_or(if format == Format::Table { 10 } else { usize::MAX });
+        let (listed, others) = ranked.split_at(limit.min(ranked.len()));
+        let mut rows: Vec<_> =
+            listed.chunks(1).map(|own| (Part::Channel(id(&own[0])), own)).collect();
+        if rows.is_empty() {
+            rows.push((Part::None, others));
+        } else if format == Format::Table && !others.is_empty() {
+            rows.push((Part::Others(others.len()), others));
+        }
+        rows
+    }
+}
+
 pub(crate) fn threads(text: &str) -> Result<NonZeroU16, &'static str> {
     text.parse()
         .ok()
@@ -59,6 +97,14 @@ pub(crate) fn number(text: &str) -> anyhow::Result<f64> {
         .ok()
         .filter(|number: &f64| !number.is_nan())
         .ok_or_else(|| anyhow!("{text:?} is not a number"))
+}
+
+pub(crate) fn finite(text: &str) -> anyhow::Result<f64> {
+    Some(number(text)?).filter(|number| number.is_finite()).context("it must be finite")
+}
+
+pub(crate) fn not_negative(text: &str) -> anyhow::Result<f64> {
+    Some(finite(text)?).filter(|&number| number >= 0.0).context("it must not be negative")
 }
 
 /// With commas between them.

@@ -1,22 +1,26 @@
 //! `gridtool`: arguments in, tables out. The physics is in the libraries.
 
 mod arguments;
+mod choices;
 mod commands;
 mod input;
 mod output;
-mod sets;
 
 use std::num::NonZeroU16;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{convolve, copy, edit, fill, import, info, merge, validate};
+use commands::{
+    channels, convolve, copy, diff, edit, fill, import, info, manuals, merge, orders, plot, pull,
+    uncert, validate,
+};
 
 /// Makes, checks and convolves the interpolation grids of collider physics.
 ///
-/// A grid is a folder NAME.pgrid or a ZIP NAME.pgrid.zip. Results go to stdout, warnings to stderr.
-/// The exit status is 0 if all is well, 1 if something is invalid or failed, and 2 for wrong usage.
+/// A grid is a folder NAME.pgrid, a ZIP NAME.pgrid.zip or a PineAPPL file. Results go to stdout,
+/// warnings to stderr. The exit status is 0 if all is well, 1 if something is invalid, different or
+/// failed, and 2 for wrong usage.
 #[derive(Parser)]
 #[command(name = "gridtool", version, max_term_width = 100)]
 struct Cli {
@@ -38,11 +42,21 @@ enum Command {
     Validate(validate::Args),
     #[command(visible_alias = "convolute")]
     Convolve(convolve::Args),
+    #[command(visible_alias = "pdf_uncertainty", alias = "pdf-uncertainty")]
+    Uncert(uncert::Args),
+    Orders(orders::Args),
+    Channels(channels::Args),
+    Pull(pull::Args),
+    Diff(diff::Args),
+    Plot(plot::Args),
+    Completions(manuals::Completions),
+    Manpages(manuals::Manpages),
 }
 
 fn run(cli: Cli) -> anyhow::Result<()> {
     let threads = cli.threads.map_or(0, |threads| threads.get().into());
     rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
+    let _bar = output::progress::start();
     match cli.command {
         Command::Import(args) => args.run(),
         Command::Copy(args) => args.run(),
@@ -52,6 +66,14 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Info(args) => args.run(),
         Command::Validate(args) => args.run(),
         Command::Convolve(args) => args.run(),
+        Command::Uncert(args) => args.run(),
+        Command::Orders(args) => args.run(),
+        Command::Channels(args) => args.run(),
+        Command::Pull(args) => args.run(),
+        Command::Diff(args) => args.run(),
+        Command::Plot(args) => args.run(),
+        Command::Completions(args) => args.run(Cli::command()),
+        Command::Manpages(args) => args.run(Cli::command()),
     }
 }
 

@@ -57,6 +57,26 @@ impl Pid {
         self.0
     }
 
+    /// The symbol of a quark, a lepton or a gauge boson, such as `ū` or `γ`.
+    pub const fn symbol(self) -> Option<&'static str> {
+        const QUARKS: [&str; 13] = ["t̄", "b̄", "c̄", "s̄", "ū", "d̄", "", "d", "u", "s", "c", "b", "t"];
+        Some(match self.0 {
+            -6..=-1 | 1..=6 => QUARKS[(self.0 + 6) as usize],
+            11 => "e⁻",
+            -11 => "e⁺",
+            13 => "μ⁻",
+            -13 => "μ⁺",
+            15 => "τ⁻",
+            -15 => "τ⁺",
+            21 => "g",
+            22 => "γ",
+            23 => "Z",
+            24 => "W⁺",
+            -24 => "W⁻",
+            _ => return None,
+        })
+    }
+
     /// The antiparticle.
     pub const fn conjugate(self) -> Self {
         let (baryon_digit, quark, antiquark) =

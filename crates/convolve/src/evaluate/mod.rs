@@ -2,17 +2,25 @@
 
 mod caveats;
 mod ranges;
+mod shares;
+mod sums;
 mod tables;
 
-use ndarray::Array3;
+use ndarray::Array4;
 use rayon::prelude::*;
 
 use crate::binding::Binding;
-use crate::kernel::{Densities, Kernel};
+use crate::kernel::Kernel;
 use crate::prepare::{Layout, Part, Side};
-use crate::{Error, Inputs, Options, Predictions, ScaleFactors, Warning};
+use crate::warning::add_distinct;
+use crate::{Error, Inputs, Options, ScaleFactors, Warning};
 use caveats::Usage;
 use ranges::Ranges;
+pub(crate) use shares::AxisShares;
+pub(crate) use sums::Sums;
+
+/// The numbers in one result: 1 GiB.
+const MAX_VALUES: usize = 1 << 27;
 
 /// Scale choices with the same ξF and ξA, which need the densities only once.
 struct Pass {
@@ -26,7 +34,8 @@ pub(crate) struct Evaluation<'a> {
     options: &'a Options,
     bindings: Vec<Binding<'a>>,
     passes: Vec<Pass>,
-    sums: Array3<f64>,
+    sums: Array4<f64>,
+    mirror_pairs: Option<Vec<[usize; 2]>>,
     usage: Usage,
     ranges: Ranges,
     warnings: Vec<Warning>,
@@ -43,6 +52,15 @@ impl<'a> Evaluation<'a> {
                 "there must be at least one choice of scale factors".to_owned(),
             ));
         }
+        let shape = [inputs.len(), options.scale_factors.len(), layout.bins.len(), layout.groups];
+        let values = shape.into_iter().fold(1, usize::saturating_mul);
+        if values > MAX_VALUES {
+            return Err(Error::Argument(format!(
+                "the result would have {values} numbers, and the limit is {MAX_VALUES}; select fewer bins"
+            )));
+        }
+        let mirror_pairs =
+            options.asymmetry.then(|| sums::mirror_pairs(&layout.header, &layout.bins));
         let mut warnings = Vec::new();
         let bindings = inputs
             .iter()
@@ -67,7 +85,8 @@ impl<'a> Evaluation<'a> {
             options,
             bindings,
             passes,
-            sums: Array3::zeros((inputs.len(), options.scale_factors.len(), layout.bins.len())),
+            sums: Array4::zeros(shape),
+            mirror_pairs: mirror_pairs.transpose()?,
             usage: Usage::new(&layout.header),
             ranges: Ranges::new(options),
             warnings,
@@ -89,10 +108,12 @@ impl<'a> Evaluation<'a> {
                 .collect();
             for (&(member, pass), by_chunk) in jobs.iter().zip(results) {
                 for (chunk, sums) in part.chunks.iter().zip(by_chunk?) {
-                    for (&bin, sums) in chunk.bins.iter().zip(sums.chunks_exact(pass.indices.len()))
+                    for (&slot, sums) in
+                        chunk.slots.iter().zip(sums.chunks_exact(pass.indices.len()))
                     {
+                        let (bin, group) = (slot / self.layout.groups, slot % self.layout.groups);
                         for (&choice, sum) in pass.indices.iter().zip(sums) {
-                            self.sums[[member, choice, bin]] += sum;
+                            self.sums[[member, choice, bin, group]] += sum;
                         }
                     }
                 }
@@ -103,14 +124,8 @@ impl<'a> Evaluation<'a> {
 
     /// The kernel's sums for each chunk.
     fn run(&self, part: &Part, binding: &Binding<'_>, pass: &Pass) -> Result<Vec<Vec<f64>>, Error> {
-        let table = |source| tables::densities(source, part, pass.choices[0], self.options);
-        let tables = binding.sources.iter().map(table).collect::<Result<Vec<_>, _>>()?;
-        let densities = binding.links.iter().map(|link| Densities {
-            values: &tables[link.source],
-            width: binding.sources[link.source].pids.len(),
-            columns: &link.columns,
-        });
-        let densities = &densities.collect::<Vec<_>>();
+        let tables = self.tables(part, binding, pass.choices[0])?;
+        let densities = &binding.densities(&tables);
         let factors = &tables::factors(binding, part, &self.layout.header.orders, &pass.choices)?;
         let (products, arch) = (&self.layout.products, self.options.arch);
         Ok(part
@@ -120,34 +135,36 @@ impl<'a> Evaluation<'a> {
             .collect())
     }
 
-    pub(crate) fn finish(self) -> Result<Predictions, Error> {
-        let Self { layout, options, sums: mut values, mut warnings, .. } = self;
-        for ((_, _, index), value) in values.indexed_iter_mut() {
-            let bin = layout.bins[index];
-            if !options.integrated {
-                *value /= layout.header.bins[bin.index()].norm;
-            }
-            if !value.is_finite() {
-                return Err(Error::Overflow { bin, what: "the prediction" });
-            }
-        }
+    /// The values of each source of a binding.
+    fn tables(
+        &self,
+        part: &Part,
+        binding: &Binding<'_>,
+        choice: ScaleFactors,
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let table = |source| tables::densities(source, part, choice, self.options);
+        binding.sources.iter().map(table).collect()
+    }
 
+    pub(crate) fn finish(self) -> Result<Sums, Error> {
+        let Self { layout, options, mut warnings, .. } = self;
         warnings.extend(self.ranges.warnings());
         warnings.extend(
             self.bindings.iter().flat_map(|binding| self.usage.absent_partons(layout, binding)),
         );
         warnings.extend(self.usage.incomplete_variation(&layout.header, &options.scale_factors));
-        let mut distinct = Vec::new();
-        for warning in warnings {
-            if !distinct.contains(&warning) {
-                distinct.push(warning);
-            }
-        }
-        Ok(Predictions {
+        let mut sums = Sums {
             bins: layout.bins.clone(),
             scale_factors: options.scale_factors.clone(),
-            values,
-            warnings: distinct,
-        })
+            values: self.sums,
+            warnings: Vec::new(),
+        };
+        add_distinct(&mut sums.warnings, warnings);
+        if !options.integrated {
+            sums.divide_by_norms(&layout.header);
+        }
+        sums.check_finite()?;
+        self.mirror_pairs.map_or(Ok(()), |pairs| sums.take_asymmetry(&pairs))?;
+        Ok(sums)
     }
 }

@@ -23,8 +23,8 @@ const MAX_GAP: usize = 2;
 
 #[derive(Debug)]
 pub(crate) struct Sheet {
-    /// A position in [`Chunk::bins`].
-    pub(crate) bin: u32,
+    /// A position in [`Chunk::slots`].
+    pub(crate) slot: u32,
     pub(crate) channel: u32,
     pub(crate) blocks: Range<u32>,
 }
@@ -40,8 +40,8 @@ pub(crate) struct Block {
 
 #[derive(Debug, Default)]
 pub(crate) struct Chunk {
-    /// Positions among the selected bins.
-    pub(crate) bins: Vec<usize>,
+    /// The sums that it adds to, numbered by selected bin and then by group.
+    pub(crate) slots: Vec<usize>,
     pub(crate) sheets: Vec<Sheet>,
     /// Where in `nodes` each axis of each sheet starts, and where the last one ends.
     pub(crate) axes: Vec<u32>,
@@ -124,7 +124,7 @@ impl Draft {
         let (bin_ids, order_ids, channel_ids) =
             (entries.bin_ids(), entries.order_ids(), entries.channel_ids());
         let side_scales = Side::BOTH.map(|side| layout.scale(side));
-        let (mut bins, mut sheets, mut couplings) =
+        let (mut slots, mut sheets, mut couplings) =
             (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
         let mut segments = Vec::new();
 
@@ -152,19 +152,18 @@ impl Draft {
                 layout.header.descriptor.scales.renormalisation.as_ref().filter(|_| has_alphas),
             )?;
 
+            let group = layout.group(order, channel);
             let sheet = *sheets
-                .entry((bin as u32, channel as u32, scales[0].to_bits(), scales[1].to_bits()))
+                .entry(([bin, group, channel].map(|id| id as u32), scales.map(f64::to_bits)))
                 .or_insert_with(|| {
-                    let bin = *bins.entry(bin).or_insert_with(|| {
-                        push(
-                            &mut self.chunk.bins,
-                            layout.bins.partition_point(|other| other.index() < bin),
-                        )
+                    let slot = *slots.entry((bin, group)).or_insert_with(|| {
+                        let bin = layout.bins.partition_point(|other| other.index() < bin);
+                        push(&mut self.chunk.slots, bin * layout.groups + group)
                     });
                     self.scales.push(scales);
                     push(
                         &mut self.chunk.sheets,
-                        Sheet { bin, channel: channel as u32, blocks: 0..0 },
+                        Sheet { slot, channel: channel as u32, blocks: 0..0 },
                     )
                 });
             let coupling = *couplings
@@ -216,6 +215,25 @@ fn find_axis<'a>(pieces: impl Iterator<Item = &'a [f64]>, axis: &mut Vec<f64>) {
 }
 
 impl Chunk {
+    /// The nodes of an axis, numbered by sheet and then by convolution.
+    #[inline(always)]
+    pub(crate) fn axis(&self, index: usize) -> &[u32] {
+        &self.nodes[self.axes[index] as usize..self.axes[index + 1] as usize]
+    }
+
+    /// With one more at the end, which only marks it.
+    #[inline(always)]
+    pub(crate) fn blocks_of(&self, sheet: &Sheet) -> &[Block] {
+        &self.blocks[sheet.blocks.start as usize..=sheet.blocks.end as usize]
+    }
+
+    /// The runs of the first of two neighbouring blocks, and the weights from its own on.
+    #[inline(always)]
+    pub(crate) fn runs_of(&self, pair: &[Block]) -> (&[u16], &[f64]) {
+        let runs = &self.runs[pair[0].first_run as usize..pair[1].first_run as usize];
+        (runs, &self.weights[pair[0].first_weight as usize..])
+    }
+
     fn start_block(&mut self, coupling: u32) {
         self.blocks.push(Block {
             coupling,

@@ -1,4 +1,4 @@
-use partongrid_format::{BinId, Convolution, ConvolutionKind, Header, Scale};
+use partongrid_format::{BinId, Convolution, ConvolutionKind, Header, Order, Scale};
 
 use super::products::{Product, factorise};
 use crate::selection::Masks;
@@ -24,6 +24,14 @@ impl Side {
     }
 }
 
+/// What is summed apart within a bin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Split {
+    None,
+    Orders,
+    Channels,
+}
+
 /// What preparing needs of a header and a selection.
 #[derive(Debug)]
 pub(crate) struct Layout {
@@ -35,13 +43,18 @@ pub(crate) struct Layout {
     pub(crate) flavours: Vec<Vec<Pid>>,
     /// For each channel, its terms in factorised form; none if it is not selected.
     pub(crate) products: Vec<Vec<Product>>,
+    /// The number of sums in a bin.
+    pub(crate) groups: usize,
+    split: Split,
+    /// The group of each order or channel, as the split has it.
+    group_of: Vec<usize>,
 }
 
 /// Each is evaluated at every node. A real grid has at most some twenty.
 const MAX_FLAVOURS: usize = 256;
 
 impl Layout {
-    pub(crate) fn new(header: &Header, selection: &Selection) -> Result<Self, Error> {
+    pub(crate) fn new(header: &Header, selection: &Selection, split: Split) -> Result<Self, Error> {
         let masks = selection.masks(header)?;
         let channels = || header.channels.iter().zip(&masks.channels);
         let terms = || {
@@ -68,7 +81,39 @@ impl Layout {
             )
             .collect();
         let bins = (0..header.bins.len()).filter(|&bin| masks.bins[bin]).map(BinId::new).collect();
-        Ok(Self { header: header.clone(), masks, bins, flavours, products })
+        let (groups, group_of) = match split {
+            Split::None => (1, Vec::new()),
+            Split::Orders => {
+                let known = masks.couplings(header);
+                let group =
+                    |order: &Order| known.iter().position(|&own| own == order.without_logs());
+                (known.len(), header.orders.iter().map(|order| group(order).unwrap_or(0)).collect())
+            }
+            Split::Channels => {
+                let ids = masks.channel_ids();
+                let group = |id: usize| ids.partition_point(|other| other.index() < id);
+                (ids.len(), (0..header.channels.len()).map(group).collect())
+            }
+        };
+        Ok(Self {
+            header: header.clone(),
+            masks,
+            bins,
+            flavours,
+            products,
+            groups,
+            split,
+            group_of,
+        })
+    }
+
+    /// The group that a selected order and channel belong to.
+    pub(crate) fn group(&self, order: usize, channel: usize) -> usize {
+        match self.split {
+            Split::None => 0,
+            Split::Orders => self.group_of[order],
+            Split::Channels => self.group_of[channel],
+        }
     }
 
     pub(crate) fn sides(&self) -> impl Iterator<Item = Side> {

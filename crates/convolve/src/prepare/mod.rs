@@ -15,7 +15,7 @@ use partongrid_format::internal::Rechunker;
 use rayon::prelude::*;
 
 pub(crate) use chunk::{Chunk, PADDING};
-pub(crate) use layout::{Layout, Side};
+pub(crate) use layout::{Layout, Side, Split};
 pub(crate) use part::{Bounds, Part};
 pub(crate) use products::Product;
 

@@ -1,5 +1,6 @@
 //! Convolution as a user of the crate meets it.
 
+mod analysis;
 mod cases;
 mod functions;
 mod many;

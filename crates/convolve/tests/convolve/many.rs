@@ -42,7 +42,9 @@ fn threads_streaming_and_company_change_no_digit() {
             );
             assert_eq!(
                 on(3)
-                    .install(|| convolve_stream(&reader, &Selection::all(), inputs, &options))
+                    .install(|| Analysis::new(&reader)
+                        .with_options(options.clone())
+                        .convolve(inputs))
                     .unwrap(),
                 all
             );
@@ -78,13 +80,10 @@ fn a_file_in_no_order_and_a_bin_alone_give_the_same_to_rounding() {
         assert!(expected != 0.0);
         for name in ["shuffled.pgrid", "sorted.pgrid"] {
             let reader = GridReader::open(folder.path().join(name)).unwrap();
-            let found = convolve_stream(
-                &reader,
-                &Selection::all().bins([BinId::new(last)]),
-                inputs,
-                &Options::new(),
-            )
-            .unwrap();
+            let found = Analysis::new(&reader)
+                .with_selection(Selection::all().bins([BinId::new(last)]))
+                .convolve(inputs)
+                .unwrap();
             assert_eq!(found.bins(), [BinId::new(last)]);
             assert_close(found.central(0)[0], expected, 1e-12);
         }

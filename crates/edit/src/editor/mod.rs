@@ -5,6 +5,7 @@ mod bins;
 mod channels;
 mod interpolate;
 mod orders;
+mod results;
 mod rows;
 mod shrink;
 mod text;

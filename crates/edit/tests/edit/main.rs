@@ -1,5 +1,6 @@
 //! Merging and editing as a user of the crate meets them.
 
+mod comparing;
 mod editing;
 mod files;
 mod keeping;

@@ -33,13 +33,34 @@ impl Channel {
     pub fn new(terms: impl IntoIterator<Item = Term>) -> Self {
         Self { terms: terms.into_iter().collect() }
     }
+
+    /// The channel for reading, as in `u ū + 0.25 g γ`: partons by their symbols, and factors to
+    /// four digits. Terms past `most_terms` are left as `…`.
+    pub fn name(&self, most_terms: usize) -> String {
+        let mut name = String::new();
+        for (index, Term { factor, pids }) in self.terms.iter().enumerate().take(most_terms) {
+            name += sign(index, *factor);
+            if factor.abs() != 1.0 {
+                let rounded: f64 = format!("{:.3e}", factor.abs()).parse().unwrap_or(factor.abs());
+                name += &format!("{} ", format!("{rounded:?}").trim_end_matches(".0"));
+            }
+            let symbol = |pid: &Pid| pid.symbol().map_or_else(|| format!("({pid})"), str::to_owned);
+            name += &pids.iter().map(symbol).collect::<Vec<_>>().join(" ");
+        }
+        if self.terms.len() > most_terms { name + " + …" } else { name }
+    }
+}
+
+/// What stands before the term at `index`.
+fn sign(index: usize, factor: f64) -> &'static str {
+    [["", "-"], [" + ", " - "]][index.min(1)][usize::from(factor < 0.0)]
 }
 
 /// Writes, for instance, `(2, -2) + 0.25*(1, -1)`.
 impl fmt::Display for Channel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (index, Term { factor, pids }) in self.terms.iter().enumerate() {
-            f.write_str([["", "-"], [" + ", " - "]][index.min(1)][usize::from(*factor < 0.0)])?;
+            f.write_str(sign(index, *factor))?;
             if factor.abs() != 1.0 {
                 write!(f, "{:?}*", factor.abs())?;
             }

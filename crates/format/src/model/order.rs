@@ -30,6 +30,20 @@ impl Order {
         Self { log_xir, log_xif, log_xia, ..self }
     }
 
+    /// The sum of the powers of the couplings. It is smallest for the leading orders.
+    pub const fn total_power(self) -> u16 {
+        self.alphas as u16 + self.alpha as u16
+    }
+
+    /// The distinct couplings among `orders`, without logarithms: the leading ones first, and
+    /// those with more αs before those with more α.
+    pub fn distinct(orders: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut distinct: Vec<Self> = orders.into_iter().map(Self::without_logs).collect();
+        distinct.sort_by_key(|order| (order.total_power(), order.alpha));
+        distinct.dedup();
+        distinct
+    }
+
     /// The same couplings without logarithms.
     pub const fn without_logs(self) -> Self {
         self.with_logs(0, 0, 0)

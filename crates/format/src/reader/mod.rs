@@ -75,7 +75,7 @@ impl GridReader {
     }
 
     /// The row groups that may hold entries of these bins. Entries of other bins come with them.
-    pub fn entries_around(
+    pub(crate) fn entries_around(
         &self,
         bins: &[BinId],
     ) -> impl Iterator<Item = Result<Entries, Error>> + Send + use<> {

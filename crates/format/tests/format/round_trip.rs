@@ -66,7 +66,7 @@ fn asking_for_one_bin_passes_over_the_row_groups_of_others() {
     let reader = GridReader::open(&stored.path).unwrap();
     let bins = |ids: &[BinId]| {
         reader
-            .entries_around(ids)
+            .batches(Some(ids))
             .flat_map(|batch| batch.unwrap().bin_ids().to_vec())
             .step_by(65_536)
             .collect::<Vec<_>>()

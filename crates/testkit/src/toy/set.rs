@@ -1,5 +1,6 @@
 //! `ToyProton`: the input of the Les Houches evolution benchmark (hep-ph/0204316) at Q² = 2 GeV²,
-//! with a made-up dependence on the scale, heavy quarks and a photon.
+//! with a made-up dependence on the scale, heavy quarks and a photon. `ToyReplicas` is a little
+//! off from it.
 
 use std::f64::consts::PI;
 use std::path::Path;
@@ -11,6 +12,10 @@ const Q_BELOW_BOTTOM: [f64; 3] = [1.5, 2.5, 4.75];
 const Q_ABOVE_BOTTOM: [f64; 7] = [4.75, 10.0, 25.0, 80.0, 300.0, 1500.0, 10000.0];
 /// For each member, the shifts of the powers of x in the sea and of 1 − x in the valence quarks.
 const SHIFTS: [(f64, f64); 5] = [(0.0, 0.0), (0.005, 0.0), (-0.005, 0.0), (0.0, 0.1), (0.0, -0.1)];
+
+/// The same for replicas, the first of which is their mean.
+const REPLICAS: [(f64, f64); 5] =
+    [(-0.003, 0.1), (-0.006, 0.15), (0.0, 0.18), (-0.001, 0.02), (-0.005, 0.05)];
 
 /// At one loop with five flavours.
 fn alphas(q2: f64) -> f64 {
@@ -51,12 +56,17 @@ fn rounded(value: f64) -> f64 {
 }
 
 pub(super) fn write(folder: &Path) {
+    write_one(folder, "ToyProton", "hessian", "two made-up pairs of eigenvectors", SHIFTS);
+    write_one(folder, "ToyReplicas", "replicas", "made-up replicas", REPLICAS);
+}
+
+fn write_one(folder: &Path, name: &str, error_type: &str, errors: &str, all: [(f64, f64); 5]) {
     let small_x = (0..16).map(|knot| rounded(10.0_f64.powf(f64::from(knot) / 3.0 - 6.0)));
     let x: Vec<f64> = small_x.chain([0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0]).collect();
     let q = [&Q_BELOW_BOTTOM[..], &Q_ABOVE_BOTTOM].concat();
     let info = format!(
         "SetDesc: 'TOY, not for physics: the Les Houches benchmark input with a made-up scale dependence and photon. \
-         mem=0 => central; mem=1-4 => two made-up pairs of eigenvectors'
+         mem=0 => central; mem=1-4 => {errors}'
 Authors: the program make-testdata of partongrid
 Format: lhagrid1
 DataVersion: 1
@@ -67,7 +77,7 @@ Flavors: {PIDS:?}
 OrderQCD: 0
 FlavorScheme: variable
 NumFlavors: 5
-ErrorType: hessian
+ErrorType: {error_type}
 ErrorConfLevel: 68.268949
 XMin: 1.0e-6
 XMax: 1.0
@@ -88,12 +98,11 @@ AlphaS_Vals: {:?}
 ",
         q.iter().map(|q| rounded(alphas(q * q))).collect::<Vec<_>>()
     );
-    let members = SHIFTS.map(|shifts| {
-        let header =
-            format!("PdfType: {}\n", if shifts == SHIFTS[0] { "central" } else { "error" });
+    let members = all.map(|shifts| {
+        let header = format!("PdfType: {}\n", if shifts == all[0] { "central" } else { "error" });
         member_text(&header, &x, &[&Q_BELOW_BOTTOM, &Q_ABOVE_BOTTOM], &PIDS, |pid, x, q2| {
             rounded(xfx(shifts, pid, x, q2))
         })
     });
-    write_set(folder, "ToyProton", &info, &members);
+    write_set(folder, name, &info, &members);
 }

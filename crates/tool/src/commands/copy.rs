@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
-use partongrid_format::GridWriter;
+use partongrid_format::{GridWriter, Source};
 
 use crate::arguments::{Destination, explain_write};
+use crate::input::Input;
 
 /// Copy a grid, between folder and ZIP too
 ///
@@ -20,13 +21,13 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        let reader = crate::input::open_stored(&self.input)?;
-        let writer = GridWriter::create(&self.output.path, reader.header(), &self.output.options());
+        let input = Input::open(&self.input)?;
+        let writer = GridWriter::create(&self.output.path, input.header(), &self.output.options());
         let mut writer = writer.map_err(explain_write)?;
-        for entries in reader.entries() {
+        for entries in input.batches(None) {
             writer.write(&entries?)?;
         }
-        drop(reader);
+        drop(input);
         writer.finish().map_err(explain_write)
     }
 }

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use partongrid_interp::{Filler, Progress, read_setup};
 
 use crate::arguments::Destination;
-use crate::output::{print, progress, warn};
+use crate::output::{Cell, Column, Format, Table, print, progress, warn};
 
 /// Make a grid from a generator's events
 ///
@@ -20,6 +20,9 @@ pub(crate) struct Args {
     events: Vec<PathBuf>,
     #[command(flatten)]
     output: Destination,
+    /// How to print the counts of fills
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
 }
 
 impl Args {
@@ -34,14 +37,13 @@ impl Args {
                 .filter(|metadata| metadata.is_file())
                 .map(|metadata| metadata.len())
         };
-        let bar = progress(self.events.iter().map(size).sum());
+        let total: Option<u64> = self.events.iter().map(size).sum();
         let (mut bytes_before, mut rows) = (0, 0);
         for path in &self.events {
             let rows_before = rows;
             let show = |done: Progress| {
                 rows = rows_before + done.rows;
-                bar.set_message(format!("{rows} events"));
-                bar.set_position(bytes_before + done.bytes);
+                progress::show(format!("{rows} events"), bytes_before + done.bytes, total);
             };
             if path == Path::new("-") {
                 filler.fill_csv("standard input", std::io::stdin().lock(), show)?;
@@ -50,7 +52,6 @@ impl Args {
             }
             bytes_before += size(path).unwrap_or(0);
         }
-        drop(bar);
 
         let fills = filler.fills().clone();
         self.output.write(&filler.finish()?)?;
@@ -69,6 +70,16 @@ impl Args {
         if fills.interpolated + fills.exact == 0 {
             warn("the grid is empty: no event was in any bin");
         }
-        print(&format!("fills: {fills}\n"))
+        if self.format == Format::Table {
+            return print(&format!("fills: {fills}\n"));
+        }
+        let counts = [
+            ("interpolated", fills.interpolated),
+            ("exact", fills.exact),
+            ("outside", fills.outside),
+            ("refused", fills.refused),
+        ];
+        Table(counts.map(|(key, count)| Column::new(key, [Cell::Integer(count)])).into())
+            .print(self.format)
     }
 }

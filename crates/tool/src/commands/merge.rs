@@ -56,14 +56,12 @@ impl Args {
         let inputs = self.inputs()?;
         self.output.check()?;
         let mut merger = if self.average { Merger::average() } else { Merger::sum() };
-        let bar = progress(Some(inputs.len() as u64));
         for (done, (path, weight)) in (1..).zip(&inputs) {
-            let input = Input::open(path)?;
-            merger.add(&path.display().to_string(), input.header(), input.entries(), weight)?;
-            bar.set_message(format!("{done} grids"));
-            bar.inc(1);
+            let input = Input::open_quietly(path)?;
+            let grid = input.source();
+            merger.add(&path.display().to_string(), grid.header(), grid.batches(None), weight)?;
+            progress::show(format!("{done} grids"), done, Some(inputs.len() as u64));
         }
-        drop(bar);
         let warnings = merger.write(&self.output.path, &self.output.options()).map_err(
             |error| match error {
                 Error::Grid(error @ partongrid_format::Error::Exists { .. }) => {

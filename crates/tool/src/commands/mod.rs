@@ -1,8 +1,15 @@
+pub(crate) mod channels;
 pub(crate) mod convolve;
 pub(crate) mod copy;
+pub(crate) mod diff;
 pub(crate) mod edit;
 pub(crate) mod fill;
 pub(crate) mod import;
 pub(crate) mod info;
+pub(crate) mod manuals;
 pub(crate) mod merge;
+pub(crate) mod orders;
+pub(crate) mod plot;
+pub(crate) mod pull;
+pub(crate) mod uncert;
 pub(crate) mod validate;

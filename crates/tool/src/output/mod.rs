@@ -1,6 +1,7 @@
 //! All that the program prints goes through here, so that a grid's own text stays text.
 
-mod progress;
+pub(crate) mod columns;
+pub(crate) mod progress;
 mod table;
 
 use std::fmt::Display;
@@ -8,7 +9,6 @@ use std::io::{self, Write};
 
 use anyhow::Context;
 
-pub(crate) use progress::progress;
 pub(crate) use table::{Cell, Column, Table};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -25,7 +25,7 @@ pub(crate) enum Format {
 /// Writes to stdout. A reader that has seen enough, such as `head`, is no failure.
 pub(crate) fn print(text: &str) -> anyhow::Result<()> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match progress::suspend(|| stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result.context("cannot write to stdout"),
     }
@@ -46,7 +46,9 @@ pub(crate) fn warn(message: impl Display) {
 
 /// Writes a line to stderr. If that fails there is nobody left to tell.
 pub(crate) fn tell(level: &str, message: impl Display) {
-    let _ = writeln!(io::stderr(), "{level}: {}", printable(&message.to_string()));
+    let _ = progress::suspend(|| {
+        writeln!(io::stderr(), "{level}: {}", printable(&message.to_string()))
+    });
 }
 
 /// Control characters, and those that change the direction of writing.

@@ -13,6 +13,13 @@ pub(crate) enum Cell {
     Edge(f64),
     /// Shown with eight digits.
     Value(f64),
+    /// Shown with three digits.
+    Rough(f64),
+    /// Shown with two decimals.
+    Percent(f64),
+    /// Shown with three decimals.
+    Ratio(f64),
+    Flag(bool),
     /// Shown in per cent of `of`, with `sign`.
     Error {
         size: f64,
@@ -31,17 +38,31 @@ pub(crate) struct Column {
     key: Option<String>,
     /// The lines above it when it is for reading.
     heading: Vec<String>,
+    is_for_reading: bool,
     cells: Vec<Cell>,
+    /// The rows that are left blank for reading, as they only repeat the one above.
+    repeats: Vec<bool>,
 }
 
 impl Column {
     pub(crate) fn new(key: impl Into<String>, cells: impl IntoIterator<Item = Cell>) -> Self {
         let key = key.into();
-        Self { heading: vec![key.clone()], key: Some(key), cells: cells.into_iter().collect() }
+        Self { heading: vec![key.clone()], key: Some(key), ..Self::only_for_reading(cells) }
     }
 
     pub(crate) fn only_for_reading(cells: impl IntoIterator<Item = Cell>) -> Self {
-        Self { key: None, heading: Vec::new(), cells: cells.into_iter().collect() }
+        let cells = cells.into_iter().collect();
+        Self { key: None, heading: Vec::new(), is_for_reading: true, cells, repeats: Vec::new() }
+    }
+
+    pub(crate) fn not_for_reading(self) -> Self {
+        Self { heading: Vec::new(), is_for_reading: false, ..self }
+    }
+
+    /// For reading, shows a cell only in the first of the rows that have equal `groups`.
+    pub(crate) fn once_for(self, groups: &[impl PartialEq]) -> Self {
+        let repeats = [false].into_iter().chain(groups.windows(2).map(|pair| pair[0] == pair[1]));
+        Self { repeats: repeats.collect(), ..self }
     }
 
     pub(crate) fn heading(self, lines: impl IntoIterator<Item: Into<String>>) -> Self {
@@ -69,7 +90,7 @@ impl Table {
         self.0.iter().filter_map(|column| Some((column.key.as_ref()?, &column.cells[..])))
     }
 
-    fn aligned(&self) -> String {
+    pub(crate) fn aligned(&self) -> String {
         let line = |column: &Column, at: usize| {
             column.heading.get(at).map_or(String::new(), |text| printable(text))
         };
@@ -79,9 +100,14 @@ impl Table {
             .collect();
 
         let mut lines = vec![String::new(); headings.len() + 1 + self.rows().len()];
-        for column in &self.0 {
+        for column in self.0.iter().filter(|column| column.is_for_reading) {
             let mut texts: Vec<String> = headings.iter().map(|&at| line(column, at)).collect();
-            texts.extend(column.cells.iter().map(Cell::for_reading));
+            texts.extend(column.cells.iter().enumerate().map(|(row, cell)| {
+                match column.repeats.get(row) {
+                    Some(true) => String::new(),
+                    _ => cell.for_reading(),
+                }
+            }));
             let width = texts.iter().map(|text| text.width()).max().unwrap_or(0);
             texts.insert(headings.len(), "-".repeat(width));
             let is_text = column.cells.iter().any(|cell| matches!(cell, Cell::Text(_)));
@@ -102,7 +128,7 @@ impl Table {
         Ok(String::from_utf8(writer.into_inner()?)?)
     }
 
-    fn json(&self) -> Value {
+    pub(crate) fn json(&self) -> Value {
         self.rows()
             .map(|row| {
                 self.keyed()
@@ -113,7 +139,34 @@ impl Table {
     }
 }
 
+/// With a sign and at least two digits in the exponent, so that a column is aligned.
+fn scientific(value: f64, decimals: usize) -> String {
+    let text = format!("{value:.decimals$e}");
+    let parts = text
+        .split_once('e')
+        .and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<i32>().ok()?)));
+    parts.map_or(text.clone(), |(mantissa, exponent)| format!("{mantissa}e{exponent:+03}"))
+}
+
 impl Cell {
+    pub(crate) fn id(id: usize) -> Self {
+        Self::Integer(id as u64)
+    }
+
+    /// With every digit. A quotient without a value, such as a share of zero, has none.
+    fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Edge(edge) => Some(edge),
+            Self::Value(value)
+            | Self::Rough(value)
+            | Self::Percent(value)
+            | Self::Ratio(value)
+            | Self::Error { size: value, .. }
+            | Self::Change { value, .. } => Some(value + 0.0).filter(|value| value.is_finite()),
+            Self::Empty | Self::Integer(_) | Self::Text(_) | Self::Flag(_) => None,
+        }
+    }
+
     fn for_reading(&self) -> String {
         let percent = |part: f64, of: f64| {
             Some(100.0 * part / of.abs()).filter(|percent| percent.is_finite())
@@ -127,15 +180,12 @@ impl Cell {
                 let rounded: f64 = format!("{edge:.11e}").parse().unwrap_or(edge);
                 format!("{rounded:?}").trim_end_matches(".0").to_owned()
             }
-            Self::Value(value) => {
-                let text = format!("{value:.7e}");
-                let parts = text.split_once('e').and_then(|(mantissa, exponent)| {
-                    Some((mantissa, exponent.parse::<i32>().ok()?))
-                });
-                parts.map_or(text.clone(), |(mantissa, exponent)| {
-                    format!("{mantissa}e{exponent:+03}")
-                })
-            }
+            Self::Flag(flag) => if flag { "yes" } else { "no" }.to_owned(),
+            _ if self.number().is_none() => "n/a".to_owned(),
+            Self::Value(value) => scientific(value + 0.0, 7),
+            Self::Rough(value) => scientific(value + 0.0, 2),
+            Self::Percent(value) => format!("{:.2}", value + 0.0),
+            Self::Ratio(value) => format!("{:.3}", value + 0.0),
             Self::Error { size, sign, of } => {
                 percent(size, of).map_or("n/a".to_owned(), |percent| format!("{sign}{percent:.2}"))
             }
@@ -152,10 +202,8 @@ impl Cell {
                 format!("'{}", printable(text))
             }
             Self::Text(ref text) => printable(text),
-            Self::Edge(value)
-            | Self::Value(value)
-            | Self::Error { size: value, .. }
-            | Self::Change { value, .. } => format!("{value:?}"),
+            Self::Flag(flag) => flag.to_string(),
+            _ => self.number().map_or(String::new(), |number| format!("{number:?}")),
         }
     }
 
@@ -167,10 +215,8 @@ impl Cell {
             // JSON has no such numbers; these strings parse as them in Python and JavaScript.
             Self::Edge(f64::INFINITY) => "Infinity".into(),
             Self::Edge(f64::NEG_INFINITY) => "-Infinity".into(),
-            Self::Edge(value)
-            | Self::Value(value)
-            | Self::Error { size: value, .. }
-            | Self::Change { value, .. } => value.into(),
+            Self::Flag(flag) => flag.into(),
+            _ => self.number().into(),
         }
     }
 }

@@ -57,7 +57,7 @@ fn a_failed_import_leaves_nothing() {
         assert!(!desk.path("out.pgrid").exists());
     }
     assert_says(desk.failure(1, "import a.pgrid out.pgrid"), &["needs no import"]);
-    assert_says(desk.failure(1, "info in.pineappl.lz4"), &["gridtool import"]);
+    assert_says(desk.failure(1, "info in.pineappl.lz4"), &["in.pineappl.lz4", "cut short"]);
 }
 
 #[test]

@@ -1,9 +1,14 @@
 //! The command line, run as a user runs it.
 
+mod comparing;
 mod convolve;
+mod corpus;
 mod docs;
 mod files;
 mod making;
+mod manners;
+mod plot;
+mod questions;
 mod report;
 
 use std::path::{Path, PathBuf};
@@ -43,7 +48,10 @@ impl Desk {
                 |pid, x, _| c(pid) * (1.0 - x),
             )
         };
-        let info = format!("SetIndex: 900\nXMin: 0.1\n{}", small::constant_alphas(0.1));
+        let info = format!(
+            "SetIndex: 900\nXMin: 0.1\nErrorType: symmhessian\n{}",
+            small::constant_alphas(0.1)
+        );
         small::write_set(&desk.path("sets"), "Example", &info, &[member(3.0), member(6.0)]);
         desk
     }

@@ -8,7 +8,7 @@ use partongrid_edit::Editor;
 
 use crate::arguments::Destination;
 use crate::input::{Input, warn_of};
-use crate::output::warn;
+use crate::output::{Format, warn};
 use operations::{Desk, Operation};
 
 /// Change a grid
@@ -29,6 +29,9 @@ pub(crate) struct Args {
     /// The sets to measure the error of --interpolate with [default: smooth stand-ins]
     #[arg(long, value_name = "PDF", requires = "interpolate")]
     pdf: Option<String>,
+    /// How to print that error
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
     #[command(flatten)]
     operations: Operations,
 }
@@ -70,8 +73,11 @@ impl FromArgMatches for Operations {
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         self.output.check()?;
-        let mut desk =
-            Desk { editor: Editor::new(&Input::open(&self.input)?.into_grid()?), pdf: self.pdf };
+        let mut desk = Desk {
+            editor: Editor::new(&Input::open_quietly(&self.input)?.into_grid()?),
+            pdf: self.pdf,
+            format: self.format,
+        };
         for (flag, operation) in &self.operations.0 {
             operation(&mut desk).with_context(|| format!("{}: {flag}", self.input.display()))?;
         }

@@ -6,19 +6,20 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgAction};
-use partongrid_convolve::{Density, Inputs};
+use partongrid_convolve::Sets;
 use partongrid_edit::{Editor, LabelOf, read_bins, read_reference};
 use partongrid_format::{Bin, BinId, Channel, ChannelId, Label, Order, OrderId};
 use partongrid_interp::csv::read_text;
 
 use crate::arguments::{id_range, ids, number, numbers};
-use crate::output::print;
-use crate::sets;
+use crate::input::Results;
+use crate::output::{Cell, Column, Format, Table, print};
 
 /// What an operation works on.
 pub(super) struct Desk {
     pub(super) editor: Editor,
     pub(super) pdf: Option<String>,
+    pub(super) format: Format,
 }
 
 pub(super) type Operation = Arc<dyn Fn(&mut Desk) -> Result<()> + Send + Sync>;
@@ -243,9 +244,10 @@ fn beams() -> Vec<Arg> {
             ["fix-convolution", "N=SET", "Carry out convolution N with a set"],
             |text| pair(text, index, as_text),
             |editor, (index, set)| {
-                let members = sets::load(set)?;
+                let sets = Sets::open(set)?;
+                let members: Vec<_> = sets.members().collect();
                 ensure!(members.len() == 1, "one convolution takes one set");
-                Ok(editor.fix_convolution(*index, &members[0])?)
+                Ok(editor.fix_convolution(*index, members[0])?)
             },
         ),
     ]
@@ -314,6 +316,18 @@ fn text() -> Vec<Arg> {
             |editor, file| editor.set_reference(read_reference(file, &editor.header().bins)?),
         ),
         flag(
+            [
+                "adopt-results",
+                "NUMBERS",
+                "Attach those in the key `results`, which are differential or integrated",
+            ],
+            |text| {
+                <Results as clap::ValueEnum>::from_str(text, true)
+                    .map_err(|_| anyhow!("expected differential or integrated"))
+            },
+            |editor, &results| editor.adopt_results(results == Results::Integrated),
+        ),
+        flag(
             ["set-reference-pdf", "PDF", "Name the sets that those results are for"],
             as_text,
             |editor, pdf| {
@@ -344,11 +358,13 @@ fn interpolate(text: &str) -> Result<Operation> {
                 );
             }
         }
-        let members = desk.pdf.as_deref().map(sets::load).transpose()?;
-        let inputs = members
-            .as_ref()
-            .map(|members| Inputs::each(members.iter().map(|member| member as &dyn Density)));
-        let errors = desk.editor.interpolate(axes, inputs)?;
+        let sets = desk.pdf.as_deref().map(Sets::open).transpose()?;
+        let errors = desk.editor.interpolate(axes, sets.as_ref().map(Sets::inputs))?;
+        if desk.format != Format::Table {
+            let ids = Column::new("bin_id", (0..errors.len()).map(Cell::id));
+            let errors = Column::new("relative", errors.into_iter().map(Cell::Rough));
+            return Table(vec![ids, errors]).print(desk.format);
+        }
         let (bin, largest) = errors
             .iter()
             .map(|error| error.abs())

@@ -1,41 +1,26 @@
-use std::path::PathBuf;
+//! What a grid is, at a glance.
 
-use partongrid_format::{GridReader, Label};
+use partongrid_format::{Label, Source};
 use serde_json::{Value, json};
 
+use crate::input::Input;
 use crate::output::{Cell, Column, Format, Table, print, print_json, printable};
 
-/// Say what a grid holds
-///
-/// Verifies the checksums, but decodes no entries. The JSON has the whole descriptor and metadata.
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  gridtool info dy.pgrid")]
-pub(crate) struct Args {
-    /// The grid
-    grid: PathBuf,
-    /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
-}
-
-impl Args {
-    pub(crate) fn run(self) -> anyhow::Result<()> {
-        let reader = crate::input::open_stored(&self.grid)?;
-        match self.format {
-            Format::Json => print_json(&as_json(&reader)),
-            Format::Table => {
-                let line =
-                    |(name, value): (String, String)| format!("{name:<15}{}\n", printable(&value));
-                print(&summary(&reader).into_iter().map(line).collect::<String>())
-            }
-            Format::Csv => {
-                let (names, values): (Vec<_>, Vec<_>) = summary(&reader)
-                    .into_iter()
-                    .map(|(name, value)| (Cell::Text(name), Cell::Text(value)))
-                    .unzip();
-                Table(vec![Column::new("property", names), Column::new("value", values)])
-                    .print(Format::Csv)
-            }
+pub(super) fn print_summary(input: &Input, format: Format) -> anyhow::Result<()> {
+    match format {
+        Format::Json => print_json(&as_json(input)),
+        Format::Table => {
+            let line =
+                |(name, value): (String, String)| format!("{name:<15}{}\n", printable(&value));
+            print(&summary(input).into_iter().map(line).collect::<String>())
+        }
+        Format::Csv => {
+            let cells = summary(input)
+                .into_iter()
+                .map(|(name, value)| (Cell::Text(name), Cell::Text(value)));
+            let (names, values): (Vec<_>, Vec<_>) = cells.unzip();
+            Table(vec![Column::new("property", names), Column::new("value", values)])
+                .print(Format::Csv)
         }
     }
 }
@@ -52,8 +37,8 @@ fn describe(label: Option<&Label>) -> String {
     }
 }
 
-fn summary(reader: &GridReader) -> Vec<(String, String)> {
-    let header = reader.header();
+fn summary(input: &Input) -> Vec<(String, String)> {
+    let header = input.header();
     let descriptor = &header.descriptor;
     let mut lines = Vec::new();
     let mut add = |name: &str, value: String| lines.push((name.to_owned(), value));
@@ -61,7 +46,10 @@ fn summary(reader: &GridReader) -> Vec<(String, String)> {
     if let Some(description) = header.metadata.get("description") {
         add("description", description.trim().to_owned());
     }
-    add("format", descriptor.version().to_string());
+    add(
+        "format",
+        input.files().map_or("PineAPPL".to_owned(), |_| descriptor.version().to_string()),
+    );
     for (number, convolution) in (1..).zip(&descriptor.convolutions) {
         add(&format!("convolution {number}"), convolution.to_string());
     }
@@ -97,7 +85,7 @@ fn summary(reader: &GridReader) -> Vec<(String, String)> {
     add("bins", header.bins.len().to_string());
     add("orders", format!("{} ({})", header.orders.len(), join(&header.orders)));
     add("channels", header.channels.len().to_string());
-    add("entries", reader.entry_count().to_string());
+    add("entries", input.entry_count().to_string());
     if let Some(axes) = &descriptor.interpolation {
         let nodes: Vec<String> =
             axes.q2.iter().chain(&axes.x).map(|axis| axis.nodes.to_string()).collect();
@@ -116,36 +104,37 @@ fn summary(reader: &GridReader) -> Vec<(String, String)> {
             format!("{} bins, with {}", header.reference.len(), pdf.unwrap_or("an unnamed PDF")),
         );
     }
-    let files = reader.files();
-    add(
-        "size",
-        format!(
-            "{} bytes in {} files",
-            files.iter().map(|file| file.bytes).sum::<u64>(),
-            files.len()
-        ),
-    );
-    let checksums = match files.iter().filter(|file| file.sealed).count() {
-        0 => "none".to_owned(),
-        sealed if sealed == files.len() => "verified".to_owned(),
-        sealed => format!("verified for {sealed} files"),
-    };
-    add("checksums", checksums);
+    if let Some(files) = input.files() {
+        add(
+            "size",
+            format!(
+                "{} bytes in {} files",
+                files.iter().map(|file| file.bytes).sum::<u64>(),
+                files.len()
+            ),
+        );
+        let checksums = match files.iter().filter(|file| file.sealed).count() {
+            0 => "none".to_owned(),
+            sealed if sealed == files.len() => "verified".to_owned(),
+            sealed => format!("verified for {sealed} files"),
+        };
+        add("checksums", checksums);
+    }
     if !header.metadata.is_empty() {
         add("metadata keys", join(header.metadata.keys()));
     }
     lines
 }
 
-fn as_json(reader: &GridReader) -> Value {
-    let header = reader.header();
-    let files = reader.files().iter();
+fn as_json(input: &Input) -> Value {
+    let header = input.header();
+    let files = input.files().unwrap_or_default().iter();
     let files: Value = files.map(|file| json!({ "name": file.name, "bytes": file.bytes, "rows": file.rows, "sealed": file.sealed })).collect();
     json!({
         "bins": header.bins.len(),
         "orders": header.orders.len(),
         "channels": header.channels.len(),
-        "entries": reader.entry_count(),
+        "entries": input.entry_count(),
         "descriptor": header.descriptor,
         "files": files,
         "metadata": header.metadata,

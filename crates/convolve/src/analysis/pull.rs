@@ -1,0 +1,87 @@
+use ndarray::s;
+use partongrid_format::{BinId, ChannelId};
+
+use super::Analysis;
+use super::breakdown::ranking;
+use crate::prepare::Split;
+use crate::{ConfidenceLevel, Error, Sets, Warning};
+
+/// How far apart two sets are in one bin.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pull {
+    /// The bin.
+    pub bin: BinId,
+    /// The two predictions: of the member where one is named, else the set's central value.
+    pub values: [f64; 2],
+    /// The errors of the two that point towards each other, in quadrature.
+    pub error: f64,
+    /// The second value minus the first, over the error. NaN if the error is zero.
+    pub total: f64,
+    /// The same for each channel, over the same error, so that they add up to the total. The
+    /// largest comes first, whatever the sign.
+    pub channels: Vec<(ChannelId, f64)>,
+}
+
+/// The result of [`Analysis::pulls`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pulls {
+    /// One for each selected bin.
+    pub bins: Vec<Pull>,
+    /// What the user should be told.
+    pub warnings: Vec<Warning>,
+}
+
+impl Analysis<'_> {
+    /// The difference between two sets in units of their uncertainties, at the first scale choice.
+    pub fn pulls(
+        &self,
+        first: &Sets,
+        second: &Sets,
+        level: ConfidenceLevel,
+    ) -> Result<Pulls, Error> {
+        if !first.has_uncertainty() && !second.has_uncertainty() {
+            return Err(Error::Argument(format!(
+                "neither {} nor {} has further members, so there is no uncertainty to divide by",
+                first.name(),
+                second.name()
+            )));
+        }
+        let (layout, options) = (self.layout(Split::Channels)?, self.central_options());
+        let ensembles = [first.ensemble()?, second.ensemble()?];
+        let inputs = ensembles.map(|ensemble| ensemble.inputs());
+        let sums = self.evaluate(&layout, [(&inputs[0], &options), (&inputs[1], &options)])?;
+        let totals = sums.each_ref().map(|sums| sums.total());
+        let ids = layout.masks.channel_ids();
+
+        let pull = |(index, &bin): (usize, &BinId)| {
+            let side = |side: usize| {
+                let ensemble = ensembles[side];
+                let total = totals[side].values.slice(s![.., 0, index]).to_vec();
+                let channels = sums[side].values.slice(s![.., 0, index, ..]);
+                let channels = channels
+                    .columns()
+                    .into_iter()
+                    .map(|values| ensemble.estimate(&values.to_vec()));
+                Ok::<_, Error>((
+                    ensemble.estimate(&total)?,
+                    ensemble.uncertainty(&total, level)?,
+                    channels.collect::<Result<Vec<_>, _>>()?,
+                ))
+            };
+            let ((a, of_a, parts_a), (b, of_b, parts_b)) = (side(0)?, side(1)?);
+            let error =
+                if b > a { of_a.plus.hypot(of_b.minus) } else { of_a.minus.hypot(of_b.plus) };
+            let over_error = |shift: f64| if error > 0.0 { shift / error } else { f64::NAN };
+            let shift = |part: usize| parts_b[part] - parts_a[part];
+            let channels = ranking(ids.len(), shift).into_iter();
+            let channels = channels.map(|part| (ids[part], over_error(shift(part)))).collect();
+            Ok(Pull { bin, values: [a, b], error, total: over_error(b - a), channels })
+        };
+        let bins = totals[0].bins.iter().enumerate().map(pull).collect::<Result<_, Error>>()?;
+        let [mut first, second] = totals;
+        first.add_warnings(second.warnings);
+        Ok(Pulls { bins, warnings: first.warnings })
+    }
+}

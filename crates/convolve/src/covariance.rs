@@ -1,0 +1,50 @@
+use std::ops::Add;
+
+use ndarray::{Array2, ArrayView2};
+
+use crate::Error;
+
+/// A matrix of this many bins has 800 MB.
+const MAX_BINS: usize = 10_000;
+
+/// The covariance between the selected bins.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Covariance(Array2<f64>);
+
+impl Covariance {
+    /// From the independent shifts of each bin.
+    pub(crate) fn from_shifts(shifts: &[Vec<f64>]) -> Result<Self, Error> {
+        if shifts.len() > MAX_BINS {
+            let cause = format!("a covariance of {} bins; the limit is {MAX_BINS}", shifts.len());
+            return Err(Error::Argument(cause));
+        }
+        let product = |(a, b): (usize, usize)| {
+            shifts[a].iter().zip(&shifts[b]).fold(0.0, |sum, (a, b)| sum + a * b)
+        };
+        Ok(Self(Array2::from_shape_fn((shifts.len(), shifts.len()), product)))
+    }
+
+    /// The matrix, in the square of the prediction's unit.
+    pub fn matrix(&self) -> ArrayView2<'_, f64> {
+        self.0.view()
+    }
+
+    /// The correlation coefficients. They are NaN for a bin without uncertainty.
+    pub fn correlation(&self) -> Array2<f64> {
+        let errors = self.0.diag().mapv(f64::sqrt);
+        Array2::from_shape_fn(self.0.dim(), |(a, b)| match self.0[[a, b]] / errors[a] / errors[b] {
+            coefficient if a == b && coefficient.is_finite() => 1.0,
+            coefficient => coefficient.clamp(-1.0, 1.0),
+        })
+    }
+}
+
+/// The covariance of two independent sources together. Panics unless they have the same bins.
+impl Add for Covariance {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        assert_eq!(self.0.dim(), other.0.dim(), "covariances of different bins");
+        Self(self.0 + other.0)
+    }
+}

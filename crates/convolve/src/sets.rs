@@ -1,0 +1,243 @@
+//! LHAPDF sets by name, and the members that make up their uncertainty.
+
+use std::fmt;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use partongrid_lhapdf::{self as lhapdf, Member, SearchPath, Set};
+use rayon::prelude::*;
+
+use crate::{ConfidenceLevel, Density, Error, Inputs, Uncertainty};
+
+type Progress = Box<dyn Fn(usize, usize) + Send + Sync>;
+
+/// The sets of one prediction: one for all convolutions, or one for each.
+///
+/// Only the members named are loaded at first. The others follow when an uncertainty needs them,
+/// and are then kept for any number of grids.
+pub struct Sets {
+    name: String,
+    slots: Vec<Slot>,
+    alphas_from: usize,
+    varied: Option<Vec<usize>>,
+    progress: Progress,
+    loaded: OnceLock<Vec<Varied>>,
+}
+
+struct Slot {
+    set: Set,
+    /// The member that the name gave, if it gave one.
+    number: Option<usize>,
+    member: Member,
+}
+
+/// A set with all its members, and the slots that it stands in.
+struct Varied {
+    slots: Vec<usize>,
+    members: Vec<Member>,
+}
+
+impl Sets {
+    /// Loads `SET`, `SET/MEMBER`, or a list of them such as `A,B/3`. See [`SearchPath::find`].
+    pub fn open(name: &str) -> Result<Self, Error> {
+        Self::open_in(&SearchPath::from_env(), name)
+    }
+
+    /// The same, with these folders in place of `LHAPDF_DATA_PATH` and `LHAPATH`.
+    pub fn open_in(search: &SearchPath, name: &str) -> Result<Self, Error> {
+        // A path may itself hold a comma.
+        let names: Vec<&str> = match name.contains(',') && search.find(name).is_err() {
+            true => name.split(',').map(str::trim).collect(),
+            false => vec![name],
+        };
+        if names.contains(&"") {
+            let cause = format!("{name:?} has an empty name where a set is expected");
+            return Err(Error::Argument(cause));
+        }
+        let slot = |name: &str| match search.find(name) {
+            Ok((set, number)) => Ok(Slot { member: set.member(number.unwrap_or(0))?, set, number }),
+            Err(lhapdf::Error::NotFound { .. })
+                if ["+p", "+f", "+pf", "+fp"].iter().any(|suffix| name.ends_with(suffix)) =>
+            {
+                Err(Error::Argument(format!(
+                    "cannot find the set {name:?}. Leave out PineAPPL's suffix: the grid says what each set is used as"
+                )))
+            }
+            Err(error) => Err(error.into()),
+        };
+        Ok(Self {
+            name: name.to_owned(),
+            slots: names.into_iter().map(slot).collect::<Result<_, _>>()?,
+            alphas_from: 0,
+            varied: None,
+            progress: Box::new(|_, _| {}),
+            loaded: OnceLock::new(),
+        })
+    }
+
+    /// Takes αs from the set at this position, counted from 0, and not from the first.
+    pub fn alphas_from(self, position: usize) -> Result<Self, Error> {
+        self.check(position)?;
+        Ok(Self { alphas_from: position, ..self })
+    }
+
+    /// Takes the uncertainty only from the sets at these positions, counted from 0.
+    pub fn vary(self, positions: impl IntoIterator<Item = usize>) -> Result<Self, Error> {
+        let positions: Vec<usize> = positions.into_iter().collect();
+        positions.iter().try_for_each(|&position| self.check(position))?;
+        Ok(Self { varied: Some(positions), loaded: OnceLock::new(), ..self })
+    }
+
+    /// Calls `progress` with the numbers of members loaded and to load, from any thread.
+    pub fn on_progress(self, progress: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
+        Self { progress: Box::new(progress), ..self }
+    }
+
+    fn check(&self, position: usize) -> Result<(), Error> {
+        match position < self.slots.len() {
+            true => Ok(()),
+            false => Err(Error::Argument(format!("{} has fewer sets", self.name))),
+        }
+    }
+
+    /// The name as it was given.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The member named for each set, or else its member 0.
+    pub fn members(&self) -> impl ExactSizeIterator<Item = &Member> {
+        self.slots.iter().map(|slot| &slot.member)
+    }
+
+    /// Those members as the inputs of a prediction.
+    pub fn inputs(&self) -> Inputs<'_> {
+        self.inputs_of(self.members().collect())
+    }
+
+    fn inputs_of<'a>(&self, members: Vec<&'a Member>) -> Inputs<'a> {
+        Inputs::each(members.iter().map(|&member| member as &dyn Density))
+            .with_coupling(members[self.alphas_from])
+    }
+
+    /// Whether a set that is to be varied has more than one member.
+    pub fn has_uncertainty(&self) -> bool {
+        !self.groups().is_empty()
+    }
+
+    /// The slots to vary, with those that hold the same set together.
+    fn groups(&self) -> Vec<Vec<usize>> {
+        let folder = |slot: usize| self.slots[slot].member.path().parent();
+        let is_same = |a: usize, b: usize| {
+            folder(a) == folder(b) && self.slots[a].set.name() == self.slots[b].set.name()
+        };
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        for slot in 0..self.slots.len() {
+            if self.slots[slot].set.member_count() > 1
+                && self.varied.as_ref().is_none_or(|varied| varied.contains(&slot))
+            {
+                match groups.iter_mut().find(|group| is_same(group[0], slot)) {
+                    Some(group) => group.push(slot),
+                    None => groups.push(vec![slot]),
+                }
+            }
+        }
+        groups
+    }
+
+    pub(crate) fn ensemble(&self) -> Result<Ensemble<'_>, Error> {
+        if let Some(varied) = self.loaded.get() {
+            return Ok(Ensemble { sets: self, varied });
+        }
+        let groups = self.groups();
+        let total = groups.iter().map(|slots| self.slots[slots[0]].set.member_count()).sum();
+        let done = AtomicUsize::new(0);
+        let load = |slots: Vec<usize>| {
+            let set = &self.slots[slots[0]].set;
+            // A wrong `ErrorType` shows before the long wait.
+            set.uncertainty(&vec![0.0; set.member_count()], ConfidenceLevel::ONE_SIGMA)?;
+            let members = (0..set.member_count()).into_par_iter().map(|number| {
+                let member = set.member(number);
+                (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+                member
+            });
+            let members = members.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
+            Ok(Varied { slots, members })
+        };
+        let varied = groups.into_iter().map(load).collect::<Result<_, Error>>()?;
+        Ok(Ensemble { sets: self, varied: self.loaded.get_or_init(|| varied) })
+    }
+}
+
+impl fmt::Debug for Sets {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sets").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+/// The predictions that an uncertainty needs: that with the members named, and then one for each
+/// member of each varied set. Its methods take a value for each, in that order.
+#[derive(Clone, Copy)]
+pub(crate) struct Ensemble<'a> {
+    sets: &'a Sets,
+    varied: &'a [Varied],
+}
+
+impl<'a> Ensemble<'a> {
+    pub(crate) fn inputs(self) -> Vec<Inputs<'a>> {
+        let with = |varied: &Varied, member: &'a Member| {
+            let mut members: Vec<&Member> = self.sets.members().collect();
+            varied.slots.iter().for_each(|&slot| members[slot] = member);
+            self.sets.inputs_of(members)
+        };
+        let all = self.varied.iter();
+        let all = all.flat_map(|varied| varied.members.iter().map(|member| with(varied, member)));
+        [self.sets.inputs()].into_iter().chain(all).collect()
+    }
+
+    /// The set and the number of each varied member.
+    pub(crate) fn names(self) -> Vec<(String, usize)> {
+        let members = self.varied.iter().flat_map(|varied| varied.members.iter().enumerate());
+        members.map(|(number, member)| (member.set_name().to_owned(), number)).collect()
+    }
+
+    fn by_set(self, values: &'a [f64]) -> impl Iterator<Item = (&'a Slot, &'a [f64])> {
+        let mut rest = &values[1..];
+        self.varied.iter().map(move |varied| {
+            let own;
+            (own, rest) = rest.split_at(varied.members.len());
+            (&self.sets.slots[varied.slots[0]], own)
+        })
+    }
+
+    /// Different sets are independent: their errors add in quadrature.
+    pub(crate) fn uncertainty(
+        self,
+        values: &[f64],
+        level: ConfidenceLevel,
+    ) -> Result<Uncertainty, Error> {
+        let mut total: Option<Uncertainty> = None;
+        for (slot, own) in self.by_set(values) {
+            let own = slot.set.uncertainty(own, level)?;
+            total = Some(total.map_or(own, |total| {
+                let central = total.central + own.central - values[0];
+                Uncertainty::new(central, total.minus.hypot(own.minus), total.plus.hypot(own.plus))
+            }));
+        }
+        Ok(total.unwrap_or(Uncertainty::new(values[0], 0.0, 0.0)))
+    }
+
+    /// The member where one was named, and else the set's central value. Linear in `values`.
+    pub(crate) fn estimate(self, values: &[f64]) -> Result<f64, Error> {
+        let mut estimate = values[0];
+        for (slot, own) in self.by_set(values).filter(|(slot, _)| slot.number.is_none()) {
+            estimate += slot.set.uncertainty(own, ConfidenceLevel::ONE_SIGMA)?.central - values[0];
+        }
+        Ok(estimate)
+    }
+
+    pub(crate) fn shifts(self, values: &[f64], level: ConfidenceLevel) -> Result<Vec<f64>, Error> {
+        let by_set = self.by_set(values).map(|(slot, own)| slot.set.shifts(own, level));
+        Ok(by_set.collect::<Result<Vec<_>, _>>()?.concat())
+    }
+}

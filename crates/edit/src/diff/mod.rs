@@ -1,0 +1,146 @@
+//! Compares two grids, by what they hold or by what they predict.
+
+mod entries;
+mod header;
+mod predictions;
+
+use std::fmt;
+use std::str::FromStr;
+
+use partongrid_format::Grid;
+
+pub use predictions::{PredictionDiff, ValueDiff};
+
+use crate::Error;
+use crate::error::require;
+
+/// A respect in which grids can differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Aspect {
+    /// What is convolved, at which scales, and whether the beams are folded.
+    Convolutions,
+    /// Names and units.
+    Labels,
+    /// Edges and norms, position by position.
+    Bins,
+    /// The orders, in any sequence.
+    Orders,
+    /// The channels, in any sequence.
+    Channels,
+    /// The weights, matched by their bin's position, their order, channel and nodes.
+    Entries,
+    /// The generator's own results.
+    Reference,
+    /// Free text, the records of filling and rounding, and further columns and files.
+    Metadata,
+}
+
+const NAMES: [(Aspect, &str); 8] = [
+    (Aspect::Convolutions, "convolutions"),
+    (Aspect::Labels, "labels"),
+    (Aspect::Bins, "bins"),
+    (Aspect::Orders, "orders"),
+    (Aspect::Channels, "channels"),
+    (Aspect::Entries, "entries"),
+    (Aspect::Reference, "reference"),
+    (Aspect::Metadata, "metadata"),
+];
+
+/// Writes the name in lower case.
+impl fmt::Display for Aspect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(NAMES[*self as usize].1)
+    }
+}
+
+impl FromStr for Aspect {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found = NAMES.iter().find(|(_, name)| name.eq_ignore_ascii_case(text.trim()));
+        found.map(|&(aspect, _)| aspect).ok_or_else(|| {
+            let names = NAMES.map(|(_, name)| name).join(", ");
+            Error::Argument(format!("{text:?} is not one of {names}"))
+        })
+    }
+}
+
+/// One thing that two grids disagree on. The texts are for reading.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// Its kind.
+    pub aspect: Aspect,
+    /// Which bin, key or the like.
+    pub place: String,
+    /// What the first grid has there, if anything.
+    pub first: Option<String>,
+    /// What the second has.
+    pub second: Option<String>,
+}
+
+/// How to compare two grids.
+#[derive(Clone, Debug)]
+pub struct Diff {
+    relative: f64,
+    absolute: f64,
+    factor: f64,
+    ignored: Vec<Aspect>,
+}
+
+impl Diff {
+    /// In every aspect, to a relative 1e-10.
+    pub fn new() -> Self {
+        Self { relative: 1e-10, absolute: 0.0, factor: 1.0, ignored: Vec::new() }
+    }
+
+    /// Two weights or predictions are the same if they are no further apart than `relative` times
+    /// the larger one, or than `absolute`.
+    pub fn tolerance(self, relative: f64, absolute: f64) -> Result<Self, Error> {
+        for tolerance in [relative, absolute] {
+            require!(
+                tolerance >= 0.0 && tolerance.is_finite(),
+                "a tolerance of {tolerance} is negative or not finite"
+            );
+        }
+        Ok(Self { relative, absolute, ..self })
+    }
+
+    /// Multiplies the second grid's weights and results first, as from fb to pb.
+    pub fn scale_second(self, factor: f64) -> Result<Self, Error> {
+        require!(factor.is_finite(), "the factor {factor} is not finite");
+        Ok(Self { factor, ..self })
+    }
+
+    /// Passes over these aspects.
+    pub fn ignore(self, aspects: impl IntoIterator<Item = Aspect>) -> Self {
+        Self { ignored: aspects.into_iter().collect(), ..self }
+    }
+
+    /// All that the two disagree on. How their rows are ordered, numbered or stored does not count.
+    pub fn structure(&self, first: &Grid, second: &Grid) -> Vec<Difference> {
+        let mut differences = header::differences(self, [first.header(), second.header()]);
+        if self.heeds(Aspect::Entries) {
+            differences.extend(entries::differences(self, [first, second]));
+        }
+        differences.retain(|difference| self.heeds(difference.aspect));
+        differences.sort_by_key(|difference| difference.aspect as usize);
+        differences
+    }
+
+    fn heeds(&self, aspect: Aspect) -> bool {
+        !self.ignored.contains(&aspect)
+    }
+
+    fn agree(&self, a: f64, b: f64) -> bool {
+        let distance = (a - b).abs();
+        distance.is_finite() && distance <= self.absolute.max(self.relative * a.abs().max(b.abs()))
+    }
+}
+
+impl Default for Diff {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,155 @@
+//! The elements of an SVG file. Lengths are in points, and y runs downwards.
+
+use std::fmt::{Arguments, Write};
+
+use super::axis::{Axis, Tick};
+use crate::chart::{Heading, Pen};
+use crate::text::Text;
+
+pub(super) const WIDTH: f64 = 560.0;
+pub(super) const LEFT: f64 = 84.0;
+pub(super) const TICK_SIZE: f64 = 12.0;
+pub(super) const LABEL_SIZE: f64 = 14.0;
+pub(super) const INK: &str = "#1a1a1a";
+
+#[derive(Clone, Copy)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+#[derive(Default)]
+pub(super) struct Canvas {
+    body: String,
+}
+
+pub(super) fn path(points: impl IntoIterator<Item = [f64; 2]>) -> String {
+    let commands = ["M"].into_iter().chain(std::iter::repeat("L"));
+    commands.zip(points).map(|(command, [x, y])| format!("{command}{x:.2} {y:.2}")).collect()
+}
+
+impl Canvas {
+    pub(super) fn add(&mut self, element: Arguments<'_>) {
+        let _ = writeln!(self.body, "{element}");
+    }
+
+    pub(super) fn stroke(&mut self, path: &str, pen: Pen, width: f64) {
+        let Pen { colour, dashes, .. } = pen;
+        let dashes = if dashes == "none" {
+            String::new()
+        } else {
+            format!(r#" stroke-dasharray="{dashes}""#)
+        };
+        if !path.is_empty() {
+            self.add(format_args!(
+                r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>"#
+            ));
+        }
+    }
+
+    pub(super) fn line(&mut self, path: &str, colour: &'static str, width: f64) {
+        self.stroke(path, Pen { colour, dashes: "none", marker: 0 }, width);
+    }
+
+    pub(super) fn fill(&mut self, path: &str, colour: &str, opacity: f64) {
+        self.add(format_args!(r#"<path d="{path}Z" fill="{colour}" fill-opacity="{opacity}"/>"#));
+    }
+
+    /// Made smaller if it would be wider than `room`.
+    pub(super) fn text(
+        &mut self,
+        text: &Text,
+        [x, y]: [f64; 2],
+        size: f64,
+        anchor: Anchor,
+        room: f64,
+    ) {
+        self.element(text, &format!(r#"x="{x:.2}" y="{y:.2}""#), size, anchor, room);
+    }
+
+    /// Read from below, and centred.
+    pub(super) fn upright_text(&mut self, text: &Text, [x, y]: [f64; 2], size: f64, room: f64) {
+        let place = format!(r#"transform="translate({x:.2} {y:.2}) rotate(-90)""#);
+        self.element(text, &place, size, Anchor::Middle, room);
+    }
+
+    fn element(&mut self, text: &Text, place: &str, size: f64, anchor: Anchor, room: f64) {
+        let size = size * (room / text.width(size)).min(1.0);
+        let anchor = ["start", "middle", "end"][anchor as usize];
+        if !text.is_empty() {
+            let markup = text.markup(size);
+            self.add(format_args!(
+                r#"<text {place} font-size="{size:.1}" text-anchor="{anchor}">{markup}</text>"#
+            ));
+        }
+    }
+
+    /// Returns where it ends.
+    pub(super) fn heading(&mut self, heading: &Heading, right: f64) -> f64 {
+        let mut y = 8.0;
+        for (text, size) in [(&heading.title, 14.0), (&heading.subtitle, 13.0)] {
+            for line in text.lines(size, right - LEFT) {
+                y += size + 4.0;
+                self.text(&line, [LEFT, y], size, Anchor::Start, right - LEFT);
+            }
+        }
+        y + 7.0
+    }
+
+    /// The box, with ticks pointing inwards from all its sides and the labels of the vertical axis.
+    pub(super) fn frame(&mut self, x: (&Axis, &[Tick]), y: (&Axis, &[Tick])) {
+        let ([left, right], [bottom, top]) = (x.0.ends, y.0.ends);
+        let length = |tick: &Tick| if tick.label.is_some() { 6.0 } else { 3.0 };
+        let mut marks = path([[left, top], [right, top], [right, bottom], [left, bottom]]) + "Z";
+        for tick in x.1 {
+            marks +=
+                &format!("M{0:.2} {bottom:.2}v-{1}M{0:.2} {top:.2}v{1}", tick.at, length(tick));
+        }
+        for tick in y.1 {
+            marks +=
+                &format!("M{left:.2} {0:.2}h{1}M{right:.2} {0:.2}h-{1}", tick.at, length(tick));
+        }
+        self.line(&marks, INK, 0.8);
+        for (at, label) in labels(y.1) {
+            self.text(label, [left - 5.0, at + 4.2], TICK_SIZE, Anchor::End, LEFT - 32.0);
+        }
+    }
+
+    /// Below the frame that ends at `bottom`. Returns where they end.
+    pub(super) fn x_labels(
+        &mut self,
+        axis: &Axis,
+        ticks: &[Tick],
+        label: &Text,
+        bottom: f64,
+    ) -> f64 {
+        for (at, label) in labels(ticks) {
+            self.text(label, [at, bottom + 17.0], TICK_SIZE, Anchor::Middle, 60.0);
+        }
+        let [left, right] = axis.ends;
+        self.text(
+            label,
+            [f64::midpoint(left, right), bottom + 39.0],
+            LABEL_SIZE,
+            Anchor::Middle,
+            right - left,
+        );
+        bottom + if label.is_empty() { 14.0 } else { 52.0 }
+    }
+
+    pub(super) fn finish(self, height: f64) -> String {
+        let height = height.ceil();
+        format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="DejaVu Sans, Verdana, sans-serif" fill="{INK}" xml:space="preserve">
+<rect width="{WIDTH}" height="{height}" fill="white"/>
+{}</svg>
+"#,
+            self.body
+        )
+    }
+}
+
+pub(super) fn labels(ticks: &[Tick]) -> impl Iterator<Item = (f64, &Text)> {
+    ticks.iter().filter_map(|tick| Some((tick.at, tick.label.as_ref()?)))
+}

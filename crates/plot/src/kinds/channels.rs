@@ -1,0 +1,53 @@
+use partongrid_convolve::{Analysis, Sets};
+
+use super::figures_of;
+use crate::chart::{Frame, Pen, Sample, Series};
+use crate::text::Text;
+use crate::{Error, Figures, Plot};
+
+impl Plot {
+    /// The share of each channel in each bin. Those whose shares are the largest are drawn one by
+    /// one, and the others together.
+    pub fn channels(&self, analysis: &Analysis<'_>, sets: &Sets) -> Result<Figures, Error> {
+        let (header, breakdown) = (analysis.header(), analysis.channels(&[sets.inputs()])?);
+        let (values, totals) = (breakdown.values(), breakdown.total().central(0));
+        let shares = |parts: &[usize]| -> Vec<f64> {
+            let sum = |bin: usize| parts.iter().map(|&part| values[[0, 0, bin, part]]).sum::<f64>();
+            totals.iter().enumerate().map(|(bin, total)| 100.0 * sum(bin) / total).collect()
+        };
+        let size = |part: usize| -> f64 {
+            shares(&[part]).iter().filter(|share| share.is_finite()).map(|share| share.abs()).sum()
+        };
+        let mut ranked: Vec<(usize, f64)> =
+            (0..breakdown.parts().len()).map(|part| (part, size(part))).collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let ranked: Vec<usize> =
+            ranked.into_iter().filter(|&(_, size)| size > 0.0).map(|(part, _)| part).collect();
+        let (named, others) = ranked.split_at(self.limit.min(ranked.len()));
+
+        let of = |label: String, pen: Pen, parts: &[usize]| Series {
+            label: Text::plain(label),
+            pen,
+            samples: shares(parts).into_iter().map(Sample::exact).collect(),
+        };
+        let named = named.iter().enumerate().map(|(rank, &part)| {
+            let id = breakdown.parts()[part];
+            of(format!("{id}: {}", header.channels[id.index()].name(2)), Pen::number(rank), &[part])
+        });
+        let rest = format!("{} other{}", others.len(), if others.len() == 1 { "" } else { "s" });
+        let rest = (!others.is_empty()).then(|| of(rest, Pen::GREY, others));
+        let frame = Frame {
+            caption: Text::default(),
+            y_label: Text::plain("share of the channel [%]"),
+            log: false,
+            baseline: Some(0.0),
+            series: named.chain(rest).collect(),
+        };
+        let drawings = self.draw_slices(header, breakdown.total().bins(), &[frame], |chart| {
+            let (slice, set) = (std::mem::take(&mut chart.heading.subtitle), self.label(0, sets));
+            chart.heading.subtitle =
+                if slice.is_empty() { set } else { slice.then(",  ").join(set) };
+        })?;
+        Ok(figures_of(drawings, breakdown.total().warnings()))
+    }
+}

@@ -1,0 +1,184 @@
+//! The prediction, with panels below it.
+
+mod panels;
+
+use partongrid_convolve::{self as convolve, Analysis, Predictions, Sets};
+use partongrid_format::{BinId, OrderId};
+
+use crate::chart::{Frame, Pen, Sample, Series};
+use crate::text::Text;
+use crate::{AxisScale, Error, Figures, Panel, Plot, Warning};
+
+/// Values that span this factor get a logarithmic axis.
+const WIDE: f64 = 40.0;
+
+/// A prediction with each of its bands.
+struct Curve {
+    scale: Vec<Sample>,
+    /// Around the set's own central value.
+    pdf: Option<Vec<Sample>>,
+}
+
+/// What the panels are made from.
+struct Numbers<'a> {
+    plot: &'a Plot,
+    analysis: &'a Analysis<'a>,
+    sets: &'a [Sets],
+    bins: Vec<BinId>,
+    scale_choices: usize,
+    /// One for each of the sets.
+    curves: Vec<Curve>,
+    /// The first, without the electroweak corrections, if it has any.
+    qcd: Option<Curve>,
+}
+
+impl Plot {
+    /// The prediction of each of `sets`, with the scale band of the first, above the panels.
+    pub fn distribution(&self, analysis: &Analysis<'_>, sets: &[Sets]) -> Result<Figures, Error> {
+        let mut figures = Figures::default();
+        let numbers = Numbers::new(self, analysis, sets, &mut figures)?;
+        let mut frames = vec![numbers.top()];
+        let usual =
+            [Panel::Ew, Panel::Scale, Panel::Pdf, Panel::Ratio, Panel::MonteCarlo, Panel::Closure];
+        for &panel in self.panels.as_deref().unwrap_or(&usual) {
+            match numbers.panel(panel, &mut figures) {
+                Err(Error::NoPanel { .. }) if self.panels.is_none() => {}
+                frame => frames.push(frame?),
+            }
+        }
+
+        let mut hides_some = false;
+        figures.drawings =
+            self.draw_slices(analysis.header(), &numbers.bins, &frames, |chart| {
+                let top = &mut chart.frames[0];
+                let values =
+                    top.series.iter().flat_map(|series| &series.samples).map(|sample| sample.value);
+                let (least, most) = values
+                    .filter(|&value| value != 0.0)
+                    .fold((f64::INFINITY, 0.0_f64), |(least, most), value| {
+                        (least.min(value), most.max(value))
+                    });
+                top.log = match self.y_scale {
+                    AxisScale::Auto => least > 0.0 && most > WIDE * least,
+                    scale => scale == AxisScale::Log,
+                };
+                top.baseline = Some(0.0).filter(|_| !top.log && least < 0.0 && most > 0.0);
+                hides_some |= top.log && least < 0.0;
+            })?;
+        if hides_some {
+            figures.warn(Warning::NegativeOnLogAxis);
+        }
+        Ok(figures)
+    }
+
+    fn wants(&self, panels: &[Panel]) -> bool {
+        self.panels.as_ref().is_none_or(|own| own.iter().any(|panel| panels.contains(panel)))
+    }
+
+    fn curve(
+        &self,
+        analysis: &Analysis<'_>,
+        sets: &Sets,
+        with_pdf_band: bool,
+        figures: &mut Figures,
+    ) -> Result<(Curve, Predictions), Error> {
+        let wanted = with_pdf_band && sets.has_uncertainty();
+        let all = match wanted.then(|| analysis.uncertainties(sets, self.level)).transpose() {
+            // A figure is better than none, unless the band was asked for.
+            Err(convolve::Error::Set(error)) if self.panels.is_none() => {
+                figures.warn(Warning::NoBand {
+                    set: sets.name().to_owned(),
+                    cause: error.to_string(),
+                });
+                None
+            }
+            all => all?,
+        };
+        let predictions = match &all {
+            Some(all) => all.prediction().clone(),
+            None => analysis.convolve(&[sets.inputs()])?,
+        };
+        let scale = predictions.central(0).into_iter().zip(predictions.envelope(0));
+        let scale: Vec<Sample> =
+            scale.map(|(value, band)| Sample::new(value, band.minus, band.plus)).collect();
+        let pdf = all.map(|all| {
+            let bands =
+                all.pdf().iter().map(|band| Sample::new(band.central, band.minus, band.plus));
+            bands.zip(&scale).map(|(band, own)| Sample { value: own.value, ..band }).collect()
+        });
+        Ok((Curve { scale, pdf }, predictions))
+    }
+}
+
+impl<'a> Numbers<'a> {
+    fn new(
+        plot: &'a Plot,
+        analysis: &'a Analysis<'a>,
+        sets: &'a [Sets],
+        figures: &mut Figures,
+    ) -> Result<Self, Error> {
+        if sets.is_empty() || plot.labels.len() > sets.len() {
+            let cause = format!("there are {} sets, and {} labels", sets.len(), plot.labels.len());
+            return Err(Error::Argument(cause));
+        }
+        let (mut curves, mut bins, mut scale_choices) = (Vec::new(), Vec::new(), 0);
+        for (index, own) in sets.iter().enumerate() {
+            let with_band = plot.wants(&[Panel::Ratio]) && sets.len() > 1
+                || plot.wants(&[Panel::Pdf]) && index == 0;
+            let (curve, predictions) = plot.curve(analysis, own, with_band, figures)?;
+            figures.pass_on(predictions.warnings());
+            (bins, scale_choices) =
+                (predictions.bins().to_vec(), predictions.scale_factors().len());
+            curves.push(curve);
+        }
+
+        let mut qcd = None;
+        if let Some(orders) =
+            qcd_orders(analysis)?.filter(|_| plot.wants(&[Panel::Ew, Panel::Scale, Panel::Pdf]))
+        {
+            let alone =
+                analysis.clone().with_selection(analysis.selection().clone().orders(orders));
+            let curve = plot.curve(&alone, &sets[0], curves[0].pdf.is_some(), figures)?.0;
+            // Orders may be listed and yet be empty.
+            let differs = curve
+                .scale
+                .iter()
+                .zip(&curves[0].scale)
+                .any(|(a, b)| (a.value - b.value).abs() > 1e-12 * b.value.abs());
+            qcd = Some(curve)
+                .filter(|curve| differs && curve.scale.iter().any(|sample| sample.value != 0.0));
+        }
+        Ok(Self { plot, analysis, sets, bins, scale_choices, curves, qcd })
+    }
+
+    fn top(&self) -> Frame {
+        let series = self.curves.iter().zip(self.sets).enumerate().map(|(index, (curve, sets))| {
+            let has_band = index == 0 && self.scale_choices > 1;
+            let label =
+                self.plot.label(index, sets).then(if has_band { ", with scale band" } else { "" });
+            let samples = curve
+                .scale
+                .iter()
+                .map(|&own| if has_band { own } else { Sample::exact(own.value) });
+            Series { label, pen: Pen::number(index), samples: samples.collect() }
+        });
+        let label = self.analysis.options().value_label(self.analysis.header());
+        Frame {
+            caption: Text::default(),
+            y_label: Text::of_axis(Some(&label), "prediction"),
+            log: false,
+            baseline: None,
+            series: series.collect(),
+        }
+    }
+}
+
+/// The selected orders with the fewest powers of α, unless those are all.
+fn qcd_orders(analysis: &Analysis<'_>) -> Result<Option<Vec<OrderId>>, Error> {
+    let selected = analysis.selection().order_ids(analysis.header())?;
+    let alpha = |id: &OrderId| analysis.header().orders[id.index()].alpha;
+    let fewest = selected.iter().map(alpha).min();
+    let qcd: Vec<OrderId> =
+        selected.iter().copied().filter(|id| Some(alpha(id)) == fewest).collect();
+    Ok(Some(qcd).filter(|qcd| qcd.len() < selected.len()))
+}

@@ -1,0 +1,153 @@
+//! The strips below a distribution.
+
+use std::collections::HashMap;
+
+use partongrid_convolve as convolve;
+use partongrid_format::BinId;
+
+use super::{Curve, Numbers};
+use crate::chart::{Frame, Pen, Sample, Series};
+use crate::text::Text;
+use crate::{Error, Figures, Panel};
+
+fn strip(caption: impl AsRef<str>, y_label: &str, baseline: f64, series: Vec<Series>) -> Frame {
+    let (caption, y_label) = (Text::plain(caption), Text::plain(y_label));
+    Frame { caption, y_label, log: false, baseline: Some(baseline), series }
+}
+
+fn series(label: &str, pen: Pen, samples: impl IntoIterator<Item = Sample>) -> Series {
+    Series { label: Text::plain(label), pen, samples: samples.into_iter().collect() }
+}
+
+fn over<'a>(samples: &'a [Sample], base: &'a Curve) -> impl Iterator<Item = Sample> + 'a {
+    samples.iter().zip(&base.scale).map(|(sample, base)| sample.map(|value| value / base.value))
+}
+
+fn percent(ratio: Sample) -> Sample {
+    ratio.map(|ratio| 100.0 * (ratio - 1.0))
+}
+
+impl Numbers<'_> {
+    pub(super) fn panel(&self, panel: Panel, figures: &mut Figures) -> Result<Frame, Error> {
+        let lacks = |cause| Error::NoPanel { panel, cause };
+        let (first, level) = (&self.curves[0], format!("{:.0} % CL", self.plot.level.percent()));
+        match panel {
+            Panel::Ew => {
+                let qcd =
+                    self.qcd.as_ref().ok_or(lacks("the grid has no electroweak corrections"))?;
+                let change =
+                    over(&first.scale, qcd).map(|ratio| Sample::exact(percent(ratio).value));
+                Ok(strip("EW correction", "[%]", 0.0, vec![series("", Pen::number(0), change)]))
+            }
+            Panel::Scale if self.scale_choices < 2 => Err(lacks("the scales are not varied")),
+            Panel::Scale => Ok(self
+                .bands(format!("Scales, {} points", self.scale_choices), |curve| {
+                    Some(&curve.scale)
+                })),
+            Panel::Pdf if first.pdf.is_none() => Err(lacks("the set has no further members")),
+            Panel::Pdf => Ok(self.bands(format!("PDF, {level}"), |curve| curve.pdf.as_ref())),
+            Panel::Ratio | Panel::Pull if self.sets.len() < 2 => {
+                Err(lacks("it needs at least two sets"))
+            }
+            Panel::Ratio => {
+                let all = self.curves.iter().enumerate().map(|(index, curve)| {
+                    let lines: Vec<_> =
+                        curve.scale.iter().map(|own| Sample::exact(own.value)).collect();
+                    series(
+                        "",
+                        Pen::number(index),
+                        over(curve.pdf.as_ref().unwrap_or(&lines), first),
+                    )
+                });
+                let has_bands = self.curves.iter().any(|curve| curve.pdf.is_some());
+                let caption = if has_bands {
+                    format!("Ratio to the first set, {level}")
+                } else {
+                    "Ratio to the first set".to_owned()
+                };
+                Ok(strip(caption, "ratio", 1.0, all.collect()))
+            }
+            Panel::Pull => {
+                let all = self.sets.iter().enumerate().skip(1).map(|(index, sets)| {
+                    let pulls = self.analysis.pulls(&self.sets[0], sets, self.plot.level)?;
+                    figures.pass_on(&pulls.warnings);
+                    Ok(series(
+                        "",
+                        Pen::number(index),
+                        pulls.bins.iter().map(|pull| Sample::exact(pull.total)),
+                    ))
+                });
+                Ok(strip("Pull from the first set", "[σ]", 0.0, all.collect::<Result<_, Error>>()?))
+            }
+            Panel::MonteCarlo | Panel::Closure if self.analysis.options().has_asymmetry() => {
+                Err(lacks("the reference results are not of an asymmetry"))
+            }
+            Panel::MonteCarlo => {
+                let results = self.analysis.header().reference.iter();
+                let errors = results.map(|result| {
+                    let size = 100.0 * result.error / result.value.abs();
+                    (
+                        result.bin,
+                        if size.is_finite() {
+                            Sample::new(0.0, size, size)
+                        } else {
+                            Sample::MISSING
+                        },
+                    )
+                });
+                let errors = Some(self.by_bin(errors)).filter(Series::has_band);
+                let errors =
+                    errors.ok_or(lacks("the grid has no reference results with errors"))?;
+                Ok(strip("Monte Carlo error", "[%]", 0.0, vec![errors]))
+            }
+            Panel::Closure => self.closure(figures),
+        }
+    }
+
+    /// A band of the first set. With electroweak corrections it is shown with and without them,
+    /// and both are relative to the prediction without.
+    fn bands(&self, caption: String, band: fn(&Curve) -> Option<&Vec<Sample>>) -> Frame {
+        let first = &self.curves[0];
+        let curves = match &self.qcd {
+            Some(qcd) => vec![("QCD", Pen::GREY, qcd), ("QCD + EW", Pen::number(0), first)],
+            None => vec![("", Pen::number(0), first)],
+        };
+        let all = curves.iter().filter_map(|&(label, pen, curve)| {
+            Some(series(label, pen, over(band(curve)?, curves[0].2).map(percent)))
+        });
+        strip(caption, "[%]", 0.0, all.collect())
+    }
+
+    fn closure(&self, figures: &mut Figures) -> Result<Frame, Error> {
+        let lacks = |cause| Error::NoPanel { panel: Panel::Closure, cause };
+        let closure = match self.analysis.closure(&self.sets[0]) {
+            Err(convolve::Error::NoReference) => {
+                return Err(lacks("the grid has no reference results"));
+            }
+            closure => closure?,
+        };
+        // Unasked, it is shown only for the set that the results are known to be for.
+        let info = self.analysis.header().descriptor.reference.as_ref();
+        let is_other = |warning| matches!(warning, &convolve::Warning::OtherReferencePdf { .. });
+        if self.plot.panels.is_none()
+            && (info.is_none_or(|info| info.pdf.is_none()) || closure.warnings.iter().any(is_other))
+        {
+            return Err(lacks("the reference results may be for another set"));
+        }
+        figures.pass_on(&closure.warnings);
+        let changes = closure
+            .deviations
+            .iter()
+            .map(|own| (own.reference.bin, Sample::exact(1000.0 * own.relative())));
+        Ok(strip("Grid against the generator", "[‰]", 0.0, vec![self.by_bin(changes)]))
+    }
+
+    fn by_bin(&self, samples: impl Iterator<Item = (BinId, Sample)>) -> Series {
+        let samples: HashMap<BinId, Sample> = samples.collect();
+        series(
+            "",
+            Pen::number(0),
+            self.bins.iter().map(|bin| *samples.get(bin).unwrap_or(&Sample::MISSING)),
+        )
+    }
+}

@@ -1,0 +1,55 @@
+//! What each kind of figure shows.
+
+mod channels;
+mod distribution;
+mod sensitivity;
+
+use partongrid_convolve::Sets;
+use partongrid_format::{BinId, Header};
+
+use crate::chart::{Chart, Frame, Heading};
+use crate::slices::slices;
+use crate::text::Text;
+use crate::{Error, Figures, Plot, draw};
+
+impl Plot {
+    /// Without the folders of a set that was given by its path.
+    fn label(&self, index: usize, sets: &Sets) -> Text {
+        let names = sets.members().map(|member| member.name().trim_end_matches("/0"));
+        let name = || Text::plain(names.collect::<Vec<_>>().join(", "));
+        self.labels.get(index).map_or_else(name, |label| Text::rich(label))
+    }
+
+    fn heading(&self, header: &Header, subtitle: Text) -> Heading {
+        let description =
+            header.metadata.get("description").and_then(|text| text.trim().lines().next());
+        let title =
+            self.title.as_deref().or(description.map(|text| text.trim_matches(['\'', '"'])));
+        Heading { title: Text::rich(title.unwrap_or_default()), subtitle }
+    }
+
+    /// A figure of the frames, which have a sample for each of `bins`, for each slice.
+    fn draw_slices(
+        &self,
+        header: &Header,
+        bins: &[BinId],
+        frames: &[Frame],
+        mut adjust: impl FnMut(&mut Chart),
+    ) -> Result<Vec<String>, Error> {
+        let draw = |slice: crate::slices::Slice| {
+            let frames = frames.iter().map(|frame| frame.at(&slice.members)).collect();
+            let mut chart =
+                Chart { heading: self.heading(header, slice.caption), x: slice.x, frames };
+            adjust(&mut chart);
+            draw::chart(&chart)
+        };
+        Ok(slices(header, bins, self)?.into_iter().map(draw).collect())
+    }
+}
+
+fn figures_of(drawings: Vec<String>, warnings: &[partongrid_convolve::Warning]) -> Figures {
+    let mut figures = Figures::default();
+    figures.drawings = drawings;
+    figures.pass_on(warnings);
+    figures
+}

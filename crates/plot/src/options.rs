@@ -1,0 +1,138 @@
+use std::fmt;
+use std::str::FromStr;
+
+use partongrid_convolve::ConfidenceLevel;
+
+use crate::Error;
+
+/// A strip below the distribution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Panel {
+    /// `ew`: the change from the orders with the fewest powers of α to all orders.
+    Ew,
+    /// `scale`: the scale band.
+    Scale,
+    /// `pdf`: the first set's uncertainty.
+    Pdf,
+    /// `ratio`: each set, with its uncertainty, over the first.
+    Ratio,
+    /// `pull`: how far each set is from the first, in units of their uncertainties.
+    Pull,
+    /// `mc`: the Monte Carlo error of the reference results.
+    MonteCarlo,
+    /// `closure`: the grid over the reference results.
+    Closure,
+}
+
+const NAMES: [(Panel, &str); 7] = [
+    (Panel::Ew, "ew"),
+    (Panel::Scale, "scale"),
+    (Panel::Pdf, "pdf"),
+    (Panel::Ratio, "ratio"),
+    (Panel::Pull, "pull"),
+    (Panel::MonteCarlo, "mc"),
+    (Panel::Closure, "closure"),
+];
+
+impl fmt::Display for Panel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(NAMES[*self as usize].1)
+    }
+}
+
+impl FromStr for Panel {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found = NAMES.iter().find(|(_, name)| name.eq_ignore_ascii_case(text.trim()));
+        found.map(|&(panel, _)| panel).ok_or_else(|| {
+            let names = NAMES.map(|(_, name)| name).join(", ");
+            Error::Argument(format!("{text:?} is not one of {names}"))
+        })
+    }
+}
+
+/// How values are spaced along an axis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AxisScale {
+    /// Whichever suits the values.
+    #[default]
+    Auto,
+    /// Evenly.
+    Linear,
+    /// Evenly in the logarithm.
+    Log,
+}
+
+/// How to draw. Texts may hold TeX between `$` signs.
+#[derive(Clone, Debug)]
+pub struct Plot {
+    pub(crate) title: Option<String>,
+    pub(crate) labels: Vec<String>,
+    pub(crate) panels: Option<Vec<Panel>>,
+    pub(crate) along: Option<usize>,
+    pub(crate) x_scale: AxisScale,
+    pub(crate) y_scale: AxisScale,
+    pub(crate) level: ConfidenceLevel,
+    pub(crate) limit: usize,
+}
+
+impl Plot {
+    /// With the grid's description as the title, and every panel that has something to show.
+    pub fn new() -> Self {
+        Self {
+            title: None,
+            labels: Vec::new(),
+            panels: None,
+            along: None,
+            x_scale: AxisScale::Auto,
+            y_scale: AxisScale::Auto,
+            level: ConfidenceLevel::ONE_SIGMA,
+            limit: 6,
+        }
+    }
+
+    /// The title. An empty one takes no room.
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: Some(title.into()), ..self }
+    }
+
+    /// What to call the sets, in place of their names.
+    pub fn labels(self, labels: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { labels: labels.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Exactly these panels, in this order.
+    pub fn panels(self, panels: impl IntoIterator<Item = Panel>) -> Self {
+        Self { panels: Some(panels.into_iter().collect()), ..self }
+    }
+
+    /// The observable on the horizontal axis, counted from 0. By default it is the one that gives
+    /// the fewest figures.
+    pub fn along(self, observable: usize) -> Self {
+        Self { along: Some(observable), ..self }
+    }
+
+    /// The spacing of the horizontal axis and of the upper vertical one.
+    pub fn axes(self, x_scale: AxisScale, y_scale: AxisScale) -> Self {
+        Self { x_scale, y_scale, ..self }
+    }
+
+    /// The confidence level of the sets' bands.
+    pub fn confidence_level(self, level: ConfidenceLevel) -> Self {
+        Self { level, ..self }
+    }
+
+    /// How many channels are drawn one by one. The default is 6.
+    pub fn limit(self, limit: usize) -> Self {
+        Self { limit, ..self }
+    }
+}
+
+impl Default for Plot {
+    fn default() -> Self {
+        Self::new()
+    }
+}

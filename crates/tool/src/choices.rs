@@ -1,0 +1,237 @@
+//! The options of the commands that convolve.
+
+use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::{Context, anyhow};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use partongrid_convolve::{
+    Analysis, ConfidenceLevel, Error, Options, OrderSelector, OutOfRange, Predictions,
+    ScaleFactors, Selection, Sets,
+};
+use partongrid_format::{BinId, ChannelId, Source};
+use rayon::prelude::*;
+
+use crate::arguments::{id_range, ids, number};
+use crate::input::Input;
+use crate::output::progress;
+
+pub(crate) const PDF_HELP: &str =
+    "SET or SET/MEMBER, by path, name or LHAPDF id; A,B gives each convolution its own";
+
+/// How the sets are evaluated.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Sets")]
+pub(crate) struct SetChoices {
+    /// What to do where the grid leaves a set's range
+    #[arg(long, value_enum, value_name = "CHOICE", default_value = "extrapolate")]
+    out_of_range: RangeChoice,
+    /// Take negative unpolarised densities as zero
+    #[arg(long)]
+    force_positive: bool,
+    /// Take αs from the N-th set of A,B,…
+    #[arg(long, value_name = "N", default_value = "1")]
+    alphas_from: NonZeroUsize,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum RangeChoice {
+    /// As LHAPDF does, with a warning
+    Extrapolate,
+    /// Zero outside the x range, as on PineAPPL's command line
+    Zero,
+    /// Refuse
+    Error,
+}
+
+impl SetChoices {
+    pub(crate) fn open(&self, pdf: &str) -> anyhow::Result<Sets> {
+        let sets = Sets::open(pdf)?.alphas_from(self.alphas_from.get() - 1);
+        let sets =
+            sets.map_err(|error| anyhow!("--alphas-from is {}, but {error}", self.alphas_from))?;
+        Ok(sets.on_progress(|done, total| {
+            progress::show(format!("{done} members"), done as u64, Some(total as u64));
+        }))
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        let out_of_range = match self.out_of_range {
+            RangeChoice::Extrapolate => OutOfRange::Extrapolate,
+            RangeChoice::Zero => OutOfRange::Zero,
+            RangeChoice::Error => OutOfRange::Error,
+        };
+        Options::new().out_of_range(out_of_range).force_positive(self.force_positive)
+    }
+}
+
+/// What is predicted.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Prediction")]
+pub(crate) struct Choices {
+    /// Only these bins, as in 0,3-5
+    #[arg(short, long, value_name = "IDS", value_delimiter = ',', value_parser = id_range)]
+    bins: Vec<RangeInclusive<usize>>,
+    /// Only these orders, with their scale logarithms: powers as in as1a2, or all up to lo, nlo,
+    /// nlo-qcd, nlo-ew, nnlo, …
+    #[arg(long, value_name = "ORDERS", value_delimiter = ',')]
+    orders: Vec<OrderSelector>,
+    /// Only these channels, as in 0,3-5
+    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = id_range)]
+    channels: Vec<RangeInclusive<usize>>,
+    /// The factor on the renormalisation scale
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
+    xir: f64,
+    /// The factor on the factorisation scale
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
+    xif: f64,
+    /// The factor on the fragmentation scale
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
+    xia: f64,
+    /// Do not divide by the norm of each bin
+    #[arg(short, long)]
+    integrated: bool,
+    /// Give (σ₊ − σ₋)/(σ₊ + σ₋) of the bins that mirror each other around zero
+    #[arg(long)]
+    asymmetry: bool,
+    #[command(flatten)]
+    pub(crate) sets: SetChoices,
+}
+
+fn factor(text: &str) -> anyhow::Result<f64> {
+    let factor = text.parse()?;
+    ScaleFactors::new(factor, factor, factor)
+        .map_err(|_| anyhow!("a scale factor must lie between 1e-6 and 1e6"))?;
+    Ok(factor)
+}
+
+pub(crate) fn band_points() -> impl TypedValueParser<Value = usize> {
+    PossibleValuesParser::new(["1", "3", "7", "9", "17", "27"])
+        .try_map(|text| text.parse::<usize>())
+}
+
+impl Choices {
+    /// Opens a grid and sets at the same time.
+    pub(crate) fn open(&self, grid: &Path, pdfs: &[String]) -> anyhow::Result<(Input, Vec<Sets>)> {
+        let open_sets = || pdfs.par_iter().map(|pdf| self.sets.open(pdf)).collect::<Vec<_>>();
+        let (input, sets) = rayon::join(|| Input::open(grid), open_sets);
+        Ok((input?, sets.into_iter().collect::<anyhow::Result<_>>()?))
+    }
+
+    /// With a band of so many `points`.
+    pub(crate) fn analysis<'a>(
+        &self,
+        input: &'a Input,
+        points: usize,
+    ) -> anyhow::Result<Analysis<'a>> {
+        let (header, mut selection) = (input.header(), Selection::all());
+        if !self.bins.is_empty() {
+            selection = selection.bins(ids(&self.bins, header.bins.len()).map(BinId::new));
+        }
+        if !self.orders.is_empty() {
+            selection = selection.orders(self.orders.iter().copied());
+        }
+        if !self.channels.is_empty() {
+            selection =
+                selection.channels(ids(&self.channels, header.channels.len()).map(ChannelId::new));
+        }
+        let band = ScaleFactors::new(self.xir, self.xif, self.xia)?.band(points, header)?;
+        let options = self
+            .sets
+            .options()
+            .scale_factors(band)
+            .integrated(self.integrated)
+            .asymmetry(self.asymmetry);
+        Ok(Analysis::new(input).with_selection(selection).with_options(options))
+    }
+}
+
+/// The same analysis of other orders.
+pub(crate) fn of_orders<'a>(analysis: &Analysis<'a>, orders: &[OrderSelector]) -> Analysis<'a> {
+    analysis.clone().with_selection(analysis.selection().clone().orders(orders.iter().copied()))
+}
+
+/// Names the grid, unless the error names a file itself.
+pub(crate) fn explain(input: &Input, error: Error) -> anyhow::Error {
+    match error {
+        Error::Grid(_) | Error::Set(_) => error.into(),
+        Error::Count { .. } => anyhow!("{}: {error}; write them as A,B", input.path.display()),
+        other => anyhow!("{}: {other}", input.path.display()),
+    }
+}
+
+/// The scale band of a table.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Scale band")]
+pub(crate) struct Band {
+    /// Add the band of N scale choices, each varied by 2 and ½
+    #[arg(long, value_name = "N", default_value = "1", value_parser = band_points())]
+    pub(crate) scales: usize,
+    /// How the choices make an error
+    #[arg(
+        long,
+        value_enum,
+        value_name = "METHOD",
+        default_value = "envelope",
+        requires = "scales"
+    )]
+    scale_error: ScaleError,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ScaleError {
+    /// To the smallest and the largest
+    Envelope,
+    /// Symmetric, from the sum of the squared shifts
+    Covariance,
+}
+
+impl Band {
+    /// The value and its two errors in each bin; `None` if the scales are not varied.
+    pub(crate) fn errors(&self, predictions: &Predictions, index: usize) -> Option<Vec<[f64; 3]>> {
+        let errors: Vec<[f64; 2]> = match self.scale_error {
+            _ if self.scales == 1 => return None,
+            ScaleError::Envelope => {
+                predictions.envelope(index).iter().map(|own| [own.minus, own.plus]).collect()
+            }
+            ScaleError::Covariance => {
+                predictions.scale_errors(index).iter().map(|&own| [own; 2]).collect()
+            }
+        };
+        let values = predictions.central(index).into_iter().zip(errors);
+        Some(values.map(|(value, [minus, plus])| [value, minus, plus]).collect())
+    }
+}
+
+/// The uncertainty of the sets.
+#[derive(clap::Args)]
+#[command(next_help_heading = "PDF uncertainty")]
+pub(crate) struct Errors {
+    /// The confidence level in per cent [default: 68.27, one standard deviation]
+    #[arg(long, value_name = "P", value_parser = level)]
+    cl: Option<ConfidenceLevel>,
+    /// Vary only these sets of A,B,…, counted from 1 [default: all]
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    vary: Vec<NonZeroUsize>,
+}
+
+fn level(text: &str) -> anyhow::Result<ConfidenceLevel> {
+    let percent = number(text.trim_end_matches('%'))?;
+    // Nobody wants a level of 0.95 %.
+    anyhow::ensure!(!(0.0..=1.0).contains(&percent), "the level is in per cent, as in 95");
+    Ok(ConfidenceLevel::from_percent(percent)?)
+}
+
+impl Errors {
+    pub(crate) fn level(&self) -> ConfidenceLevel {
+        self.cl.unwrap_or(ConfidenceLevel::ONE_SIGMA)
+    }
+
+    pub(crate) fn apply(&self, all: Vec<Sets>) -> anyhow::Result<Vec<Sets>> {
+        if self.vary.is_empty() {
+            return Ok(all);
+        }
+        let vary = |sets: Sets| sets.vary(self.vary.iter().map(|number| number.get() - 1));
+        all.into_iter().map(vary).collect::<Result<_, _>>().context("--vary")
+    }
+}

@@ -1,0 +1,131 @@
+use std::path::PathBuf;
+
+use partongrid_convolve::{Breakdown, Sets};
+use partongrid_format::{ChannelId, Header, Source};
+
+use crate::arguments::Limit;
+use crate::choices::{Choices, PDF_HELP, explain};
+use crate::output::columns::{self, Part, numbered};
+use crate::output::{Cell, Column, Format, Table, warn};
+
+/// Split each bin into its partonic channels
+///
+/// The largest come first, whatever their sign. CSV and JSON have both the value and the share.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  gridtool channels dy.pgrid NNPDF40_nnlo_as_01180 --limit 5
+  gridtool channels dy.pgrid CT18NNLO --orders lo --matrix")]
+pub(crate) struct Args {
+    /// The grid
+    grid: PathBuf,
+    #[arg(value_name = "PDF", required = true, help = PDF_HELP)]
+    pdfs: Vec<String>,
+    /// Show values, not shares
+    #[arg(short, long)]
+    absolute: bool,
+    #[command(flatten)]
+    limit: Limit,
+    /// Give a row for each channel, by id, and a column for each bin
+    #[arg(long, conflicts_with = "limit")]
+    matrix: bool,
+    /// How to print
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    choices: Choices,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
+        let analysis = self.choices.analysis(&input, 1)?;
+        let channels = analysis.channels(&sets.iter().map(Sets::inputs).collect::<Vec<_>>());
+        let channels = channels.map_err(|error| explain(&input, error))?;
+        channels.total().warnings().iter().for_each(warn);
+
+        let [name, unit] =
+            columns::heading(Some(&analysis.options().value_label(input.header())), "value");
+        let table = match self.matrix {
+            true => self.matrix(input.header(), &channels, &unit),
+            false => self.ranked(input.header(), &channels, [&name, &unit]),
+        };
+        Table(table).print(self.format)
+    }
+
+    fn pdf(&self, index: usize) -> &str {
+        if self.pdfs.len() > 1 { &self.pdfs[index] } else { "" }
+    }
+
+    fn ranked(
+        &self,
+        header: &Header,
+        channels: &Breakdown<ChannelId>,
+        [name, unit]: [&str; 2],
+    ) -> Vec<Column> {
+        let ids = channels.total().bins();
+        // The bin's position, and those of the channels that the row sums.
+        let mut rows: Vec<(usize, Part, Vec<usize>)> = Vec::new();
+        for bin in 0..ids.len() {
+            let ranking = channels.ranking(bin);
+            let listed = self.limit.rows(&ranking, self.format, |&part| channels.parts()[part]);
+            rows.extend(listed.into_iter().map(|(part, sum)| (bin, part, sum.to_vec())));
+        }
+        let bins: Vec<_> = rows.iter().map(|row| ids[row.0]).collect();
+        let mut table = columns::bins(header, &bins);
+        table.extend(columns::channels(header, &rows.iter().map(|row| row.1).collect::<Vec<_>>()));
+
+        for index in 0..self.pdfs.len() {
+            let totals = channels.total().central(index);
+            let column = |stem: &str, cell: fn(f64, f64) -> Cell| {
+                let cells = rows.iter().map(|(bin, _, parts)| {
+                    cell(
+                        parts.iter().map(|&part| channels.values()[[index, 0, *bin, part]]).sum(),
+                        totals[*bin],
+                    )
+                });
+                Column::new(numbered(stem, index), cells)
+            };
+            let values = column("value", |value, _| Cell::Value(value)).heading([
+                self.pdf(index),
+                name,
+                unit,
+            ]);
+            let shares = column("percent", |value, total| Cell::Percent(100.0 * value / total))
+                .heading([self.pdf(index), "share", "[%]"]);
+            table.extend(match self.absolute {
+                true => [values, shares.not_for_reading()],
+                false => [values.not_for_reading(), shares],
+            });
+            table.push(
+                column("total", |_, total| Cell::Value(total))
+                    .heading(["", "total", unit])
+                    .once_for(&bins),
+            );
+        }
+        table
+    }
+
+    fn matrix(&self, header: &Header, channels: &Breakdown<ChannelId>, unit: &str) -> Vec<Column> {
+        let parts: Vec<Part> = channels.parts().iter().copied().map(Part::Channel).collect();
+        let mut table = Vec::from(columns::channels(header, &parts));
+        for index in 0..self.pdfs.len() {
+            let totals = channels.total().bins().iter().zip(channels.total().central(index));
+            for (bin, (id, total)) in totals.enumerate() {
+                let cells =
+                    (0..parts.len()).map(|part| match channels.values()[[index, 0, bin, part]] {
+                        value if self.absolute => Cell::Value(value),
+                        value => Cell::Percent(100.0 * value / total),
+                    });
+                let heading = [
+                    if bin == 0 { self.pdf(index) } else { "" },
+                    &format!("bin {id}"),
+                    if self.absolute { unit } else { "[%]" },
+                ];
+                table.push(
+                    Column::new(numbered(&format!("bin_{id}"), index), cells).heading(heading),
+                );
+            }
+        }
+        table
+    }
+}

@@ -1,0 +1,100 @@
+//! The parts of a grid, one table each.
+
+use anyhow::Context;
+use partongrid_format::{BinId, Header, NodeRange, Order, ReferenceResult, node_ranges};
+
+use crate::input::Input;
+use crate::output::{Cell, Column, Table, columns};
+
+pub(super) fn bins(header: &Header) -> Table {
+    let ids: Vec<BinId> = (0..header.bins.len()).map(BinId::new).collect();
+    let mut table = columns::bins(header, &ids);
+    table.push(
+        Column::new("norm", header.bins.iter().map(|bin| Cell::Edge(bin.norm)))
+            .heading(["", "norm"]),
+    );
+    if !header.reference.is_empty() {
+        let mut results = vec![None; ids.len()];
+        header.reference.iter().for_each(|result| results[result.bin.index()] = Some(result));
+        let [_, unit] = columns::heading(Some(&header.descriptor.labels.value), "");
+        let column = |key: &str, number: fn(&ReferenceResult) -> f64| {
+            let cells =
+                results.iter().map(|result| result.map(number).map_or(Cell::Empty, Cell::Value));
+            Column::new(key, cells).heading(["", key, &unit])
+        };
+        table.extend([
+            column("reference", |result| result.value),
+            column("error", |result| result.error),
+        ]);
+    }
+    Table(table)
+}
+
+pub(super) fn orders(header: &Header) -> Table {
+    let leading = header.orders.iter().map(|order| order.total_power()).min().unwrap_or(0);
+    let level = |order: &Order| match order.total_power() - leading {
+        steps @ ..3 => Cell::Text("N".repeat(steps.into()) + "LO"),
+        steps => Cell::Text(format!("N{steps}LO")),
+    };
+    let power = |key: &str, name: &str, power: fn(&Order) -> u8| {
+        Column::new(key, header.orders.iter().map(|order| Cell::id(power(order).into())))
+            .heading([name])
+    };
+    Table(vec![
+        Column::new("order_id", (0..header.orders.len()).map(Cell::id)).heading(["id"]),
+        Column::new("order", header.orders.iter().map(|order| Cell::Text(order.to_string()))),
+        Column::new("level", header.orders.iter().map(level)),
+        power("alphas", "αs", |order| order.alphas),
+        power("alpha", "α", |order| order.alpha),
+        power("log_xir", "ln ξR²", |order| order.log_xir),
+        power("log_xif", "ln ξF²", |order| order.log_xif),
+        power("log_xia", "ln ξA²", |order| order.log_xia),
+    ])
+}
+
+pub(super) fn channels(header: &Header) -> Table {
+    let all = || header.channels.iter();
+    Table(vec![
+        Column::new("channel_id", (0..all().len()).map(Cell::id)).heading(["channel"]),
+        Column::new("partons", all().map(|channel| Cell::Text(channel.name(usize::MAX)))),
+        Column::new("terms", all().map(|channel| Cell::Text(channel.to_string())))
+            .not_for_reading(),
+    ])
+}
+
+pub(super) fn nodes(input: &Input) -> anyhow::Result<Table> {
+    let ranges = node_ranges(input)?;
+    let column =
+        |key: &str, cell: fn(&NodeRange) -> Cell| Column::new(key, ranges.iter().map(cell));
+    Ok(Table(vec![
+        column("column", |range| Cell::Text(range.column.clone())),
+        column("min", |range| Cell::Value(range.min)),
+        column("max", |range| Cell::Value(range.max)),
+        column("unit", |range| {
+            Cell::Text(if range.column.starts_with('x') { "" } else { "GeV²" }.to_owned())
+        }),
+        column("nodes", |range| range.nodes.map_or(Cell::Empty, Cell::id)),
+    ]))
+}
+
+pub(super) fn sizes(input: &Input) -> anyhow::Result<Table> {
+    let files = input.files().with_context(|| {
+        format!("{} is a PineAPPL file, which has no tables; import it first", input.path.display())
+    })?;
+    let total: u64 = files.iter().map(|file| file.bytes).sum();
+    let shares = files.iter().map(|file| Cell::Percent(100.0 * file.bytes as f64 / total as f64));
+    Ok(Table(vec![
+        Column::new("file", files.iter().map(|file| Cell::Text(file.name.clone()))),
+        Column::new("rows", files.iter().map(|file| file.rows.map_or(Cell::Empty, Cell::Integer))),
+        Column::new("bytes", files.iter().map(|file| Cell::Integer(file.bytes))),
+        Column::only_for_reading(shares).heading(["share [%]"]),
+        Column::new("sealed", files.iter().map(|file| Cell::Flag(file.sealed))),
+    ]))
+}
+
+pub(super) fn keys(header: &Header) -> Table {
+    Table(vec![
+        Column::new("key", header.metadata.keys().cloned().map(Cell::Text)),
+        Column::new("bytes", header.metadata.values().map(|value| Cell::id(value.len()))),
+    ])
+}

@@ -1,0 +1,183 @@
+use std::fs;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, bail, ensure};
+use partongrid_plot::{AxisScale, Error, Figures, Panel, Plot};
+
+use crate::choices::{Choices, Errors, PDF_HELP, band_points, explain};
+use crate::input::Results;
+use crate::output::{Cell, Column, Format, Table, print, printable, warn};
+
+/// Draw a grid's prediction, its channels, or where it is sensitive
+///
+/// Bins in several observables give a figure for each slice: the pages of a PDF, or the files
+/// NAME-1.svg, NAME-2.svg, …. The names of the files written are printed.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  gridtool plot dy.pgrid NNPDF40_nnlo_as_01180 CT18NNLO -o dy.pdf
+  gridtool plot dy.pgrid CT18NNLO --panels ew,pdf --title 'Drell–Yan, $\\sqrt{s}$ = 7 TeV' -o dy.svg
+  gridtool plot dy.pgrid CT18NNLO --kind sensitivity -o map.png")]
+pub(crate) struct Args {
+    /// The grid
+    grid: PathBuf,
+    #[arg(value_name = "PDF", required = true, help = PDF_HELP)]
+    pdfs: Vec<String>,
+    /// The file to write: .svg, .png or .pdf [default: the grid's name with .pdf]
+    #[arg(short, long, value_name = "FILE", value_parser = picture)]
+    output: Option<PathBuf>,
+    /// Replace files that are there already
+    #[arg(short, long, visible_alias = "overwrite")]
+    force: bool,
+    /// What to draw
+    #[arg(long, value_enum, default_value = "distribution")]
+    kind: Kind,
+    /// The panels below a distribution: ew, scale, pdf, ratio, pull, mc, closure, or none [default:
+    /// all but pull that have something to show]
+    #[arg(long, value_name = "PANELS", value_parser = panels)]
+    panels: Option<Panels>,
+    /// The number of scale choices in the band
+    #[arg(long, value_name = "N", default_value = "7", value_parser = band_points())]
+    scales: usize,
+    /// The title, which may hold TeX between $ signs [default: the grid's description]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    /// What to call a PDF; once for each, in their order
+    #[arg(long, value_name = "TEXT")]
+    label: Vec<String>,
+    /// The observable on the horizontal axis, counted from 1
+    #[arg(long, value_name = "N")]
+    along: Option<NonZeroUsize>,
+    /// The spacing of the horizontal axis [default: whichever suits]
+    #[arg(long, value_enum, value_name = "SPACING")]
+    x_axis: Option<Spacing>,
+    /// The spacing of the distribution's vertical axis [default: whichever suits]
+    #[arg(long, value_enum, value_name = "SPACING")]
+    y_axis: Option<Spacing>,
+    /// How many channels are drawn one by one
+    #[arg(short, long, value_name = "N", default_value = "6")]
+    limit: usize,
+    /// The resolution of a PNG
+    #[arg(long, value_name = "N", default_value = "150", value_parser = clap::value_parser!(u16).range(20..=1200))]
+    dpi: u16,
+    /// Take the reference results from the metadata key `results`, whose numbers are these
+    #[arg(long, value_enum, value_name = "NUMBERS")]
+    results: Option<Results>,
+    /// How to print the names of the files
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    errors: Errors,
+    #[command(flatten)]
+    choices: Choices,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Kind {
+    /// The prediction, with panels below it
+    Distribution,
+    /// The share of each channel
+    Channels,
+    /// A map of the (x, Q²) that the prediction comes from
+    Sensitivity,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Spacing {
+    Linear,
+    Log,
+}
+
+#[derive(Clone)]
+struct Panels(Vec<Panel>);
+
+fn panels(text: &str) -> Result<Panels, Error> {
+    text.split(',').filter(|_| text != "none").map(str::parse).collect::<Result<_, _>>().map(Panels)
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn picture(text: &str) -> Result<PathBuf, &'static str> {
+    let is_known = ["svg", "png", "pdf"].contains(&extension(text.as_ref()).as_str());
+    is_known.then(|| text.into()).ok_or("the name must end in .svg, .png or .pdf")
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        let has_panels = self.kind == Kind::Distribution;
+        ensure!(has_panels || self.pdfs.len() == 1, "only a distribution shows more than one PDF");
+        ensure!(has_panels || self.panels.is_none(), "only a distribution has panels");
+        let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
+        let (input, sets) = (input.with_results(self.results)?, self.errors.apply(sets)?);
+        let (plot, analysis) =
+            (self.plot(), self.choices.analysis(&input, if has_panels { self.scales } else { 1 })?);
+        let figures = match self.kind {
+            Kind::Distribution => plot.distribution(&analysis, &sets),
+            Kind::Channels => plot.channels(&analysis, &sets[0]),
+            Kind::Sensitivity => plot.sensitivity(&analysis, &sets[0]),
+        };
+        let figures = figures.map_err(|error| match error {
+            Error::Convolution(error) => explain(&input, error),
+            other => anyhow!("{}: {other}", input.path.display()),
+        })?;
+        figures.warnings().iter().for_each(warn);
+
+        let names = self.write(&figures)?.into_iter().map(|path| path.display().to_string());
+        match self.format {
+            Format::Table => print(&names.map(|name| printable(&name) + "\n").collect::<String>()),
+            format => Table(vec![Column::new("file", names.map(Cell::Text))]).print(format),
+        }
+    }
+
+    fn plot(&self) -> Plot {
+        let [x, y] = [self.x_axis, self.y_axis].map(|spacing| match spacing {
+            None => AxisScale::Auto,
+            Some(Spacing::Linear) => AxisScale::Linear,
+            Some(Spacing::Log) => AxisScale::Log,
+        });
+        let mut plot = Plot::new()
+            .labels(&self.label)
+            .axes(x, y)
+            .limit(self.limit)
+            .confidence_level(self.errors.level());
+        if let Some(title) = &self.title {
+            plot = plot.title(title);
+        }
+        if let Some(Panels(panels)) = &self.panels {
+            plot = plot.panels(panels.iter().copied());
+        }
+        self.along.into_iter().fold(plot, |plot, number| plot.along(number.get() - 1))
+    }
+
+    fn write(&self, figures: &Figures) -> anyhow::Result<Vec<PathBuf>> {
+        let path = self.output.clone().unwrap_or_else(|| {
+            let name = self.grid.file_name().unwrap_or("grid".as_ref()).to_string_lossy();
+            let stem = [".zip", ".lz4", ".pgrid", ".pineappl"]
+                .into_iter()
+                .fold(&*name, str::trim_end_matches);
+            format!("{stem}.pdf").into()
+        });
+        let kind = extension(&path);
+        let count = if kind == "pdf" { 1 } else { figures.count() };
+        let name = |number: usize| {
+            let mut name = path.file_stem().unwrap_or_default().to_owned();
+            name.push(format!("-{number:0digits$}.{kind}", digits = count.to_string().len()));
+            if count == 1 { path.clone() } else { path.with_file_name(name) }
+        };
+        let paths: Vec<PathBuf> = (1..=count).map(name).collect();
+        if let Some(taken) = paths.iter().find(|path| !self.force && path.exists()) {
+            bail!("{} already exists; pass --force to replace it", taken.display());
+        }
+        for (index, path) in paths.iter().enumerate() {
+            let bytes = match kind.as_str() {
+                "svg" => figures.svg(index).into(),
+                "png" => figures.png(index, self.dpi.into())?,
+                _ => figures.pdf()?,
+            };
+            fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        Ok(paths)
+    }
+}

@@ -1,0 +1,78 @@
+use std::path::PathBuf;
+
+use partongrid_convolve::Pull;
+use partongrid_format::Source;
+
+use crate::arguments::Limit;
+use crate::choices::{Choices, Errors, PDF_HELP, explain};
+use crate::output::{Cell, Column, Format, Table, columns, warn};
+
+/// Measure how far apart two sets are, and in which channels
+///
+/// The pull is the second prediction minus the first, over the PDF errors that point towards each
+/// other, added in quadrature. The pulls of the channels add up to it.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  gridtool pull dy.pgrid NNPDF40_nnlo_as_01180 CT18NNLO --limit 3"
+)]
+pub(crate) struct Args {
+    /// The grid
+    grid: PathBuf,
+    #[arg(value_name = "PDF", required = true, num_args = 2, action = clap::ArgAction::Set, help = PDF_HELP)]
+    pdfs: Vec<String>,
+    #[command(flatten)]
+    limit: Limit,
+    /// How to print
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    errors: Errors,
+    #[command(flatten)]
+    choices: Choices,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
+        let sets = self.errors.apply(sets)?;
+        let pulls =
+            self.choices.analysis(&input, 1)?.pulls(&sets[0], &sets[1], self.errors.level());
+        let pulls = pulls.map_err(|error| explain(&input, error))?;
+        pulls.warnings.iter().for_each(warn);
+
+        let rows = pulls.bins.iter().flat_map(|pull| {
+            let listed = self.limit.rows(&pull.channels, self.format, |&(id, _)| id);
+            listed
+                .into_iter()
+                .map(move |(part, sum)| (pull, part, sum.iter().map(|(_, pull)| pull).sum()))
+        });
+        let rows: Vec<(&Pull, columns::Part, f64)> = rows.collect();
+        let bins: Vec<_> = rows.iter().map(|row| row.0.bin).collect();
+        let column = |key: &str, cell: fn(&Pull) -> Cell| {
+            Column::new(key, rows.iter().map(|row| cell(row.0)))
+        };
+
+        let mut table = columns::bins(input.header(), &bins);
+        let changes = rows
+            .iter()
+            .map(|(pull, ..)| Cell::Change { value: pull.values[1], from: pull.values[0] });
+        table.extend([
+            column("value", |pull| Cell::Value(pull.values[0])).not_for_reading(),
+            column("value_2", |pull| Cell::Value(pull.values[1])).not_for_reading(),
+            column("error", |pull| Cell::Value(pull.error)).not_for_reading(),
+            Column::only_for_reading(changes).heading(["", "change", "[%]"]).once_for(&bins),
+            column("pull", |pull| Cell::Ratio(pull.total))
+                .heading(["", "pull", "[σ]"])
+                .once_for(&bins),
+        ]);
+        if !self.limit.is_zero() {
+            table.extend(columns::channels(
+                input.header(),
+                &rows.iter().map(|row| row.1).collect::<Vec<_>>(),
+            ));
+            let cells = rows.iter().map(|row| Cell::Ratio(row.2));
+            table.push(Column::new("channel_pull", cells).heading(["", "its pull", "[σ]"]));
+        }
+        Table(table).print(self.format)
+    }
+}

@@ -1,0 +1,111 @@
+use std::path::PathBuf;
+
+use clap::ArgGroup;
+use partongrid_convolve::{Error, Uncertainties};
+use partongrid_format::Source;
+
+use crate::choices::{Band, Choices, Errors, PDF_HELP, explain};
+use crate::output::{Cell, Column, Format, Table, columns, warn};
+
+/// Work out the PDF uncertainty of each bin
+///
+/// Every member is convolved with its own αs, and combined as the set's ErrorType says. Different
+/// sets in A,B are varied in turn, and their errors added in quadrature.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  gridtool uncert dy.pgrid NNPDF40_nnlo_as_01180 --scales 7
+  gridtool uncert dy.pgrid CT18NNLO --cl 90
+  gridtool uncert dy.pgrid CT18NNLO --covariance --format csv")]
+#[command(group(ArgGroup::new("instead").args(["members", "covariance", "correlation"])))]
+pub(crate) struct Args {
+    /// The grid
+    grid: PathBuf,
+    #[arg(value_name = "SET", help = PDF_HELP)]
+    pdf: String,
+    /// Give each member's values
+    #[arg(long, conflicts_with_all = ["scales", "cl"])]
+    members: bool,
+    /// Give the covariance between the bins; with --scales, that of the scales is added
+    #[arg(long, conflicts_with = "scale_error")]
+    covariance: bool,
+    /// Give the same as correlation coefficients
+    #[arg(long, conflicts_with = "scale_error")]
+    correlation: bool,
+    /// How to print
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    errors: Errors,
+    #[command(flatten)]
+    band: Band,
+    #[command(flatten)]
+    choices: Choices,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        let (input, sets) = self.choices.open(&self.grid, std::slice::from_ref(&self.pdf))?;
+        let sets = self.errors.apply(sets)?;
+        let analysis = self.choices.analysis(&input, self.band.scales)?;
+        let found = analysis.uncertainties(&sets[0], self.errors.level());
+        let found = found.map_err(|error| explain(&input, error))?;
+        found.warnings().iter().for_each(warn);
+
+        let heading =
+            columns::heading(Some(&analysis.options().value_label(input.header())), "value");
+        let rows_per_bin = if self.members { found.members().len() } else { 1 };
+        let bins: Vec<_> = found.bins().iter().flat_map(|&bin| vec![bin; rows_per_bin]).collect();
+        let mut table = columns::bins(input.header(), &bins);
+        if self.members {
+            table.extend(members(&found, &heading));
+        } else if self.covariance || self.correlation {
+            table.extend(self.matrix(&found).map_err(|error| explain(&input, error))?);
+        } else {
+            table.extend(self.summary(&found, &heading));
+        }
+        Table(table).print(self.format)
+    }
+
+    fn summary(&self, found: &Uncertainties<'_>, [name, unit]: &[String; 2]) -> Vec<Column> {
+        let pdf: Vec<[f64; 3]> =
+            found.pdf().iter().map(|own| [own.central, own.minus, own.plus]).collect();
+        let values = found.prediction().central(0).into_iter().map(Cell::Value);
+        let mut columns = vec![
+            Column::new("value", values).heading(["", name, unit]),
+            Column::new("central", pdf.iter().map(|own| Cell::Value(own[0]))).heading([
+                "",
+                "PDF central",
+                unit,
+            ]),
+        ];
+        columns.extend(columns::errors("pdf", "PDF", 0, &pdf));
+        if let Some(errors) = self.band.errors(found.prediction(), 0) {
+            columns.extend(columns::errors("scale", "scale", 0, &errors));
+        }
+        columns
+    }
+
+    fn matrix(&self, found: &Uncertainties<'_>) -> Result<Vec<Column>, Error> {
+        let covariance = found.pdf_covariance()? + found.prediction().scale_covariance(0)?;
+        let (matrix, cell): (_, fn(f64) -> Cell) = match self.correlation {
+            true => (covariance.correlation(), Cell::Ratio),
+            false => (covariance.matrix().to_owned(), Cell::Value),
+        };
+        let columns = found.bins().iter().zip(matrix.columns()).map(|(bin, values)| {
+            Column::new(format!("bin_{bin}"), values.iter().copied().map(cell))
+                .heading(["", &format!("bin {bin}")])
+        });
+        Ok(columns.collect())
+    }
+}
+
+fn members(found: &Uncertainties<'_>, [name, unit]: &[String; 2]) -> [Column; 3] {
+    let members = found.members();
+    let rows = || found.bins().iter().flat_map(|_| &members);
+    [
+        Column::new("set", rows().map(|(set, _)| Cell::Text(set.clone()))).heading(["", "set"]),
+        Column::new("member", rows().map(|&(_, number)| Cell::id(number))).heading(["", "member"]),
+        Column::new("value", found.member_values().t().iter().copied().map(Cell::Value))
+            .heading(["", name, unit]),
+    ]
+}

@@ -1,0 +1,130 @@
+//! The grid against the results of the generator that filled it.
+
+use std::path::Path;
+
+use anyhow::{Context, bail};
+use partongrid_convolve::{Analysis, Deviation, Sets};
+use partongrid_format::{Header, Severity};
+
+use super::verdict::{Remark, Verdict};
+use crate::arguments::not_negative;
+use crate::choices::SetChoices;
+use crate::input::{Input, Results};
+use crate::output::{Cell, Column, Table, columns};
+
+const RULE: &str = "closure";
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Closure test")]
+pub(super) struct Args {
+    /// Compare with the reference results, using these sets [default: those that each grid names]
+    #[arg(long, value_name = "PDF")]
+    pdf: Option<Option<String>>,
+    /// How many of its errors a bin may be off
+    #[arg(long, value_name = "F", default_value = "3", value_parser = not_negative, requires = "pdf")]
+    max_pull: f64,
+    /// The relative difference that passes whatever the error
+    #[arg(long, value_name = "F", default_value = "1e-6", value_parser = not_negative, requires = "pdf")]
+    tolerance: f64,
+    /// Take the reference results from the metadata key `results`, whose numbers are these
+    #[arg(long, value_enum, value_name = "NUMBERS", requires = "pdf")]
+    results: Option<Results>,
+    #[command(flatten)]
+    sets: SetChoices,
+}
+
+pub(super) struct Test<'a> {
+    args: &'a Args,
+    given: Option<Sets>,
+}
+
+impl Args {
+    pub(super) fn test(&self) -> anyhow::Result<Option<Test<'_>>> {
+        let Some(pdf) = &self.pdf else { return Ok(None) };
+        Ok(Some(Test {
+            args: self,
+            given: pdf.as_ref().map(|pdf| self.sets.open(pdf)).transpose()?,
+        }))
+    }
+}
+
+impl Test<'_> {
+    /// A test that cannot be made fails.
+    pub(super) fn run(&self, path: &Path, verdict: &mut Verdict) {
+        if let Err(error) = self.try_run(path, verdict) {
+            verdict.remarks.push(Remark::new(RULE, Severity::Error, format!("{error:#}")));
+        }
+    }
+
+    fn try_run(&self, path: &Path, verdict: &mut Verdict) -> anyhow::Result<()> {
+        let input = Input::open_quietly(path)?.with_results(self.args.results)?;
+        let header = input.source().header();
+        if header.reference.is_empty() && header.metadata.contains_key("results") {
+            bail!("the grid has reference results only as text; --results reads them");
+        }
+        let named;
+        let sets = match &self.given {
+            Some(given) => given,
+            None => {
+                let name = header.descriptor.reference.as_ref().and_then(|info| info.pdf.as_ref());
+                named = self.args.sets.open(
+                    name.context("the grid names no PDF for its reference results; give one")?,
+                )?;
+                &named
+            }
+        };
+        let closure =
+            Analysis::new(input.source()).with_options(self.args.sets.options()).closure(sets)?;
+        let warnings = closure.warnings.iter().map(ToString::to_string);
+        verdict
+            .remarks
+            .extend(warnings.map(|warning| Remark::new("convolution", Severity::Warning, warning)));
+
+        let all = &closure.deviations;
+        for deviation in all.iter().filter(|deviation| !self.passes(deviation)) {
+            let (value, reference) = (deviation.value, deviation.reference);
+            let message = format!(
+                "bin {} gives {value:.7e}, but the generator {:.7e} ± {:.1e}",
+                reference.bin, reference.value, reference.error
+            );
+            verdict.remarks.push(Remark::new(RULE, Severity::Error, message));
+        }
+        let largest =
+            |of: fn(Deviation) -> f64| all.iter().map(|&own| of(own).abs()).fold(0.0, f64::max);
+        let line = format!(
+            "{} of {} bins compared; the largest pull is {:.3}, and the largest relative difference {:.1e}",
+            all.len(),
+            header.bins.len(),
+            largest(Deviation::pull),
+            largest(Deviation::relative)
+        );
+        verdict.closure = Some((self.table(header, all), line));
+        Ok(())
+    }
+
+    fn passes(&self, deviation: &Deviation) -> bool {
+        deviation.is_within(self.args.max_pull, self.args.tolerance)
+    }
+
+    fn table(&self, header: &Header, all: &[Deviation]) -> Table {
+        let column =
+            |key: &str, cell: &dyn Fn(&Deviation) -> Cell| Column::new(key, all.iter().map(cell));
+        let [_, unit] = columns::heading(Some(&header.descriptor.labels.value), "");
+        let mut table =
+            columns::bins(header, &all.iter().map(|own| own.reference.bin).collect::<Vec<_>>());
+        table.extend([
+            column("value", &|own| Cell::Value(own.value)).heading(["", "grid", &unit]),
+            column("reference", &|own| Cell::Value(own.reference.value)).heading([
+                "",
+                "generator",
+                &unit,
+            ]),
+            column("error", &|own| Cell::Rough(own.reference.error)).heading(["", "error", &unit]),
+            column("relative", &|own| Cell::Rough(own.relative())).heading(["", "relative"]),
+            column("pull", &|own| Cell::Ratio(own.pull())).heading(["", "pull", "[σ]"]),
+            column("agree", &|own| Cell::Flag(self.passes(own))).heading(["", "agree"]),
+        ]);
+        Table(table)
+    }
+}

@@ -1,0 +1,125 @@
+//! What is said of one grid.
+
+use std::path::Path;
+
+use partongrid_format::{Fills, Finding, Rule, Severity, validate};
+use serde_json::{Value, json};
+
+use crate::input::{import, is_pineappl};
+use crate::output::{Cell, Column, Table, printable};
+
+/// A finding, of the specification or of a further check.
+pub(super) struct Remark {
+    rule: &'static str,
+    severity: Severity,
+    table: Option<String>,
+    row: Option<u64>,
+    message: String,
+}
+
+impl Remark {
+    pub(super) fn new(rule: &'static str, severity: Severity, message: String) -> Self {
+        Self { rule, severity, table: None, row: None, message }
+    }
+
+    fn line(&self) -> String {
+        let place = match (&self.table, self.row) {
+            (Some(table), Some(row)) => format!("{table}, row {row}: "),
+            (Some(table), None) => format!("{table}: "),
+            (None, _) => String::new(),
+        };
+        format!("{}: {place}{} [{}]", self.severity, self.message, self.rule)
+    }
+}
+
+impl From<Finding> for Remark {
+    fn from(Finding { rule, table, row, message, .. }: Finding) -> Self {
+        Self { rule: rule.id(), severity: rule.severity(), table, row, message }
+    }
+}
+
+pub(super) struct Verdict {
+    pub(super) grid: String,
+    strict: bool,
+    valid: bool,
+    fills: Option<Fills>,
+    pub(super) remarks: Vec<Remark>,
+    /// The bins of the closure test, and a line about them.
+    pub(super) closure: Option<(Table, String)>,
+}
+
+impl Verdict {
+    pub(super) fn new(path: &Path, strict: bool) -> Self {
+        let of = |findings: Vec<Finding>| findings.into_iter().map(Remark::from).collect();
+        let (remarks, fills): (Vec<Remark>, _) = match is_pineappl(path).then(|| import(path)) {
+            Some(Ok(grid)) => (of(grid.header().warnings()), None),
+            Some(Err(error)) => (
+                vec![Remark::new(Rule::Container.id(), Severity::Error, format!("{error:#}"))],
+                None,
+            ),
+            None => {
+                let report = validate(path);
+                (of(report.findings()), report.fills().cloned())
+            }
+        };
+        let valid = remarks.iter().all(|remark| remark.severity != Severity::Error);
+        Self { grid: path.display().to_string(), strict, valid, fills, remarks, closure: None }
+    }
+
+    /// Whether it follows the specification.
+    pub(super) fn is_valid(&self) -> bool {
+        self.valid
+    }
+
+    pub(super) fn passed(&self) -> bool {
+        self.remarks.iter().all(|remark| !self.strict && remark.severity != Severity::Error)
+    }
+
+    pub(super) fn lines(&self) -> String {
+        let summary = match self.remarks.iter().map(|remark| remark.severity).max() {
+            _ if !self.valid => "invalid",
+            None => "valid",
+            Some(Severity::Error) => "valid, but fails the closure test",
+            Some(_) => "valid, with warnings",
+        };
+        let lines = self.remarks.iter().map(Remark::line);
+        let lines = lines
+            .chain(self.closure.as_ref().map(|(_, line)| format!("closure: {line}")))
+            .chain(self.fills.as_ref().map(|fills| format!("fills: {fills}")))
+            .chain([summary.to_owned()])
+            .map(|line| printable(&format!("{}: {line}", self.grid)) + "\n");
+        self.closure.iter().map(|(table, _)| table.aligned()).chain(lines).collect()
+    }
+
+    pub(super) fn json(&self) -> Value {
+        json!({
+            "grid": self.grid,
+            "valid": self.valid,
+            "passed": self.passed(),
+            "fills": self.fills,
+            "findings": Table(columns(self.remarks.iter())).json(),
+            "closure": self.closure.as_ref().map(|(table, _)| table.json()),
+        })
+    }
+}
+
+fn columns<'a>(remarks: impl Iterator<Item = &'a Remark> + Clone) -> Vec<Column> {
+    let column = |key: &str, cell: fn(&Remark) -> Cell| Column::new(key, remarks.clone().map(cell));
+    vec![
+        column("rule", |remark| Cell::Text(remark.rule.to_owned())),
+        column("severity", |remark| Cell::Text(remark.severity.to_string())),
+        column("table", |remark| remark.table.clone().map_or(Cell::Empty, Cell::Text)),
+        column("row", |remark| remark.row.map_or(Cell::Empty, Cell::Integer)),
+        column("message", |remark| Cell::Text(remark.message.clone())),
+    ]
+}
+
+/// A row for each finding.
+pub(super) fn table(verdicts: &[Verdict]) -> Table {
+    let grids = verdicts
+        .iter()
+        .flat_map(|verdict| verdict.remarks.iter().map(|_| Cell::Text(verdict.grid.clone())));
+    let mut table = vec![Column::new("grid", grids)];
+    table.extend(columns(verdicts.iter().flat_map(|verdict| &verdict.remarks)));
+    Table(table)
+}
