@@ -1,0 +1,98 @@
+"""The formula of section 1 of the specification, with NumPy."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from pgrid_read import Grid
+
+Array = NDArray[np.float64]
+Set = Callable[[int, float, float], float]  # x·f(pid, x, Q²), like LHAPDF's xfxQ2
+
+FORMS: dict[str, Callable[..., Array]] = {
+    "single": lambda a: a,
+    "quadratic_sum": lambda a, b: a + b,
+    "quadratic_mean": lambda a, b: (a + b) / 2,
+    "quadratic_sum_quarter": lambda a, b: (a + b) / 4,
+    "linear_mean": lambda a, b: (np.sqrt(a) + np.sqrt(b)) ** 2 / 4,
+    "linear_sum": lambda a, b: (np.sqrt(a) + np.sqrt(b)) ** 2,
+    "max": np.maximum,
+    "min": np.minimum,
+    "product": lambda a, b: a * b,
+    "second_plus_half_first": lambda a, b: b + a / 2,
+    "second_plus_quarter_first": lambda a, b: b + a / 4,
+    "quartic_sum": np.hypot,
+    "weighted_mean": lambda a, b: (a**2 + b**2) / (a + b),
+    "exp_product": lambda a, b: a * np.exp(0.6 * np.sqrt(b)),
+}
+
+
+def convolve(
+    grid: Grid,
+    sets: Sequence[Set],
+    alphas: Callable[[float], float],
+    xi: Sequence[float] = (1, 1, 1),
+) -> Array:
+    """The prediction in each bin, by id, for αs(Q²) and xi = (ξR, ξF, ξA).
+
+    There is a set for each convolution. It describes the particle, not the antiparticle.
+    """
+    check_beams(grid.descriptor, sets)
+    bins = grid.tables["bins"].sort_by("bin_id")
+    orders = grid.tables["orders"].sort_by("order_id")
+    entries, lumi = grid.tables["entries"], grid.tables["lumi"]
+
+    def scale(name: str, factor: float) -> Array:
+        rule = grid.descriptor["scales"][name]
+        columns = [numbers(entries, f"q2_{n}") for n in rule["columns"]]
+        return factor**2 * FORMS[rule["form"]](*columns)
+
+    order = ids(entries, "order_id")
+    weight = numbers(entries, "weight")
+    for name, factor in zip(("log_xir", "log_xif", "log_xia"), xi, strict=True):
+        weight *= (np.log(factor**2) ** ids(orders, name))[order]
+    if ids(orders, "alphas").any():
+        q2s, at = np.unique(scale("renormalisation", xi[0]), return_inverse=True)
+        weight *= np.array([alphas(q2) for q2 in q2s.tolist()])[at] ** ids(orders, "alphas")[order]
+
+    # For each convolution: f by parton at the distinct pairs of x and Q², and each entry's pair.
+    densities = []
+    for i, (convolution, xf) in enumerate(zip(grid.descriptor["convolutions"], sets, strict=True)):
+        is_pdf = convolution["kind"] == "pdf"
+        mu2 = scale("factorisation", xi[1]) if is_pdf else scale("fragmentation", xi[2])
+        pairs, at = np.unique(numbers(entries, f"x{i + 1}") + 1j * mu2, return_inverse=True)
+        f = {}
+        for pid in set(ids(lumi, f"pid{i + 1}").tolist()):
+            own = -pid if convolution["particle"] < 0 and pid not in (21, 22, 23, 25) else pid
+            f[pid] = np.array([xf(own, p.real, p.imag) for p in pairs.tolist()]) / pairs.real
+        densities.append((f, at))
+
+    channel, luminosity = ids(entries, "channel_id"), np.zeros(len(entries))
+    for term in lumi.to_pylist():
+        rows = np.flatnonzero(channel == term["channel_id"])
+        partons = [f[term[f"pid{i + 1}"]][at[rows]] for i, (f, at) in enumerate(densities)]
+        luminosity[rows] += float(term["factor"]) * np.prod(partons, axis=0)
+    sums = np.bincount(ids(entries, "bin_id"), weight * luminosity, minlength=len(bins))
+    return sums / numbers(bins, "norm")
+
+
+def check_beams(descriptor: dict[str, Any], sets: Sequence[Set]) -> None:
+    pairs = zip(descriptor["convolutions"], sets, strict=True)
+    beams = [(abs(c["particle"]), c["polarised"], xf) for c, xf in pairs if c["kind"] == "pdf"]
+    if len(beams) >= 2 and beams[0][:2] == beams[1][:2] and beams[0][2] != beams[1][2]:
+        if descriptor.get("beams_folded"):
+            raise ValueError("the beams are folded, so one set must serve both [read-folded]")
+        if descriptor.get("beams_folded") is None:
+            warnings.warn("two sets are wrong if the beams are folded [read-folded]", stacklevel=3)
+
+
+def numbers(table: pa.Table, name: str) -> Array:
+    return np.array(table[name].to_numpy(), dtype=np.float64)
+
+
+def ids(table: pa.Table, name: str) -> NDArray[np.int64]:
+    return np.array(table[name].to_numpy(), dtype=np.int64)
