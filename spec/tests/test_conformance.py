@@ -65,7 +65,7 @@ def test_each_rule_that_a_file_can_break_has_a_grid():
     rules = {
         rule: "error" if "MUST" in text else "warning"
         for rule, text in items
-        if not rule.startswith(("read-", "write-")) and rule != "limit"
+        if not rule.startswith(("read-", "write-"))
     }
     assert {case["rule"]: case["severity"] for case in MANIFEST["invalid"]} == rules
 

@@ -64,8 +64,11 @@ def wrong_tables() -> dict[str, Grid]:
     entries = plain.tables["entries"]
     as_text = entries.set_column(6, "weight", entries["weight"].cast(pa.string()))
     reference, measured = with_reference(plain), with_measurement(plain)
+    orders = plain.tables["orders"]
+    too_many = [(n, n % 101, n // 101, 0, 0, 0) for n in range(10_001)]
     unfilled = with_tables(plain, entries=entries.slice(0, 0))
     return {
+        "limit": with_tables(plain, orders=table(" ".join(orders.column_names), too_many)),
         "column-missing": with_tables(plain, entries=entries.drop_columns("x2")),
         "column-type": with_tables(plain, entries=as_text),
         "column-null": with_cell(plain, "entries", "weight", 3, None),

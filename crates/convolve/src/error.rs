@@ -67,6 +67,9 @@ pub enum Error {
     /// A closure test was asked for, but no selected bin has a reference result.
     #[error("the grid has no reference results to compare with")]
     NoReference,
+    /// No selected bin has data.
+    #[error("the grid has no data to compare with in those bins; attach some first")]
+    NoData,
     /// A node is out of range, and [`OutOfRange::Error`](crate::OutOfRange::Error) was chosen.
     #[error("the grid leaves the range of {set}: {excess}")]
     #[non_exhaustive]

@@ -22,6 +22,8 @@ pub struct Options {
     pub(crate) scale_factors: Vec<ScaleFactors>,
     pub(crate) integrated: bool,
     pub(crate) asymmetry: bool,
+    /// Whether bins are normalised as their data are.
+    pub(crate) normalised: bool,
     pub(crate) out_of_range: OutOfRange,
     pub(crate) force_positive: bool,
     pub(crate) arch: pulp::Arch,
@@ -34,6 +36,7 @@ impl Options {
             scale_factors: vec![ScaleFactors::CENTRAL],
             integrated: false,
             asymmetry: false,
+            normalised: false,
             out_of_range: OutOfRange::default(),
             force_positive: false,
             arch: pulp::Arch::new(),
@@ -59,15 +62,11 @@ impl Options {
         self
     }
 
-    /// Whether the results are asymmetries.
-    pub fn has_asymmetry(&self) -> bool {
-        self.asymmetry
-    }
-
     /// What a value is called, and its unit if that is known.
     pub fn value_label(&self, header: &Header) -> Label {
         let named = |name: &str, unit| Label::new(Some(name.to_owned()), None, unit);
         match (self.asymmetry, self.integrated) {
+            _ if self.normalised => named("normalised", None),
             (true, _) => named("asymmetry", Some(String::new())),
             // The unit of the norms is not on record.
             (false, true) => named("integrated", None),

@@ -59,6 +59,12 @@ impl Selection {
         self
     }
 
+    /// The bins of a grid that are selected.
+    pub fn bin_ids(&self, header: &Header) -> Result<Vec<BinId>, Error> {
+        let selected = self.masks(header)?.bins;
+        Ok((0..selected.len()).filter(|&id| selected[id]).map(BinId::new).collect())
+    }
+
     /// The orders of a grid that are selected.
     pub fn order_ids(&self, header: &Header) -> Result<Vec<OrderId>, Error> {
         let selected = self.masks(header)?.orders;

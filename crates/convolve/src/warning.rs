@@ -61,6 +61,13 @@ pub enum Warning {
         /// The name of the second's.
         second: String,
     },
+    /// A set is compared with another by their uncertainties, and has none.
+    #[error("{set} has no further members, so its uncertainty is taken as zero")]
+    #[non_exhaustive]
+    NoUncertainty {
+        /// The set's name.
+        set: String,
+    },
     /// A closure test was made with other sets than the grid names for its reference results.
     #[error("the reference results are for {stated}, not for {given}")]
     #[non_exhaustive]
@@ -90,6 +97,7 @@ impl Warning {
         match (self, before) {
             (Self::Extrapolated { set, .. }, Self::Extrapolated { set: other, .. })
             | (Self::Zeroed { set, .. }, Self::Zeroed { set: other, .. }) => set == other,
+            (Self::MaybeFolded { .. }, Self::MaybeFolded { .. }) => true,
             _ => self == before,
         }
     }

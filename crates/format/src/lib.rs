@@ -29,6 +29,7 @@
 //! [`GridReader`] and [`GridWriter`] do the same a batch at a time, for grids of any size, and
 //! [`validate`] lists all that is wrong with a stored one.
 
+mod advice;
 mod check;
 mod container;
 mod error;
@@ -49,6 +50,7 @@ mod writer;
 
 pub use partongrid_units::{Pid, Q2};
 
+pub use advice::{Advice, advice};
 pub use error::Error;
 pub use model::bin::{Bin, Interval, ReferenceResult};
 pub use model::channel::{Channel, Term};
@@ -60,6 +62,7 @@ pub use model::grid::Grid;
 pub use model::header::{Header, HeaderParts};
 pub use model::ids::{BinId, ChannelId, OrderId, SubgridKey};
 pub use model::interpolation::{Axis, Interpolation, NodeMap};
+pub use model::measurement::{DataCorrelation, DataError, DataPoint, Dataset, Measurement};
 pub use model::order::Order;
 pub use model::scales::{Scale, ScaleForm, Scales};
 pub use model::subgrid::Subgrid;
@@ -77,6 +80,7 @@ pub mod internal {
     pub use crate::check::overlap::overlaps;
     pub use crate::container::sniff::{FileKind, sniff};
     pub use crate::model::ids::{check_id, id_mask};
+    pub use crate::model::remeasure::take_rows;
     pub use crate::panics::contain;
     pub use crate::rechunk::Rechunker;
     pub use crate::runs::run_bounds;

@@ -9,8 +9,18 @@ pub(crate) const ORDERS: usize = 10_000;
 pub(crate) const METADATA_KEYS: usize = 100_000;
 pub(crate) const FILES: usize = 10_000;
 pub(crate) const DESCRIPTOR_BYTES: usize = 4 << 20;
-/// For each table but the entries once decoded, and for all unknown files together.
-pub(crate) const IN_MEMORY_BYTES: u64 = 256 << 20;
+/// For the errors of a measurement, and for its correlations.
+pub(crate) const DATA_ROWS: usize = 1_000_000;
+/// For each table but the entries, once decoded.
+pub(crate) const TABLE_BYTES: usize = 64 << 20;
+/// For the pages of a row group of entries that are needed at once.
+pub(crate) const GROUP_BYTES: usize = 512 << 20;
+/// For an entry with all its columns, on average over a batch.
+pub(crate) const ENTRY_BYTES: usize = 1 << 10;
+/// For all unknown files together.
+pub(crate) const FURTHER_BYTES: u64 = 256 << 20;
 /// For all compressed members of a ZIP together.
 pub(crate) const INFLATED_BYTES: u64 = 64 << 30;
+/// Beyond `FURTHER_BYTES`, they may also inflate to only so many times the size of the ZIP.
+pub(crate) const INFLATION: u64 = 100;
 pub(crate) const DENSE_CELLS: usize = 1 << 27;

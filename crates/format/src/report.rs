@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-use crate::{Error, Fills, Rule, Severity, Table};
+use crate::{Advice, Error, Fills, Rule, Severity, Table};
 
 /// A rule broken in a million rows is listed this often, and then counted.
 const LISTED_PER_RULE: u64 = 100;
@@ -40,6 +40,7 @@ pub struct Report {
     listed: Vec<Finding>,
     row_counts: BTreeMap<(Rule, Table), u64>,
     pub(crate) fills: Option<Fills>,
+    pub(crate) advice: Vec<Advice>,
 }
 
 impl Report {
@@ -58,6 +59,11 @@ impl Report {
     /// The grid's counts of fills, if its descriptor could be read and has them.
     pub fn fills(&self) -> Option<&Fills> {
         self.fills.as_ref()
+    }
+
+    /// What would hurt the grid in an archive, if its header is valid.
+    pub fn advice(&self) -> &[Advice] {
+        &self.advice
     }
 
     /// Whether no MUST is broken. There may be warnings.

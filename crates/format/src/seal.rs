@@ -13,7 +13,7 @@ use crate::table::metadata::{DESCRIPTOR_KEY, Rows, descriptor_text};
 use crate::{Header, Report, Rule, Table};
 
 const METADATA: &str = Table::Metadata.file_name();
-const REMEDY: &str = "the grid is damaged or was edited. Fetch it again or, after a deliberate edit, remove \"files\" from the descriptor";
+const REMEDY: &str = "the grid is damaged or was edited. Fetch it again or, after a deliberate edit, seal it anew with `gridtool seal GRID`";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Item {
@@ -75,7 +75,7 @@ impl Seal {
                 Some(_) if name == METADATA => Ok(hash_rows(metadata, stated)),
                 Some(blob) => hash_blob(blob),
                 None => {
-                    if Table::from_file_name(name).is_none_or(|table| table == Table::Reference) {
+                    if Table::from_file_name(name).is_none_or(|table| !table.is_required()) {
                         report.add(
                             Rule::FileMissing,
                             Some(name),

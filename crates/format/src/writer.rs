@@ -32,6 +32,11 @@ impl WriteOptions {
         self
     }
 
+    /// Whether a grid that is already there is replaced.
+    pub fn overwrites(&self) -> bool {
+        self.overwrite
+    }
+
     /// Fails if a grid could not be started at `path`: worth asking before long work.
     pub fn check(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
@@ -137,6 +142,7 @@ fn write_header(staging: &mut Staging, header: &Header, mut seal: Seal) -> io::R
     if !header.reference.is_empty() {
         tables.push((Table::Reference, table::reference::encode(header)));
     }
+    tables.extend(table::measurement::encode(header));
     for (table, batch) in tables {
         let batch = batch.map_err(io::Error::other)?;
         seal.add(table.file_name(), Some(batch.num_rows()), write_table(staging, table, &batch)?);
@@ -167,7 +173,7 @@ fn write_header(staging: &mut Staging, header: &Header, mut seal: Seal) -> io::R
 /// Returns the file's SHA-256.
 fn write_table(staging: &mut Staging, table: Table, batch: &RecordBatch) -> io::Result<String> {
     // What the reader would refuse is not written. Page headers add far less than the margin.
-    let limit = limits::IN_MEMORY_BYTES as usize - (1 << 20);
+    let limit = limits::TABLE_BYTES - (1 << 20);
     let mut report = Report::default();
     report.within(table, "bytes", table::parquet::size_in_memory(batch), limit);
     report.conclude(None, Some(())).map_err(io::Error::other)?;

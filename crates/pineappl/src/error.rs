@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use partongrid_format::internal::FileKind;
 use partongrid_format::{BinId, Pid};
 
-/// Why a file could not be imported.
+/// Why a file could not be imported or exported.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {fault}", path.display())]
 pub struct Error {
@@ -34,6 +34,8 @@ pub(crate) enum Fault {
     Damaged(String),
     #[error("the PineAPPL grid cannot be imported: {0}")]
     Content(String),
+    #[error("the grid cannot be exported: {0}")]
+    Unfit(String),
 }
 
 impl Fault {
@@ -48,7 +50,7 @@ impl From<partongrid_format::Error> for Fault {
     }
 }
 
-/// Something that the import changed or left out.
+/// Something that an import or an export changed or left out.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Warning {
@@ -78,6 +80,13 @@ pub enum Warning {
     UndeclaredBasis {
         /// The first such id.
         pid: Pid,
+    },
+    /// A PineAPPL file has no place for something.
+    #[error("left out {what}, which a PineAPPL file cannot hold")]
+    #[non_exhaustive]
+    NotExported {
+        /// What.
+        what: &'static str,
     },
     /// A metadata key has a meaning of its own in partongrid.
     #[error("the metadata key {from:?} is reserved, and was renamed {to:?}")]

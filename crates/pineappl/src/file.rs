@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 
 use crate::Fault;
 
-const MAGIC: &[u8; 8] = b"PineAPPL";
+pub(crate) const MAGIC: &[u8; 8] = b"PineAPPL";
 /// Uncompressed. The largest real grids have about a gigabyte.
 const MAX_BYTES: u64 = 16 << 30;
 

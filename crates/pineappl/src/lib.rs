@@ -17,6 +17,7 @@
 
 mod convert;
 mod error;
+mod export;
 mod file;
 mod partons;
 mod survey;
@@ -25,8 +26,8 @@ mod v1;
 
 use std::path::Path;
 
-use partongrid_format::Grid;
 use partongrid_format::internal::contain;
+use partongrid_format::{Grid, WriteOptions};
 
 pub use error::{Error, Warning};
 
@@ -57,5 +58,22 @@ pub fn import(path: impl AsRef<Path>) -> Result<Import, Error> {
     };
     contain(import)
         .unwrap_or_else(|panic| Err(Fault::damaged(panic)))
+        .map_err(|fault| Error { path: path.to_owned(), fault })
+}
+
+/// Writes a PineAPPL file of version 1, compressed if the name ends in `.lz4`. Returns what the
+/// file has no room for.
+pub fn export(
+    grid: &Grid,
+    path: impl AsRef<Path>,
+    options: &WriteOptions,
+) -> Result<Vec<Warning>, Error> {
+    let path = path.as_ref();
+    let export = || {
+        let (theirs, warnings) = export::convert(grid)?;
+        export::write(&theirs, path, options.overwrites()).map(|()| warnings)
+    };
+    contain(export)
+        .unwrap_or_else(|panic| Err(Fault::Unfit(panic)))
         .map_err(|fault| Error { path: path.to_owned(), fault })
 }

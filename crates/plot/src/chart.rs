@@ -12,10 +12,15 @@ pub(crate) struct Pen {
     pub(crate) colour: &'static str,
     pub(crate) dashes: &'static str,
     pub(crate) marker: usize,
+    /// Whether even a bin is drawn as a marker with a bar.
+    pub(crate) is_data: bool,
 }
 
 impl Pen {
-    pub(crate) const GREY: Self = Self { colour: "#707070", dashes: DASHES[1], marker: 3 };
+    pub(crate) const GREY: Self =
+        Self { colour: "#707070", dashes: DASHES[1], marker: 3, is_data: false };
+    pub(crate) const DATA: Self =
+        Self { colour: "#000000", dashes: DASHES[0], marker: 0, is_data: true };
 
     /// Dashes as well as colours differ, so that a line shows through one that covers it.
     pub(crate) fn number(index: usize) -> Self {
@@ -23,6 +28,7 @@ impl Pen {
             colour: COLOURS[index % COLOURS.len()],
             dashes: DASHES[index % DASHES.len()],
             marker: index,
+            is_data: false,
         }
     }
 }

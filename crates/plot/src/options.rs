@@ -19,18 +19,21 @@ pub enum Panel {
     Ratio,
     /// `pull`: how far each set is from the first, in units of their uncertainties.
     Pull,
+    /// `data`: the data and each set, over the first set.
+    Data,
     /// `mc`: the Monte Carlo error of the reference results.
     MonteCarlo,
     /// `closure`: the grid over the reference results.
     Closure,
 }
 
-const NAMES: [(Panel, &str); 7] = [
+const NAMES: [(Panel, &str); 8] = [
     (Panel::Ew, "ew"),
     (Panel::Scale, "scale"),
     (Panel::Pdf, "pdf"),
     (Panel::Ratio, "ratio"),
     (Panel::Pull, "pull"),
+    (Panel::Data, "data"),
     (Panel::MonteCarlo, "mc"),
     (Panel::Closure, "closure"),
 ];
@@ -77,6 +80,7 @@ pub struct Plot {
     pub(crate) y_scale: AxisScale,
     pub(crate) level: ConfidenceLevel,
     pub(crate) limit: usize,
+    pub(crate) data: bool,
 }
 
 impl Plot {
@@ -91,6 +95,7 @@ impl Plot {
             y_scale: AxisScale::Auto,
             level: ConfidenceLevel::ONE_SIGMA,
             limit: 6,
+            data: true,
         }
     }
 
@@ -123,6 +128,11 @@ impl Plot {
     /// The confidence level of the sets' bands.
     pub fn confidence_level(self, level: ConfidenceLevel) -> Self {
         Self { level, ..self }
+    }
+
+    /// Whether a distribution shows the data that the grid holds. It does by default.
+    pub fn data(self, data: bool) -> Self {
+        Self { data, ..self }
     }
 
     /// How many channels are drawn one by one. The default is 6.

@@ -55,6 +55,11 @@ impl Corpus {
         Some(Self(folder))
     }
 
+    /// Where it is.
+    pub fn folder(&self) -> &Path {
+        &self.0
+    }
+
     /// The PineAPPL file of a grid.
     pub fn grid(&self, name: &str) -> PathBuf {
         self.0.join(format!("grids/{name}.pineappl.lz4"))

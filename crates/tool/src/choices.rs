@@ -93,7 +93,7 @@ pub(crate) struct Choices {
     integrated: bool,
     /// Give (σ₊ − σ₋)/(σ₊ + σ₋) of the bins that mirror each other around zero
     #[arg(long)]
-    asymmetry: bool,
+    pub(crate) asymmetry: bool,
     #[command(flatten)]
     pub(crate) sets: SetChoices,
 }
@@ -209,7 +209,7 @@ impl Band {
 pub(crate) struct Errors {
     /// The confidence level in per cent [default: 68.27, one standard deviation]
     #[arg(long, value_name = "P", value_parser = level)]
-    cl: Option<ConfidenceLevel>,
+    pub(crate) cl: Option<ConfidenceLevel>,
     /// Vary only these sets of A,B,…, counted from 1 [default: all]
     #[arg(long, value_name = "N", value_delimiter = ',')]
     vary: Vec<NonZeroUsize>,
@@ -231,7 +231,12 @@ impl Errors {
         if self.vary.is_empty() {
             return Ok(all);
         }
-        let vary = |sets: Sets| sets.vary(self.vary.iter().map(|number| number.get() - 1));
+        // Beside A,B, a single set stands for each of the two.
+        let most = all.iter().map(|sets| sets.members().len()).max().unwrap_or(0);
+        let vary = |sets: Sets| match most > 1 && sets.members().len() == 1 {
+            true => Ok(sets),
+            false => sets.vary(self.vary.iter().map(|number| number.get() - 1)),
+        };
         all.into_iter().map(vary).collect::<Result<_, _>>().context("--vary")
     }
 }

@@ -48,6 +48,11 @@ impl Input {
         Ok(Self { path: path.to_owned(), content })
     }
 
+    pub(crate) fn open_ignoring_seal(path: &Path) -> anyhow::Result<Self> {
+        let content = Content::Stored(Box::new(GridReader::open_ignoring_seal(path)?));
+        Ok(Self { path: path.to_owned(), content })
+    }
+
     /// With the reference results that the metadata holds as text, if that is asked for.
     pub(crate) fn with_results(self, results: Option<Results>) -> anyhow::Result<Self> {
         let Some(results) = results else { return Ok(self) };

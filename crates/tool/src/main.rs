@@ -12,8 +12,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
-    channels, convolve, copy, diff, edit, fill, import, info, manuals, merge, orders, plot, pull,
-    uncert, validate,
+    attach, channels, compare, convolve, copy, diff, edit, export, fill, import, info, manuals,
+    merge, orders, plot, pull, seal, uncert, validate,
 };
 
 /// Makes, checks and convolves the interpolation grids of collider physics.
@@ -34,7 +34,9 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Import(import::Args),
+    Export(export::Args),
     Copy(copy::Args),
+    Seal(seal::Args),
     Fill(fill::Args),
     Merge(merge::Args),
     Edit(edit::Args),
@@ -48,6 +50,8 @@ enum Command {
     Channels(channels::Args),
     Pull(pull::Args),
     Diff(diff::Args),
+    Attach(attach::Args),
+    Compare(compare::Args),
     Plot(plot::Args),
     Completions(manuals::Completions),
     Manpages(manuals::Manpages),
@@ -60,6 +64,10 @@ fn run(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Command::Import(args) => args.run(),
         Command::Copy(args) => args.run(),
+        Command::Seal(args) => args.run(),
+        Command::Export(args) => args.run(),
+        Command::Attach(args) => args.run(),
+        Command::Compare(args) => args.run(),
         Command::Fill(args) => args.run(),
         Command::Merge(args) => args.run(),
         Command::Edit(args) => args.run(),

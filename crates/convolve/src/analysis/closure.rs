@@ -56,7 +56,12 @@ impl Analysis<'_> {
         if results.is_empty() {
             return Err(Error::NoReference);
         }
-        let options = Options { integrated: false, asymmetry: false, ..self.options.clone() };
+        let options = Options {
+            integrated: false,
+            asymmetry: false,
+            normalised: false,
+            ..self.options.clone()
+        };
         let predictions = Self::new(self.grid)
             .with_selection(Selection::all().bins(results.iter().map(|result| result.bin)))
             .with_options(options.scale_factors([ScaleFactors::CENTRAL]))

@@ -18,7 +18,7 @@ pub use uncertainties::Uncertainties;
 
 use crate::evaluate::{Evaluation, Sums};
 use crate::prepare::{self, Layout, Part, Split};
-use crate::{Error, Inputs, Options, Predictions, Selection};
+use crate::{Error, Inputs, Options, Predictions, ScaleFactors, Selection};
 
 /// A grid with the choices that all questions about it share.
 ///
@@ -44,7 +44,7 @@ impl<'a> Analysis<'a> {
 
     /// With these options.
     pub fn with_options(self, options: Options) -> Self {
-        Self { options, ..self }
+        Self { options: Options { normalised: self.options.normalised, ..options }, ..self }
     }
 
     /// The header of the grid.
@@ -62,6 +62,40 @@ impl<'a> Analysis<'a> {
         &self.options
     }
 
+    /// Of only the selected bins that have data, and normalised where those are: what compares with
+    /// the grid's measurement. Fails for integrated values and asymmetries, which do not.
+    pub fn as_measured(&self) -> Result<Self, Error> {
+        let (header, selected) = (self.header(), self.selection.masks(self.header())?.bins);
+        let points: Vec<_> =
+            header.measurement.points.iter().filter(|point| selected[point.bin.index()]).collect();
+        if points.is_empty() {
+            return Err(Error::NoData);
+        }
+        if self.options.integrated || self.options.asymmetry {
+            return Err(Error::Argument(
+                "the data are neither integrated nor an asymmetry".to_owned(),
+            ));
+        }
+        let normalised = points
+            .iter()
+            .any(|point| header.descriptor.datasets[point.dataset].normalised_to.is_some());
+        let selection = self.selection.clone().bins(points.iter().map(|point| point.bin));
+        Ok(Self {
+            grid: self.grid,
+            selection,
+            options: Options { normalised, ..self.options.clone() },
+        })
+    }
+
+    /// Whether this is what reference results are of, in the bins selected: all orders and
+    /// channels, at the central scales.
+    pub fn is_as_generated(&self) -> Result<bool, Error> {
+        let masks = self.selection.masks(self.header())?;
+        Ok(masks.orders.iter().chain(&masks.channels).all(|&selected| selected)
+            && self.options.scale_factors.first() == Some(&ScaleFactors::CENTRAL)
+            && !(self.options.asymmetry || self.options.normalised))
+    }
+
     /// A prediction for each of `inputs` and each choice of scale factors.
     pub fn convolve(&self, inputs: &[Inputs<'_>]) -> Result<Predictions, Error> {
         let [sums] = self.evaluate(&self.layout(Split::None)?, [(inputs, &self.options)])?;
@@ -69,7 +103,13 @@ impl<'a> Analysis<'a> {
     }
 
     fn layout(&self, split: Split) -> Result<Layout, Error> {
-        Layout::new(self.header(), &self.selection, split)
+        if !self.options.normalised {
+            return Layout::new(self.header(), &self.selection, split);
+        }
+        // The total needs the bins that are not selected too.
+        let measured = self.header().measurement.points.iter().map(|point| point.bin);
+        let bins = self.selection.bin_ids(self.header())?.into_iter().chain(measured);
+        Layout::new(self.header(), &self.selection.clone().bins(bins), split)
     }
 
     /// The options with only the first scale choice.
@@ -99,6 +139,10 @@ impl<'a> Analysis<'a> {
         })?;
         let mut sums =
             evaluations.into_iter().map(Evaluation::finish).collect::<Result<Vec<_>, _>>()?;
+        if self.options.normalised {
+            let shown = self.selection.bin_ids(self.header())?;
+            sums.iter_mut().try_for_each(|sums| sums.normalise(self.header(), &shown))?;
+        }
         Ok(std::array::from_fn(|_| sums.remove(0)))
     }
 }

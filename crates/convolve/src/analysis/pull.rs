@@ -4,6 +4,7 @@ use partongrid_format::{BinId, ChannelId};
 use super::Analysis;
 use super::breakdown::ranking;
 use crate::prepare::Split;
+use crate::warning::add_distinct;
 use crate::{ConfidenceLevel, Error, Sets, Warning};
 
 /// How far apart two sets are in one bin.
@@ -80,8 +81,10 @@ impl Analysis<'_> {
             Ok(Pull { bin, values: [a, b], error, total: over_error(b - a), channels })
         };
         let bins = totals[0].bins.iter().enumerate().map(pull).collect::<Result<_, Error>>()?;
-        let [mut first, second] = totals;
-        first.add_warnings(second.warnings);
-        Ok(Pulls { bins, warnings: first.warnings })
+        let exact = [first, second].into_iter().filter(|sets| !sets.has_uncertainty());
+        let mut warnings =
+            exact.map(|sets| Warning::NoUncertainty { set: sets.name().to_owned() }).collect();
+        totals.into_iter().for_each(|total| add_distinct(&mut warnings, total.warnings));
+        Ok(Pulls { bins, warnings })
     }
 }

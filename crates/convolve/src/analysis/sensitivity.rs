@@ -10,7 +10,7 @@ use partongrid_format::Convolution;
 
 use super::Analysis;
 use crate::evaluate::{AxisShares, Evaluation};
-use crate::prepare::Split;
+use crate::prepare::{Layout, Split};
 use crate::{Error, Inputs, Q2, Warning};
 
 const CELLS_PER_DECADE: f64 = 20.0;
@@ -52,8 +52,8 @@ type Rows = BTreeMap<i32, BTreeMap<i32, f64>>;
 impl Analysis<'_> {
     /// Where in (x, Q²) the selected bins are sensitive to the densities, at the first scale choice.
     pub fn sensitivity(&self, inputs: &Inputs<'_>) -> Result<Sensitivity, Error> {
-        let (layout, options) =
-            (self.layout(Split::None)?, self.central_options().asymmetry(false));
+        let layout = Layout::new(self.header(), &self.selection, Split::None)?;
+        let options = self.central_options().asymmetry(false);
         let convolutions = &layout.header.descriptor.convolutions;
         let mut evaluation = Evaluation::new(&layout, std::slice::from_ref(inputs), &options)?;
         let mut by_bin = vec![BTreeMap::<usize, Rows>::new(); convolutions.len()];

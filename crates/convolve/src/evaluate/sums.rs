@@ -42,6 +42,42 @@ impl Sums {
         }
     }
 
+    /// Divides the bins of each normalised dataset, which must all be here, by their total. Then
+    /// keeps only those `shown`.
+    pub(crate) fn normalise(&mut self, header: &Header, shown: &[BinId]) -> Result<(), Error> {
+        let place = |bin: BinId| self.bins.partition_point(|&other| other < bin);
+        let totals = self.values.sum_axis(Axis(3));
+        for (id, dataset) in header.descriptor.datasets.iter().enumerate() {
+            let Some(target) = dataset.normalised_to else { continue };
+            let bins = || {
+                header
+                    .measurement
+                    .points
+                    .iter()
+                    .filter(|point| point.dataset == id)
+                    .map(|point| point.bin)
+            };
+            let integrated = bins()
+                .map(|bin| &totals.index_axis(Axis(2), place(bin)) * header.bins[bin.index()].norm);
+            let Some(total) = integrated.reduce(|sum, own| sum + own) else { continue };
+            if total.iter().any(|total| !total.is_normal()) {
+                return Err(Error::Argument(format!(
+                    "the bins of {:?} add up to zero, so they cannot be normalised",
+                    dataset.name
+                )));
+            }
+            let factors = (target / total).insert_axis(Axis(2));
+            for bin in bins() {
+                let mut values = self.values.index_axis_mut(Axis(2), place(bin));
+                values *= &factors;
+            }
+        }
+        self.values =
+            self.values.select(Axis(2), &shown.iter().copied().map(place).collect::<Vec<_>>());
+        self.bins = shown.to_vec();
+        self.check_finite()
+    }
+
     /// Makes each pair of bins (σ₊ − σ₋)/(σ₊ + σ₋). Each group is divided by the sum of all.
     pub(super) fn take_asymmetry(&mut self, pairs: &[[usize; 2]]) -> Result<(), Error> {
         let totals = self.values.sum_axis(Axis(3));

@@ -81,16 +81,10 @@ fn subgrids(grids: [&Grid; 2]) -> BTreeMap<Key, [Vec<Range<usize>>; 2]> {
             .zip(&mut next)
             .map(|(channel, id)| channels.id_or(channel, id))
             .collect();
-        let mut start = 0;
-        while start < entries.len() {
-            let key = entries.key(start);
-            let end = (start..entries.len())
-                .find(|&row| entries.key(row) != key)
-                .unwrap_or(entries.len());
+        for (key, rows) in entries.subgrids() {
             let key =
                 (key.bin.index(), order_ids[key.order.index()], channel_ids[key.channel.index()]);
-            subgrids.entry(key).or_default()[side].push(start..end);
-            start = end;
+            subgrids.entry(key).or_default()[side].push(rows);
         }
     }
     subgrids

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use partongrid_format::{Header, Label, ReferenceResult};
+use arrow_array::cast::AsArray;
+use partongrid_format::internal::take_rows;
+use partongrid_format::{Header, Label, ReferenceResult, Table};
 
 use super::{Aspect, Diff, Difference};
 use crate::meaning::{ChannelIndex, is_close, same_edges};
@@ -18,6 +20,7 @@ pub(super) fn differences(diff: &Diff, headers: [&Header; 2]) -> Vec<Difference>
     comparison.bins();
     comparison.orders_and_channels();
     comparison.reference(diff);
+    comparison.data(diff);
     comparison.metadata();
     comparison.found
 }
@@ -149,6 +152,53 @@ impl Comparison<'_> {
         }
     }
 
+    fn data(&mut self, diff: &Diff) {
+        let mut numbers = BTreeMap::<String, [Option<f64>; 2]>::new();
+        for (side, factor) in [1.0, diff.factor].into_iter().enumerate() {
+            let (header, mut add) = (self.headers[side], |place, number| {
+                numbers.entry(place).or_default()[side] = Some(number)
+            });
+            for point in &header.measurement.points {
+                add(
+                    format!(
+                        "bin {}, from {}",
+                        point.bin, header.descriptor.datasets[point.dataset].name
+                    ),
+                    factor * point.value,
+                );
+            }
+            for error in &header.measurement.errors {
+                add(format!("bin {}, {} down", error.bin, error.source), factor * error.down);
+                add(format!("bin {}, {} up", error.bin, error.source), factor * error.up);
+            }
+            for own in &header.measurement.correlations {
+                add(
+                    format!("bins {} and {}, {}", own.bins[0], own.bins[1], own.source),
+                    own.coefficient,
+                );
+            }
+        }
+        for (place, numbers) in numbers {
+            if !matches!(numbers, [Some(a), Some(b)] if diff.agree(a, b)) {
+                self.note(
+                    Aspect::Data,
+                    place,
+                    numbers.map(|number| number.map(|number| format!("{number:?}"))),
+                );
+            }
+        }
+        for index in 0..self.most(|header| header.descriptor.datasets.len()) {
+            let datasets = self.headers.map(|header| header.descriptor.datasets.get(index));
+            if datasets[0] != datasets[1] {
+                self.note(
+                    Aspect::Data,
+                    format_args!("record of dataset {index}"),
+                    datasets.map(|own| Some(own?.name.clone())),
+                );
+            }
+        }
+    }
+
     fn metadata(&mut self) {
         self.maps("key", |header| &header.metadata, Clone::clone);
         self.maps("file", |header| &header.unknown_files, |bytes| format!("{} bytes", bytes.len()));
@@ -156,7 +206,17 @@ impl Comparison<'_> {
         let tables: BTreeSet<_> =
             a.unknown_columns.keys().chain(b.unknown_columns.keys()).collect();
         for table in tables {
-            let batches = self.headers.map(|header| header.unknown_columns.get(table));
+            let batches = self.headers.map(|header| {
+                let batch = header.unknown_columns.get(table)?;
+                // Those of the metadata stand as they were stored, after their keys.
+                let mut rows: Vec<usize> = (0..batch.num_rows()).collect();
+                if let Some(keys) =
+                    batch.column(0).as_string_opt::<i32>().filter(|_| *table == Table::Metadata)
+                {
+                    rows.sort_by_key(|&row| keys.value(row));
+                }
+                take_rows(batch, rows).ok()
+            });
             if batches[0] != batches[1] {
                 let texts = batches
                     .map(|batch| batch.map(|batch| format!("{} columns", batch.num_columns())));

@@ -32,11 +32,13 @@ pub enum Aspect {
     Entries,
     /// The generator's own results.
     Reference,
+    /// The measurement.
+    Data,
     /// Free text, the records of filling and rounding, and further columns and files.
     Metadata,
 }
 
-const NAMES: [(Aspect, &str); 8] = [
+const NAMES: [(Aspect, &str); 9] = [
     (Aspect::Convolutions, "convolutions"),
     (Aspect::Labels, "labels"),
     (Aspect::Bins, "bins"),
@@ -44,6 +46,7 @@ const NAMES: [(Aspect, &str); 8] = [
     (Aspect::Channels, "channels"),
     (Aspect::Entries, "entries"),
     (Aspect::Reference, "reference"),
+    (Aspect::Data, "data"),
     (Aspect::Metadata, "metadata"),
 ];
 

@@ -3,7 +3,7 @@ use std::ops::RangeInclusive;
 use partongrid_format::{Bin, BinId, Interval, ReferenceResult, Table};
 
 use super::rows::BIN;
-use super::{Editor, deleting, follow, marked, renumber};
+use super::{Editor, data, deleting, follow, marked, renumber};
 use crate::Error;
 use crate::error::require;
 
@@ -70,6 +70,7 @@ impl Editor {
         }
         let whole = || sums.iter().enumerate().filter(|(_, sum)| sum.2 == 0);
         self.change_header(|parts| {
+            data::follow_ids(parts, &new_ids)?;
             parts.bins = kept.iter().map(|&bin| bins[bin].clone()).collect();
             parts.reference = whole()
                 .map(|(bin, sum)| ReferenceResult::new(BinId::new(bin), sum.0, sum.1))
@@ -99,6 +100,7 @@ impl Editor {
             (self.parts.bins.clone(), self.parts.descriptor.labels.observables.len());
         let outdates_labels = labels > 0 && labels != bins[0].edges.len();
         self.change_header(|parts| {
+            data::follow_norms(parts, &bins)?;
             parts.bins = bins;
             parts.descriptor.labels.observables.retain(|_| !outdates_labels);
             Ok(())

@@ -3,6 +3,7 @@
 mod beams;
 mod bins;
 mod channels;
+mod data;
 mod interpolate;
 mod orders;
 mod results;
@@ -11,11 +12,7 @@ mod shrink;
 mod text;
 mod weights;
 
-use std::sync::Arc;
-
-use arrow_array::{RecordBatch, UInt64Array};
-use arrow_schema::{Field, Schema};
-use arrow_select::take::take;
+use arrow_array::RecordBatch;
 use partongrid_format::internal::id_mask;
 use partongrid_format::{Bin, Grid, Header, HeaderParts, Table};
 
@@ -28,12 +25,13 @@ use rows::Rows;
 /// A grid being edited. Ids always refer to the grid as the edits so far have left it.
 ///
 /// Reference results follow each edit or, if they would no longer be true, are left out with a
-/// warning. Keys, columns and files that this version does not know are kept with their rows. An
+/// warning. An edit that would make attached data untrue is refused. Keys, columns and files that this version does not know are kept with their rows. An
 /// edit that fails changes nothing.
 #[derive(Clone, Debug)]
 pub struct Editor {
     parts: HeaderParts,
     rows: Rows,
+    units_at_start: Vec<Option<String>>,
     warnings: Vec<Warning>,
 }
 
@@ -43,6 +41,7 @@ impl Editor {
         Self {
             parts: grid.header().clone().into_parts(),
             rows: Rows::new(grid.entries()),
+            units_at_start: data::units(grid.header()),
             warnings: Vec::new(),
         }
     }
@@ -54,6 +53,7 @@ impl Editor {
 
     /// The edited grid, and what the user should be told.
     pub fn finish(self) -> Result<(Grid, Vec<Warning>), Error> {
+        self.check_data_units()?;
         let header = Header::new(self.parts)?;
         let entries = self.rows.into_entries(&header)?;
         Ok((Grid::new(header, [entries])?, self.warnings))
@@ -144,19 +144,7 @@ fn take_rows(
     batch: &RecordBatch,
     sources: impl IntoIterator<Item: Into<Option<usize>>>,
 ) -> Result<RecordBatch, Error> {
-    let sources: UInt64Array =
-        sources.into_iter().map(|source| source.into().map(|row| row as u64)).collect();
-    let fields: Vec<Field> = batch
-        .schema_ref()
-        .fields()
-        .iter()
-        .map(|field| Field::clone(field).with_nullable(true))
-        .collect();
-    let columns =
-        batch.columns().iter().map(|column| take(column, &sources, None)).collect::<Result<_, _>>();
-    columns
-        .and_then(|columns| RecordBatch::try_new(Arc::new(Schema::new(fields)), columns))
-        .map_err(arrow_failure)
+    partongrid_format::internal::take_rows(batch, sources).map_err(arrow_failure)
 }
 
 fn arrow_failure(error: arrow_schema::ArrowError) -> Error {

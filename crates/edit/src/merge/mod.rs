@@ -1,6 +1,7 @@
 //! Adds up grids, one input after another.
 
 mod bins;
+mod data;
 mod header;
 mod runs;
 mod sums;
@@ -16,6 +17,7 @@ use crate::error::require;
 use crate::meaning::ChannelIndex;
 use crate::{Error, Warning};
 use bins::Bins;
+use data::Data;
 use header::Common;
 pub(crate) use sums::Sums;
 
@@ -64,6 +66,7 @@ pub struct Merger {
 struct State {
     common: Common,
     bins: Bins,
+    data: Data,
     orders: Vec<Order>,
     order_ids: HashMap<Order, usize>,
     channels: Vec<Channel>,
@@ -95,6 +98,7 @@ impl Merger {
         let state = self.state.get_or_insert_with(|| State {
             common: Common::new(name, header),
             bins: Bins::default(),
+            data: Data::new(header),
             orders: Vec::new(),
             order_ids: HashMap::new(),
             channels: Vec::new(),
@@ -103,6 +107,7 @@ impl Merger {
         });
         state.common.add(name, header)?;
         let bins = state.bins.add(name, header, &factors)?;
+        state.data.add(name, header, &bins)?;
         let orders: Vec<usize> = header.orders.iter().map(|&order| state.order_id(order)).collect();
         let channels: Vec<usize> =
             header.channels.iter().map(|channel| state.channel_id(channel)).collect();
@@ -158,10 +163,11 @@ impl Merger {
         mut take: impl FnMut(&mut T, Entries) -> Result<(), Error>,
     ) -> Result<(T, Vec<Warning>), Error> {
         require!(!self.failed, "an input could not be added, so the merge is incomplete");
-        let State { common, bins, orders, channels, sums, .. } =
+        let State { common, bins, data, orders, channels, sums, .. } =
             self.state.ok_or_else(|| Error::Argument("there is nothing to merge".to_owned()))?;
         let (mut parts, mut warnings): (HeaderParts, _) = common.finish();
         let places = bins.finish(self.average, &mut parts, &mut warnings)?;
+        data.finish(&mut parts, |place| places[place].0);
         (parts.orders, parts.channels) = (orders, channels);
         let header = Header::new(parts)?;
         let mut target = start(&header)?;

@@ -1,6 +1,7 @@
 //! Merging and editing as a user of the crate meets them.
 
 mod comparing;
+mod data;
 mod editing;
 mod files;
 mod keeping;

@@ -38,6 +38,10 @@ pub(crate) fn alone(descriptor: &Descriptor, report: &mut Report) -> bool {
     if descriptor.weight_bits.is_some_and(|bits| !(1..=53).contains(&bits)) {
         report.table(Rule::DescriptorSchema, HERE, "weight_bits must lie between 1 and 53");
     }
+    let mut totals = descriptor.datasets.iter().filter_map(|dataset| dataset.normalised_to);
+    if !totals.all(|total| total > 0.0 && total.is_finite()) {
+        report.table(Rule::DescriptorSchema, HERE, "a dataset's normalised_to must be positive");
+    }
     scale_definitions(descriptor, report);
     folding(descriptor, report);
     if let Some(interpolation) = &descriptor.interpolation {

@@ -1,6 +1,7 @@
 //! The rules on the values of a header, whether it was read or built in memory.
 
 pub(crate) mod descriptor;
+pub(crate) mod measurement;
 pub(crate) mod overlap;
 
 use std::collections::{HashMap, HashSet};
@@ -24,6 +25,12 @@ pub(crate) fn header(parts: &HeaderParts, report: &mut Report) {
     descriptor::with_orders(&parts.descriptor, &parts.orders, report);
     channels(parts, report);
     reference(&parts.reference, parts.bins.len(), report);
+    measurement::check(
+        &parts.measurement,
+        parts.bins.len(),
+        parts.descriptor.datasets.len(),
+        report,
+    );
     metadata(parts, report);
     unknown_columns(parts, report);
     unknown_files(parts, report);
@@ -145,6 +152,9 @@ fn unknown_columns(parts: &HeaderParts, report: &mut Report) {
             Table::Orders => parts.orders.len(),
             Table::Lumi => parts.channels.iter().map(|channel| channel.terms.len()).sum(),
             Table::Reference => parts.reference.len(),
+            Table::Data => parts.measurement.points.len(),
+            Table::DataErrors => parts.measurement.errors.len(),
+            Table::DataCorrelations => parts.measurement.correlations.len(),
             Table::Metadata if table::metadata::keys_of(batch).is_some() => batch.num_rows(),
             Table::Metadata | Table::Entries => {
                 report.table(Rule::ColumnMissing, table, "its unknown columns match no rows");
@@ -178,7 +188,7 @@ fn unknown_files(parts: &HeaderParts, report: &mut Report) {
 
 /// Whether the files beside the tables are few and small enough.
 pub(crate) fn further_files(count: usize, bytes: u64, report: &mut Report) -> bool {
-    let (most, most_bytes) = (limits::FILES - Table::ALL.len(), limits::IN_MEMORY_BYTES);
+    let (most, most_bytes) = (limits::FILES - Table::ALL.len(), limits::FURTHER_BYTES);
     let within = count <= most && bytes <= most_bytes;
     if !within {
         let message = format!(

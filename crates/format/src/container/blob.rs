@@ -92,7 +92,6 @@ impl Blob {
             .try_for_each(|start| self.read_up_to(start, BLOCK).map(|block| take(&block)))
     }
 
-    /// For files that no SHA-256 covers.
     pub(crate) fn verify_crc32(&self) -> io::Result<()> {
         let Some(stated) = self.crc32 else { return Ok(()) };
         let mut hasher = crc32fast::Hasher::new();

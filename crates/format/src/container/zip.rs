@@ -36,7 +36,7 @@ struct Member {
 fn read(file: File, report: &mut Report) -> ZipResult<Option<Files>> {
     let file_size = file.metadata()?.len();
     let mut archive = ZipArchive::new(BufReader::new(&file))?;
-    let Some(members) = list(&mut archive, report)? else { return Ok(None) };
+    let Some(members) = list(&mut archive, file_size, report)? else { return Ok(None) };
 
     let shared = Arc::new(Mutex::new(file.try_clone()?));
     let mut files = Files::new();
@@ -57,6 +57,7 @@ fn read(file: File, report: &mut Report) -> ZipResult<Option<Files>> {
 /// The grid's files, named from the folder that holds the metadata.
 fn list(
     archive: &mut ZipArchive<BufReader<&File>>,
+    file_size: u64,
     report: &mut Report,
 ) -> ZipResult<Option<Vec<Member>>> {
     if !file_count_is_within_limit(archive.len(), report) {
@@ -100,11 +101,12 @@ fn list(
     let further = || members.iter().filter(|member| !is_table(member));
     check::further_files(further().count(), further().fold(0, total), report);
     let inflated = members.iter().filter(|member| !member.is_stored).fold(0, total);
-    if inflated > limits::INFLATED_BYTES {
-        let message = format!(
-            "the ZIP inflates to {inflated} bytes; the limit is {}",
-            limits::INFLATED_BYTES
-        );
+    let limit = file_size
+        .saturating_mul(limits::INFLATION)
+        .clamp(limits::FURTHER_BYTES, limits::INFLATED_BYTES);
+    if inflated > limit {
+        let message =
+            format!("the ZIP inflates to {inflated} bytes; for its size the limit is {limit}");
         report.add(Rule::Limit, None, message);
     }
     Ok(report.is_valid().then_some(members))

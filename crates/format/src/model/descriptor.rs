@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::UnknownKeys;
-use crate::{Interpolation, Pid, Scales};
+use crate::{Dataset, Interpolation, Pid, Scales};
 
 /// A version of the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -226,6 +226,9 @@ pub struct Descriptor {
     pub weight_bits: Option<u8>,
     /// The origin of the reference results.
     pub reference: Option<ReferenceInfo>,
+    /// The origins of the measurement.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub datasets: Vec<Dataset>,
     #[serde(flatten)]
     pub(crate) unknown: UnknownKeys,
 }
@@ -244,6 +247,7 @@ impl Descriptor {
             fills: None,
             weight_bits: None,
             reference: None,
+            datasets: Vec::new(),
             unknown: UnknownKeys::new(),
         }
     }

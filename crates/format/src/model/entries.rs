@@ -114,6 +114,17 @@ impl Entries {
         SubgridKey::new(BinId::new(bin), OrderId::new(order), ChannelId::new(channel))
     }
 
+    /// The consecutive rows that share a subgrid. In a [`Grid`](crate::Grid) each subgrid comes once.
+    pub fn subgrids(&self) -> impl Iterator<Item = (SubgridKey, std::ops::Range<usize>)> {
+        let mut end = 0;
+        std::iter::from_fn(move || {
+            let start = Some(end).filter(|&start| start < self.len())?;
+            let key = self.key(start);
+            end = (start..self.len()).find(|&row| self.key(row) != key).unwrap_or(self.len());
+            Some((key, start..end))
+        })
+    }
+
     /// The `bin_id` column.
     pub fn bin_ids(&self) -> &[i32] {
         self.ids(0)

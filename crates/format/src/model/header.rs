@@ -7,7 +7,8 @@ use bytes::Bytes;
 
 use super::entries::Shape;
 use crate::{
-    Bin, Channel, Descriptor, Error, Finding, Order, ReferenceResult, Report, Table, check,
+    Bin, Channel, Descriptor, Error, Finding, Measurement, Order, ReferenceResult, Report, Table,
+    check,
 };
 
 /// Everything in a grid but its entries, unchecked and free to change.
@@ -26,8 +27,10 @@ pub struct HeaderParts {
     pub metadata: BTreeMap<String, String>,
     /// The generator's own results, for some bins or all.
     pub reference: Vec<ReferenceResult>,
-    /// Columns that this version does not know, with a row for each bin, order, term or reference
-    /// result. Those of the metadata start with its `key` column; entries hold their own.
+    /// What an experiment measured, in some bins or all.
+    pub measurement: Measurement,
+    /// Columns that this version does not know, with a row for each row that is written to their
+    /// table. Those of the metadata start with its `key` column; entries hold their own.
     pub unknown_columns: BTreeMap<Table, RecordBatch>,
     /// Files that this version does not know, by name.
     pub unknown_files: BTreeMap<String, Bytes>,
@@ -48,6 +51,7 @@ impl HeaderParts {
             channels,
             metadata: BTreeMap::new(),
             reference: Vec::new(),
+            measurement: Measurement::default(),
             unknown_columns: BTreeMap::new(),
             unknown_files: BTreeMap::new(),
         }

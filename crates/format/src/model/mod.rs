@@ -8,7 +8,9 @@ pub(crate) mod grid;
 pub(crate) mod header;
 pub(crate) mod ids;
 pub(crate) mod interpolation;
+pub(crate) mod measurement;
 pub(crate) mod order;
+pub(crate) mod remeasure;
 pub(crate) mod scales;
 pub(crate) mod subgrid;
 

@@ -11,7 +11,7 @@ use crate::model::entries::Shape;
 use crate::seal::Seal;
 use crate::table::parquet::ParquetFile;
 use crate::table::{self, Decoded, metadata};
-use crate::{HeaderParts, Report, Rule, Table, check, limits};
+use crate::{HeaderParts, Measurement, Report, Rule, Table, check, limits};
 
 pub(super) struct Loaded {
     /// Valid only if the report has no errors.
@@ -29,7 +29,7 @@ struct Loader<'a> {
     report: &'a mut Report,
 }
 
-pub(super) fn load(path: &Path, report: &mut Report) -> Option<Loaded> {
+pub(super) fn load(path: &Path, heeds_seal: bool, report: &mut Report) -> Option<Loaded> {
     let mut files = container::open(path, report)?;
     files.values_mut().for_each(|file| file.load_if_small());
     let mut loader = Loader {
@@ -46,6 +46,7 @@ pub(super) fn load(path: &Path, report: &mut Report) -> Option<Loaded> {
         Some(rows) => metadata::parse_descriptor(rows, loader.report)?,
         None => (None, None),
     };
+    let seal = seal.filter(|_| heeds_seal);
     loader.verify(seal.as_ref().zip(metadata.as_ref()));
 
     let convolutions = descriptor.as_ref().map(|descriptor| descriptor.convolutions.len());
@@ -61,13 +62,11 @@ pub(super) fn load(path: &Path, report: &mut Report) -> Option<Loaded> {
         channels.as_ref().map(Vec::len),
     ];
     let ids = ids.map(|count| count.unwrap_or(i32::MAX as usize));
-    let reference = if loader.files.contains_key(Table::Reference.file_name()) {
-        loader.table(Table::Reference, limits::BINS, |batch, report| {
-            table::reference::decode(batch, ids[0], report)
-        })
-    } else {
-        Some(Vec::new())
-    };
+    let reference = loader.optional(Table::Reference, limits::BINS, |batch, report| {
+        table::reference::decode(batch, ids[0], report)
+    });
+    let datasets = descriptor.as_ref().map_or(i32::MAX as usize, |own| own.datasets.len());
+    let measurement = loader.measurement(ids[0], datasets);
     let entries =
         loader.open(Table::Entries).zip(descriptor.as_ref()).and_then(|(file, descriptor)| {
             let shape = Shape {
@@ -99,6 +98,7 @@ pub(super) fn load(path: &Path, report: &mut Report) -> Option<Loaded> {
         Some(HeaderParts {
             metadata,
             reference: reference?,
+            measurement: measurement?,
             unknown_columns: loader.unknown_columns,
             unknown_files,
             ..HeaderParts::new(descriptor?, bins?, orders?, channels?)
@@ -113,10 +113,9 @@ impl Loader<'_> {
             let changed = seal.verify(&self.files, metadata, self.report);
             self.damaged.extend(changed.into_iter().map(str::to_owned));
         }
-        let uncovered = |name: &&String| {
-            *name != Table::Metadata.file_name() && !seal.is_some_and(|(seal, _)| seal.lists(name))
-        };
-        for name in self.files.keys().filter(uncovered).cloned().collect::<Vec<_>>() {
+        let is_left =
+            |name: &&String| *name != Table::Metadata.file_name() && !self.damaged.contains(name);
+        for name in self.files.keys().filter(is_left).cloned().collect::<Vec<_>>() {
             self.verify_crc32(&name);
         }
     }
@@ -137,9 +136,8 @@ impl Loader<'_> {
         if self.damaged.iter().any(|damaged| damaged == name) {
             return None;
         }
-        let file = ParquetFile::open(blob)
-            .map_err(|cause| self.report.table(Rule::Parquet, table, cause))
-            .ok()?;
+        let file =
+            ParquetFile::open(blob).map_err(|cause| cause.report(table, self.report)).ok()?;
         self.rows.insert(name.to_owned(), file.rows());
         Some(file)
     }
@@ -154,6 +152,32 @@ impl Loader<'_> {
         let Decoded { content, unknown } = decode(&batch, self.report)?;
         self.unknown_columns.extend(unknown.map(|unknown| (table, unknown)));
         Some(content)
+    }
+
+    /// A table that is not there has no rows.
+    fn optional<T>(
+        &mut self,
+        table: Table,
+        max_rows: usize,
+        decode: impl FnOnce(&RecordBatch, &mut Report) -> Option<Decoded<Vec<T>>>,
+    ) -> Option<Vec<T>> {
+        match self.files.contains_key(table.file_name()) {
+            true => self.table(table, max_rows, decode),
+            false => Some(Vec::new()),
+        }
+    }
+
+    fn measurement(&mut self, bins: usize, datasets: usize) -> Option<Measurement> {
+        use table::measurement::{decode_correlations, decode_errors, decode_points};
+
+        let points = self.optional(Table::Data, limits::BINS, decode_points);
+        let errors = self.optional(Table::DataErrors, limits::DATA_ROWS, decode_errors);
+        let correlations =
+            self.optional(Table::DataCorrelations, limits::DATA_ROWS, decode_correlations);
+        let measurement =
+            Measurement { points: points?, errors: errors?, correlations: correlations? };
+        check::measurement::check(&measurement, bins, datasets, self.report);
+        Some(measurement)
     }
 
     fn unknown_files(&mut self) -> BTreeMap<String, bytes::Bytes> {

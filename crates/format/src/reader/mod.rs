@@ -4,8 +4,8 @@ mod load;
 
 use std::path::{Path, PathBuf};
 
-use crate::table::parquet::{BATCH_ROWS, ParquetFile};
-use crate::{BinId, Entries, Error, Finding, Grid, Header, Report, Rule, Table, table};
+use crate::table::parquet::ParquetFile;
+use crate::{BinId, Entries, Error, Finding, Grid, Header, Report, Table, table};
 
 /// One file of a stored grid.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,9 +34,18 @@ pub struct GridReader {
 impl GridReader {
     /// Opens a folder or a ZIP, verifies the checksums of all its files and reads the header.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
+        Self::load(path.as_ref(), true)
+    }
+
+    /// Opens a grid that was edited with other tools, whatever its checksums say. All other rules
+    /// are checked. Writing what is read seals the grid anew.
+    pub fn open_ignoring_seal(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load(path.as_ref(), false)
+    }
+
+    fn load(path: &Path, heeds_seal: bool) -> Result<Self, Error> {
         let mut report = Report::default();
-        let loaded = load::load(path, &mut report);
+        let loaded = load::load(path, heeds_seal, &mut report);
         let whole =
             loaded.and_then(|loaded| Some((loaded.parts?, loaded.entries?.0, loaded.files)));
         let ((parts, entries, files), warnings) = report.conclude(Some(path), whole)?;
@@ -71,7 +80,7 @@ impl GridReader {
 
     /// All entries, in the order stored.
     pub fn entries(&self) -> impl Iterator<Item = Result<Entries, Error>> + Send + use<> {
-        self.checked(self.entries.batches(BATCH_ROWS, |_, _| true))
+        self.checked(self.entries.batches(|_, _| true))
     }
 
     /// The row groups that may hold entries of these bins. Entries of other bins come with them.
@@ -81,7 +90,7 @@ impl GridReader {
     ) -> impl Iterator<Item = Result<Entries, Error>> + Send + use<> {
         let mut ids: Vec<i64> = bins.iter().map(|bin| bin.index() as i64).collect();
         ids.sort_unstable();
-        let batches = self.entries.batches(BATCH_ROWS, |min, max| {
+        let batches = self.entries.batches(|min, max| {
             ids.get(ids.partition_point(|&id| id < min)).is_some_and(|&id| id <= max)
         });
         self.checked(batches)
@@ -111,18 +120,19 @@ fn decode(
     shape: crate::model::entries::Shape,
     report: &mut Report,
 ) -> Option<Entries> {
-    let (first_row, batch) =
-        batch.map_err(|cause| report.table(Rule::Parquet, Table::Entries, cause)).ok()?;
+    let (first_row, batch) = batch.map_err(|cause| cause.report(Table::Entries, report)).ok()?;
     table::entries::decode(&batch, shape, first_row, report)
 }
 
 /// Checks a folder or a ZIP against every rule, and goes on past each breach as far as it can.
 pub fn validate(path: impl AsRef<Path>) -> Report {
     let mut report = Report::default();
-    if let Some((file, shape)) =
-        load::load(path.as_ref(), &mut report).and_then(|loaded| loaded.entries)
-    {
-        for batch in file.batches(BATCH_ROWS, |_, _| true) {
+    let Some(loaded) = load::load(path.as_ref(), true, &mut report) else { return report };
+    if let Some(parts) = loaded.parts.filter(|_| report.is_valid()) {
+        report.advice = crate::advice(&Header::already_checked(parts), Some(&loaded.files));
+    }
+    if let Some((file, shape)) = loaded.entries {
+        for batch in file.batches(|_, _| true) {
             decode(batch, shape, &mut report);
         }
     }

@@ -193,6 +193,10 @@ pub(super) fn numbers(name: impl Into<String>, values: impl Iterator<Item = f64>
     (name.into(), Arc::new(Float64Array::from_iter_values(values)))
 }
 
+pub(super) fn strings<'a>(name: &str, values: impl Iterator<Item = &'a String>) -> Column {
+    (name.into(), Arc::new(StringArray::from_iter_values(values)))
+}
+
 /// The known columns, not nullable, and then the unknown ones, nullable.
 pub(super) fn assemble(
     known: Vec<Column>,

@@ -7,9 +7,9 @@ use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
 use super::columns::{Columns, assemble};
-use super::parquet::ParquetFile;
+use super::parquet::{ParquetFile, size_in_memory};
 use crate::model::entries::Shape;
-use crate::{Entries, Report, Rule, Table};
+use crate::{Entries, Report, Rule, Table, limits};
 
 const IDS: [(&str, &str); 3] =
     [("bin_id", "bins"), ("order_id", "orders"), ("channel_id", "channels")];
@@ -25,8 +25,7 @@ pub(crate) fn schema(shape: Shape) -> SchemaRef {
 
 /// Whether the file has the right columns, judged from its footer alone.
 pub(crate) fn check_columns(file: &ParquetFile, shape: Shape, report: &mut Report) -> bool {
-    let batch =
-        file.empty_batch().map_err(|cause| report.table(Rule::Parquet, Table::Entries, cause));
+    let batch = file.empty_batch().map_err(|cause| cause.report(Table::Entries, report));
     batch.is_ok_and(|batch| decode(&batch, shape, 0, report).is_some())
 }
 
@@ -69,6 +68,10 @@ pub(crate) fn decode(
         }));
     }
     let unknown = columns.rest()?;
+    let bytes =
+        unknown.as_ref().map_or(0, size_in_memory).checked_div(batch.num_rows()).unwrap_or(0);
+    let what = "bytes for each entry in further columns";
+    report.within(Table::Entries, what, bytes, limits::ENTRY_BYTES).then_some(())?;
     let batch = assemble(known.into_iter().collect::<Option<_>>()?, unknown.as_ref());
     let batch =
         batch.map_err(|error| report.table(Rule::Parquet, Table::Entries, error.to_string()));

@@ -11,7 +11,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::Decoded;
-use super::columns::{Columns, assemble};
+use super::columns::{Columns, assemble, strings};
+use super::unique_keys::UniqueKeys;
 use crate::seal::Seal;
 use crate::{Descriptor, Header, Report, Rule, Table, Version, check, limits};
 
@@ -48,11 +49,7 @@ pub(crate) fn keys_of(unknown: &RecordBatch) -> Option<&StringArray> {
 }
 
 pub(crate) fn encode(header: &Header, rows: &Rows) -> Result<RecordBatch, ArrowError> {
-    let strings = |name: &str, values| (name.to_owned(), Arc::new(values) as ArrayRef);
-    let known = vec![
-        strings("key", StringArray::from_iter_values(rows.keys())),
-        strings("value", StringArray::from_iter_values(rows.values())),
-    ];
+    let known = vec![strings("key", rows.keys()), strings("value", rows.values())];
     let Some((unknown, keys)) =
         header.unknown_columns.get(&HERE).and_then(|batch| Some((batch, keys_of(batch)?)))
     else {
@@ -89,17 +86,18 @@ pub(crate) fn parse_descriptor(
     if !report.within(HERE, "bytes in the descriptor", text.len(), limits::DESCRIPTOR_BYTES) {
         return None;
     }
-    let mut json: serde_json::Map<String, Value> = match serde_json::from_str(text) {
-        Ok(json) => json,
-        Err(error) => {
-            report.table(
-                Rule::DescriptorSchema,
-                HERE,
-                format!("the descriptor is not a JSON object: {error}"),
-            );
-            return Some((None, None));
-        }
-    };
+    let mut json: serde_json::Map<String, Value> =
+        match serde_json::from_str(text).and_then(|UniqueKeys| serde_json::from_str(text)) {
+            Ok(json) => json,
+            Err(error) => {
+                report.table(
+                    Rule::DescriptorSchema,
+                    HERE,
+                    format!("the descriptor is not a JSON object: {error}"),
+                );
+                return Some((None, None));
+            }
+        };
     let files = json.shift_remove("files").unwrap_or_default();
     let json = Value::Object(json);
     if let Ok(Preamble { version, requires }) = Preamble::deserialize(&json)

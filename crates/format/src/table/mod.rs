@@ -3,12 +3,15 @@
 pub(crate) mod bins;
 mod columns;
 pub(crate) mod entries;
+mod guard;
 pub(crate) mod lumi;
+pub(crate) mod measurement;
 pub(crate) mod metadata;
 pub(crate) mod orders;
 mod pages;
 pub(crate) mod parquet;
 pub(crate) mod reference;
+mod unique_keys;
 
 use arrow_array::RecordBatch;
 
@@ -28,11 +31,30 @@ pub enum Table {
     Reference,
     /// The weights.
     Entries,
+    /// The measured values.
+    Data,
+    /// Their errors.
+    DataErrors,
+    /// The correlations of those.
+    DataCorrelations,
 }
 
 impl Table {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Metadata, Self::Bins, Self::Lumi, Self::Orders, Self::Reference, Self::Entries];
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Metadata,
+        Self::Bins,
+        Self::Lumi,
+        Self::Orders,
+        Self::Reference,
+        Self::Entries,
+        Self::Data,
+        Self::DataErrors,
+        Self::DataCorrelations,
+    ];
+
+    pub(crate) fn is_required(self) -> bool {
+        matches!(self, Self::Metadata | Self::Bins | Self::Lumi | Self::Orders | Self::Entries)
+    }
 
     /// The name of the table's file.
     pub const fn file_name(self) -> &'static str {
@@ -43,6 +65,9 @@ impl Table {
             Self::Orders => "orders.parquet",
             Self::Reference => "reference.parquet",
             Self::Entries => "entries.parquet",
+            Self::Data => "data.parquet",
+            Self::DataErrors => "data_errors.parquet",
+            Self::DataCorrelations => "data_correlations.parquet",
         }
     }
 
@@ -59,6 +84,9 @@ impl Table {
             Self::Orders => (&orders::COLUMNS, &[]),
             Self::Reference => (&["bin_id", "value", "error"], &[]),
             Self::Entries => (&["bin_id", "order_id", "channel_id", "weight"], &["q2_", "x"]),
+            Self::Data => (&["bin_id", "dataset_id", "value"], &[]),
+            Self::DataErrors => (&["bin_id", "source", "down", "up"], &[]),
+            Self::DataCorrelations => (&["source", "coefficient"], &["bin_id"]),
         };
         let is_number =
             |rest: &str| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit());

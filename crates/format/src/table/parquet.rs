@@ -19,6 +19,7 @@ use parquet::file::metadata::RowGroupMetaData;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::statistics::Statistics;
 
+use super::guard;
 use super::pages::OwnLayout;
 use crate::container::blob::Blob;
 use crate::container::sniff::{FileKind, sniff};
@@ -28,18 +29,50 @@ use crate::{Report, Rule, Table, limits};
 /// The rows of a row group as written.
 pub(crate) const GROUP_ROWS: usize = 1 << 16;
 /// The rows of a batch as read: few enough to stay in the processor's cache.
-pub(crate) const BATCH_ROWS: usize = 1 << 13;
+const BATCH_ROWS: usize = 1 << 13;
 /// Smaller tables gain next to nothing from compression, and each compressed column takes time.
 const COMPRESSED_FROM_BYTES: usize = 1 << 10;
 
 /// A batch with the number of its first row, or why it could not be read.
-pub(crate) type NumberedBatch = Result<(usize, RecordBatch), String>;
+pub(crate) type NumberedBatch = Result<(usize, RecordBatch), Unreadable>;
+
+/// Why a file cannot be read.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Unreadable {
+    rule: Rule,
+    message: String,
+}
+
+impl Unreadable {
+    fn other(message: impl ToString) -> Self {
+        Self { rule: Rule::Parquet, message: message.to_string() }
+    }
+
+    pub(super) fn damaged(cause: impl Display) -> Self {
+        Self::other(format_args!("the file is damaged or cut short ({cause})"))
+    }
+
+    pub(super) fn within(what: &str, count: usize, limit: usize) -> Result<(), Self> {
+        match count <= limit {
+            true => Ok(()),
+            false => Err(Self {
+                rule: Rule::Limit,
+                message: format!("{count} {what}; the limit is {limit}"),
+            }),
+        }
+    }
+
+    pub(crate) fn report(self, table: Table, report: &mut Report) {
+        report.table(self.rule, table, self.message);
+    }
+}
 
 /// The `parquet` crate may panic on a damaged file.
-fn attempt<T, E: Display>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+fn attempt<T, E: Display>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, Unreadable> {
     contain(decode)
         .and_then(|result| result.map_err(|error| error.to_string()))
-        .map_err(|cause| format!("the file is damaged or cut short ({cause})"))
+        .map_err(Unreadable::damaged)
 }
 
 /// A Parquet file whose footer has been read.
@@ -51,11 +84,17 @@ pub(crate) struct ParquetFile {
 }
 
 impl ParquetFile {
-    pub(crate) fn open(blob: &Blob) -> Result<Self, String> {
-        match sniff(&blob.head().map_err(|error| error.to_string())?) {
+    pub(crate) fn open(blob: &Blob) -> Result<Self, Unreadable> {
+        match sniff(&blob.head().map_err(Unreadable::other)?) {
             FileKind::Parquet => {}
-            other => return Err(format!("this is {other}, not a Parquet file{}", other.remedy())),
+            other => {
+                return Err(Unreadable::other(format_args!(
+                    "this is {other}, not a Parquet file{}",
+                    other.remedy()
+                )));
+            }
         }
+        guard::survey_footer(blob)?;
         // Only Parquet's own types count, so that every language sees the same table.
         let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
         let metadata = attempt(|| ArrowReaderMetadata::load(blob, options))?;
@@ -66,7 +105,7 @@ impl ParquetFile {
             .try_fold(0_usize, |sum, group| sum.checked_add(group.num_rows().try_into().ok()?));
         let rows =
             in_groups.filter(|&rows| i64::try_from(rows) == Ok(footer.file_metadata().num_rows()));
-        let rows = rows.ok_or("the file is damaged (its counts of rows disagree)")?;
+        let rows = rows.ok_or_else(|| Unreadable::damaged("its counts of rows disagree"))?;
         Ok(Self { blob: blob.clone(), metadata, rows })
     }
 
@@ -75,13 +114,13 @@ impl ParquetFile {
     }
 
     /// A batch with the file's columns and no rows.
-    pub(crate) fn empty_batch(&self) -> Result<RecordBatch, String> {
+    pub(crate) fn empty_batch(&self) -> Result<RecordBatch, Unreadable> {
         attempt(|| Ok::<_, String>(RecordBatch::new_empty(self.metadata.schema().clone())))
     }
 
     /// Reads the row groups that `keep` accepts, given the range of `bin_id` in each where the
     /// footer states it. A batch comes with the number of its first row; an error is the last item.
-    pub(crate) fn batches(&self, batch_rows: usize, keep: impl Fn(i64, i64) -> bool) -> Batches {
+    pub(crate) fn batches(&self, keep: impl Fn(i64, i64) -> bool) -> Batches {
         let mut first_row = 0;
         let mut groups = Vec::new();
         for (index, group) in self.metadata.metadata().row_groups().iter().enumerate() {
@@ -91,7 +130,12 @@ impl ParquetFile {
                 groups.push((index, rows));
             }
         }
-        Batches { file: self.clone(), batch_rows, groups: groups.into_iter(), current: None }
+        Batches {
+            file: self.clone(),
+            budget: limits::GROUP_BYTES,
+            groups: groups.into_iter(),
+            current: None,
+        }
     }
 
     /// The whole of a table that is held in memory.
@@ -101,7 +145,7 @@ impl ParquetFile {
         max_rows: usize,
         report: &mut Report,
     ) -> Option<RecordBatch> {
-        let max_bytes = limits::IN_MEMORY_BYTES as usize;
+        let max_bytes = limits::TABLE_BYTES;
         let chunks =
             self.metadata.metadata().row_groups().iter().flat_map(RowGroupMetaData::columns);
         let stated = chunks.fold(0_usize, |sum, chunk| {
@@ -112,15 +156,9 @@ impl ParquetFile {
         {
             return None;
         }
-        // One long text in a dictionary can stand for every row, so such tables go in small steps.
-        let has_text =
-            self.metadata.schema().fields().iter().any(|field| !field.data_type().is_primitive());
-        let batch_rows =
-            if has_text { (max_bytes / stated.max(1)).clamp(1, BATCH_ROWS) } else { BATCH_ROWS };
         let (mut batches, mut bytes) = (Vec::new(), 0);
-        for batch in self.batches(batch_rows, |_, _| true) {
-            let (_, batch) =
-                batch.map_err(|cause| report.table(Rule::Parquet, table, cause)).ok()?;
+        for batch in (Batches { budget: 2 * max_bytes, ..self.batches(|_, _| true) }) {
+            let (_, batch) = batch.map_err(|cause| cause.report(table, report)).ok()?;
             bytes += size_in_memory(&batch);
             if !report.within(table, "bytes or more", bytes, max_bytes) {
                 return None;
@@ -128,18 +166,18 @@ impl ParquetFile {
             batches.push(batch);
         }
         attempt(|| concat_batches(self.metadata.schema(), &batches))
-            .map_err(|cause| report.table(Rule::Parquet, table, cause))
+            .map_err(|cause| cause.report(table, report))
             .ok()
     }
 }
 
 /// The number of rows of any Parquet file, and its batches, each with the number of its first row.
 /// There is at least one batch, so that the columns are known.
-pub fn read_any(file: File) -> Result<(usize, impl Iterator<Item = NumberedBatch>), String> {
-    let size = file.metadata().map_err(|error| error.to_string())?.len();
+pub fn read_any(file: File) -> Result<(usize, impl Iterator<Item = NumberedBatch>), Unreadable> {
+    let size = file.metadata().map_err(Unreadable::other)?.len();
     let file = ParquetFile::open(&Blob::in_file(Arc::new(Mutex::new(file)), 0, size, None))?;
     let empty = file.empty_batch().map(|batch| (0, batch));
-    Ok((file.rows, [empty].into_iter().chain(file.batches(BATCH_ROWS, |_, _| true))))
+    Ok((file.rows, [empty].into_iter().chain(file.batches(|_, _| true))))
 }
 
 pub(crate) fn size_in_memory(batch: &RecordBatch) -> usize {
@@ -158,7 +196,8 @@ fn bin_range(group: &RowGroupMetaData) -> Option<(i64, i64)> {
 
 pub(crate) struct Batches {
     file: ParquetFile,
-    batch_rows: usize,
+    /// For the pages of one row group.
+    budget: usize,
     groups: std::vec::IntoIter<(usize, std::ops::Range<usize>)>,
     /// The row group being read, and its rows still to come.
     current: Option<(Group, std::ops::Range<usize>)>,
@@ -170,7 +209,7 @@ enum Group {
 }
 
 impl Batches {
-    fn open_group(&self, index: usize) -> Result<Group, ParquetError> {
+    fn open_group(&self, index: usize, batch_rows: usize) -> Result<Group, ParquetError> {
         let ParquetFile { blob, metadata, .. } = self.file.clone();
         if let Some(own) =
             OwnLayout::open(&blob, metadata.schema(), metadata.metadata().row_group(index))
@@ -178,22 +217,24 @@ impl Batches {
             return Ok(Group::Own(own));
         }
         let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(blob, metadata);
-        builder
-            .with_row_groups(vec![index])
-            .with_batch_size(self.batch_rows)
-            .build()
-            .map(Group::Other)
+        builder.with_row_groups(vec![index]).with_batch_size(batch_rows).build().map(Group::Other)
     }
 
-    fn advance(&mut self) -> Result<Option<(usize, RecordBatch)>, String> {
+    fn advance(&mut self) -> Result<Option<(usize, RecordBatch)>, Unreadable> {
         loop {
             let Some((reader, rows)) = &mut self.current else {
                 let Some((index, rows)) = self.groups.next() else { return Ok(None) };
-                self.current = Some((attempt(|| self.open_group(index))?, rows));
+                let group = self.file.metadata.metadata().row_group(index);
+                let text_bytes =
+                    contain(|| guard::survey_group(&self.file.blob, group, self.budget))
+                        .map_err(Unreadable::damaged)??;
+                // One long text in a dictionary can stand for every row, so such go in small steps.
+                let batch_rows = (limits::TABLE_BYTES / text_bytes.max(1)).clamp(1, BATCH_ROWS);
+                self.current = Some((attempt(|| self.open_group(index, batch_rows))?, rows));
                 continue;
             };
             let next = || match reader {
-                Group::Own(own) => own.read(self.batch_rows),
+                Group::Own(own) => own.read(BATCH_ROWS),
                 Group::Other(other) => other.next().transpose().map_err(|error| error.to_string()),
             };
             match attempt(next)? {
@@ -204,10 +245,9 @@ impl Batches {
                 }
                 None if rows.start == rows.end => self.current = None,
                 _ => {
-                    return Err(
-                        "the file is damaged (its pages and its footer disagree on the rows)"
-                            .to_owned(),
-                    );
+                    return Err(Unreadable::damaged(
+                        "its pages and its footer disagree on the rows",
+                    ));
                 }
             }
         }

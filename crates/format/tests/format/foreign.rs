@@ -102,13 +102,16 @@ fn a_copy_keeps_what_a_later_minor_version_added() {
     later.write("bins", bins.map(|(name, column)| (name.to_owned(), column)).to_vec(), None);
     fs::create_dir(later.path.join("cards")).unwrap();
     fs::write(later.path.join("cards/run.txt"), "run card").unwrap();
-    fs::copy(later.file("bins"), later.file("data")).unwrap();
+    fs::copy(later.file("bins"), later.file("data_extra")).unwrap();
 
     let grid = Grid::read(&later.path).unwrap();
     assert_eq!(grid.header().unknown_columns[&Table::Bins].column(0), &strings(["low", "high"]));
     let copy = Stored::sealed(&grid);
     let mut json = copy.json();
-    assert_eq!(json.as_object_mut().unwrap().remove("files").unwrap()["data.parquet"]["rows"], 2);
+    assert_eq!(
+        json.as_object_mut().unwrap().remove("files").unwrap()["data_extra.parquet"]["rows"],
+        2
+    );
     assert_eq!(json, later.json());
     for table in ["metadata", "orders", "lumi", "entries", "reference"] {
         assert_eq!(copy.read(table).last(), later.read(table).last(), "{table}");

@@ -1,4 +1,5 @@
-//! Each rule of the specification has a grid that breaks it.
+//! Where a breach is reported. That each rule has a grid that breaks it is tested with the
+//! conformance suite.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -54,6 +55,9 @@ const UNSEALED: &[Case] = &[
     ("descriptor-missing", "metadata", None, |g| g.metadata(|rows| rows.truncate(1))),
     ("descriptor-schema", "metadata", None, |g| g.metadata(|rows| rows[1].1.truncate(20))),
     ("descriptor-schema", "metadata", None, |g| g.metadata(|rows| rows[1].1 = "[".repeat(100_000))),
+    ("descriptor-schema", "metadata", None, |g| {
+        g.metadata(|rows| rows[1].1.insert_str(1, "\"beams_folded\":true,"))
+    }),
     ("version", "metadata", None, |g| {
         g.descriptor(|json| *json = json!({"version": "2.0.0", "scales": "different"}))
     }),
@@ -119,7 +123,7 @@ const SEALED: &[Case] = &[
     ("seal-key", "metadata", None, |g| {
         g.metadata(|rows| rows[1].1 = rows[1].1.replace("\"files\"", "\"fihes\""))
     }),
-    ("file-unlisted", "data", None, |g| fs::write(g.file("data"), "").unwrap()),
+    ("file-unlisted", "notes", None, |g| fs::write(g.file("notes"), "").unwrap()),
 ];
 
 #[test]
@@ -151,9 +155,8 @@ fn each_breach_is_reported_with_its_rule_table_and_row_and_no_other() {
 }
 
 #[test]
-fn the_specification_the_code_and_the_cases_have_the_same_rules() {
+fn the_specification_and_the_code_have_the_same_rules() {
     let in_code: BTreeSet<_> = Rule::ALL.iter().map(|rule| rule.id()).collect();
-    assert_eq!(UNSEALED.iter().chain(SEALED).map(|case| case.0).collect::<BTreeSet<_>>(), in_code);
 
     let text = fs::read_to_string(repository("spec/README.md")).unwrap();
     let (_, body) = text.split_once("## 1.").unwrap();

@@ -4,6 +4,7 @@ mod bad_files;
 mod corpus;
 #[path = "../../benches/events/mod.rs"]
 mod events;
+mod export;
 mod filling;
 mod lhapdf;
 mod version_0;

@@ -49,7 +49,7 @@ impl Canvas {
     }
 
     pub(super) fn line(&mut self, path: &str, colour: &'static str, width: f64) {
-        self.stroke(path, Pen { colour, dashes: "none", marker: 0 }, width);
+        self.stroke(path, Pen { colour, ..Pen::number(0) }, width);
     }
 
     pub(super) fn fill(&mut self, path: &str, colour: &str, opacity: f64) {

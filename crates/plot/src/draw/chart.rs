@@ -57,7 +57,7 @@ pub(crate) fn chart(chart: &Chart) -> String {
         series::draw(&mut canvas, frame, &chart.x, [&x, &y]);
         canvas.frame((&x, &x_ticks), (&y, &y_ticks));
         let size = if is_strip { 12.5 } else { LABEL_SIZE };
-        canvas.upright_text(&frame.y_label, [22.0, top + height / 2.0], size, height);
+        canvas.upright_text(&frame.y_label, [18.0, top + height / 2.0], size, height);
         if is_strip {
             canvas.text(
                 &frame.caption,

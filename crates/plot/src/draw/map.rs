@@ -53,7 +53,7 @@ pub(crate) fn map(
 
     let x_ticks = x.ticks(58.0, 0.0);
     canvas.frame((&x, &x_ticks), (&y, &y.ticks(40.0, 0.0)));
-    canvas.upright_text(&y_label, [22.0, top + HEIGHT / 2.0], LABEL_SIZE, HEIGHT);
+    canvas.upright_text(&y_label, [18.0, top + HEIGHT / 2.0], LABEL_SIZE, HEIGHT);
     canvas.line(&rectangle(bar, ends), INK, 0.8);
     for (at, label) in labels(&Axis::around([FAINTEST, 1.0], true, ends, [0.0; 2]).ticks(60.0, 0.0))
     {

@@ -11,14 +11,16 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, abscissa: &Abscissa, [x, 
     let all = &frame.series;
     let places: Vec<[f64; 2]> =
         abscissa.places.iter().map(|place| place.map(|edge| x.position(edge))).collect();
-    let is_point = |index: usize| abscissa.places[index][0] == abscissa.places[index][1];
+    let is_point = |series: &Series, index: usize| {
+        series.pen.is_data || abscissa.places[index][0] == abscissa.places[index][1]
+    };
     let shown = |series: &Series| -> Vec<usize> {
         (0..places.len()).filter(|&index| y.shows(series.samples[index].value)).collect()
     };
     // Neighbouring bins are one staircase.
     let staircases = |series: &Series, of: fn(&Sample) -> f64| -> Vec<Vec<[f64; 2]>> {
         let bins: Vec<usize> =
-            shown(series).into_iter().filter(|&index| !is_point(index)).collect();
+            shown(series).into_iter().filter(|&index| !is_point(series, index)).collect();
         let step =
             |&index: &usize| places[index].map(|x| [x, y.position(of(&series.samples[index]))]);
         let runs = bins.chunk_by(|&a, &b| (places[b][0] - places[a][1]).abs() < 0.01);
@@ -35,7 +37,7 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, abscissa: &Abscissa, [x, 
     let length = x.ends[1] - x.ends[0];
     let apart = match abscissa.spacing {
         Spacing::Alone => length / (all.len() + 1) as f64,
-        _ => (length / (places.len() * (all.len() + 1)) as f64).min(6.0),
+        _ => (length / (places.len() * (all.len() + 1)) as f64).min(12.0 / all.len() as f64),
     };
     let radius = if places.len() > 60 {
         1.8
@@ -51,9 +53,12 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, abscissa: &Abscissa, [x, 
 
         let shift = apart * (number as f64 - (all.len() - 1) as f64 / 2.0);
         let (mut bars, mut markers) = (String::new(), String::new());
-        for index in shown(series).into_iter().filter(|&index| is_point(index)) {
-            let (at, Sample { value, low, high }) =
-                (places[index][0] + shift, series.samples[index]);
+        for index in shown(series).into_iter().filter(|&index| is_point(series, index)) {
+            let (at, Sample { value, low, high }) = (
+                f64::midpoint(places[index][0], places[index][1])
+                    + if places[index][0] == places[index][1] { shift } else { 0.0 },
+                series.samples[index],
+            );
             if abscissa.spacing == Spacing::Alone
                 && frame.baseline == Some(0.0)
                 && !series.has_band()
@@ -87,7 +92,7 @@ pub(super) fn key(
     [left, right]: [f64; 2],
     y: f64,
 ) {
-    if x.places.iter().all(|[low, high]| low == high) {
+    if series.pen.is_data || x.places.iter().all(|[low, high]| low == high) {
         let middle = f64::midpoint(left, right);
         if series.has_band() {
             canvas.line(&path([[middle, y - 6.5], [middle, y + 6.5]]), series.pen.colour, 1.5);

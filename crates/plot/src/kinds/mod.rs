@@ -37,7 +37,14 @@ impl Plot {
         mut adjust: impl FnMut(&mut Chart),
     ) -> Result<Vec<String>, Error> {
         let draw = |slice: crate::slices::Slice| {
-            let frames = frames.iter().map(|frame| frame.at(&slice.members)).collect();
+            let mut frames: Vec<Frame> =
+                frames.iter().map(|frame| frame.at(&slice.members)).collect();
+            // A slice without data needs no key for them.
+            for frame in &mut frames {
+                frame.series.retain(|own| {
+                    !own.pen.is_data || own.samples.iter().any(|sample| sample.value.is_finite())
+                });
+            }
             let mut chart =
                 Chart { heading: self.heading(header, slice.caption), x: slice.x, frames };
             adjust(&mut chart);

@@ -36,6 +36,7 @@ fn parts() -> HeaderParts {
     let mut parts = HeaderParts::new(descriptor, bins, orders.into(), channels.into());
     let description = "TOY, not for physics: Drell-Yan with made-up corrections";
     parts.metadata.insert("description".to_owned(), description.to_owned());
+    parts.metadata.insert("generator".to_owned(), "make-testdata of partongrid".to_owned());
     parts
 }
 

@@ -1,6 +1,6 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use partongrid_format::{GridWriter, Source};
+use partongrid_format::{GridWriter, Header, Source, WriteOptions};
 
 use crate::arguments::{Destination, explain_write};
 use crate::input::Input;
@@ -22,12 +22,22 @@ pub(crate) struct Args {
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         let input = Input::open(&self.input)?;
-        let writer = GridWriter::create(&self.output.path, input.header(), &self.output.options());
-        let mut writer = writer.map_err(explain_write)?;
-        for entries in input.batches(None) {
-            writer.write(&entries?)?;
-        }
-        drop(input);
-        writer.finish().map_err(explain_write)
+        let header = input.header().clone();
+        copy(input, &header, &self.output.path, &self.output.options())
     }
+}
+
+/// Writes the entries of `input` under `header`. `path` may be that of the input.
+pub(super) fn copy(
+    input: Input,
+    header: &Header,
+    path: &Path,
+    options: &WriteOptions,
+) -> anyhow::Result<()> {
+    let mut writer = GridWriter::create(path, header, options).map_err(explain_write)?;
+    for entries in input.batches(None) {
+        writer.write(&entries?)?;
+    }
+    drop(input);
+    writer.finish().map_err(explain_write)
 }

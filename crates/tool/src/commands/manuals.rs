@@ -1,10 +1,13 @@
 //! What shells and `man` read.
 
+use std::fs;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::Command;
 use clap_complete::Shell;
+use clap_mangen::Man;
 
 use crate::output::print;
 
@@ -35,8 +38,24 @@ pub(crate) struct Manpages {
 
 impl Manpages {
     pub(crate) fn run(self, command: Command) -> anyhow::Result<()> {
-        std::fs::create_dir_all(&self.folder)
-            .and_then(|()| clap_mangen::generate_to(command, &self.folder))
+        let mut command = command.disable_help_subcommand(true);
+        command.build();
+        let mut pages = [&command].into_iter().chain(command.get_subcommands());
+        fs::create_dir_all(&self.folder)
+            .and_then(|()| pages.try_for_each(|command| self.write(command)))
             .with_context(|| format!("cannot write into {}", self.folder.display()))
+    }
+
+    /// The examples get a section of their own, in which lines are not joined.
+    fn write(&self, command: &Command) -> io::Result<()> {
+        let (page, mut text) = (Man::new(command.clone().after_help(None::<&str>)), Vec::new());
+        page.render(&mut text)?;
+        if let Some(examples) = command.get_after_help().map(ToString::to_string) {
+            let lines = examples.lines().skip(1).map(|line| {
+                line.trim().replace('\\', "\\e").replace('-', "\\-").replace('\'', "\\(aq")
+            });
+            writeln!(text, ".SH EXAMPLES\n.nf\n{}\n.fi", lines.collect::<Vec<_>>().join("\n"))?;
+        }
+        fs::write(self.folder.join(page.get_filename()), text)
     }
 }

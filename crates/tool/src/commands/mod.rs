@@ -1,8 +1,11 @@
+pub(crate) mod attach;
 pub(crate) mod channels;
+pub(crate) mod compare;
 pub(crate) mod convolve;
 pub(crate) mod copy;
 pub(crate) mod diff;
 pub(crate) mod edit;
+pub(crate) mod export;
 pub(crate) mod fill;
 pub(crate) mod import;
 pub(crate) mod info;
@@ -11,5 +14,6 @@ pub(crate) mod merge;
 pub(crate) mod orders;
 pub(crate) mod plot;
 pub(crate) mod pull;
+pub(crate) mod seal;
 pub(crate) mod uncert;
 pub(crate) mod validate;

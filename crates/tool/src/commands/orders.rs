@@ -43,6 +43,10 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        anyhow::ensure!(
+            !self.choices.asymmetry,
+            "an asymmetry is no sum of orders; convolve it with --orders instead"
+        );
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let analysis = self.choices.analysis(&input, 1)?;
         let inputs: Vec<_> = sets.iter().map(Sets::inputs).collect();

@@ -32,13 +32,16 @@ pub(crate) struct Args {
     /// What to draw
     #[arg(long, value_enum, default_value = "distribution")]
     kind: Kind,
-    /// The panels below a distribution: ew, scale, pdf, ratio, pull, mc, closure, or none [default:
+    /// The panels below a distribution: data, ew, scale, pdf, ratio, pull, mc, closure, or none [default:
     /// all but pull that have something to show]
     #[arg(long, value_name = "PANELS", value_parser = panels)]
     panels: Option<Panels>,
-    /// The number of scale choices in the band
-    #[arg(long, value_name = "N", default_value = "7", value_parser = band_points())]
-    scales: usize,
+    /// The number of scale choices in the band [default: 7]
+    #[arg(long, value_name = "N", value_parser = band_points())]
+    scales: Option<usize>,
+    /// Leave out the data that the grid holds
+    #[arg(long)]
+    no_data: bool,
     /// The title, which may hold TeX between $ signs [default: the grid's description]
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
@@ -54,9 +57,9 @@ pub(crate) struct Args {
     /// The spacing of the distribution's vertical axis [default: whichever suits]
     #[arg(long, value_enum, value_name = "SPACING")]
     y_axis: Option<Spacing>,
-    /// How many channels are drawn one by one
-    #[arg(short, long, value_name = "N", default_value = "6")]
-    limit: usize,
+    /// How many channels are drawn one by one [default: 6]
+    #[arg(short, long, value_name = "N")]
+    limit: Option<usize>,
     /// The resolution of a PNG
     #[arg(long, value_name = "N", default_value = "150", value_parser = clap::value_parser!(u16).range(20..=1200))]
     dpi: u16,
@@ -108,11 +111,13 @@ impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         let has_panels = self.kind == Kind::Distribution;
         ensure!(has_panels || self.pdfs.len() == 1, "only a distribution shows more than one PDF");
-        ensure!(has_panels || self.panels.is_none(), "only a distribution has panels");
+        self.check_kind()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let (input, sets) = (input.with_results(self.results)?, self.errors.apply(sets)?);
-        let (plot, analysis) =
-            (self.plot(), self.choices.analysis(&input, if has_panels { self.scales } else { 1 })?);
+        let (plot, analysis) = (
+            self.plot(),
+            self.choices.analysis(&input, if has_panels { self.scales.unwrap_or(7) } else { 1 })?,
+        );
         let figures = match self.kind {
             Kind::Distribution => plot.distribution(&analysis, &sets),
             Kind::Channels => plot.channels(&analysis, &sets[0]),
@@ -131,6 +136,25 @@ impl Args {
         }
     }
 
+    /// An option that would do nothing is refused.
+    fn check_kind(&self) -> anyhow::Result<()> {
+        let (distribution, along_bins) =
+            (self.kind == Kind::Distribution, self.kind != Kind::Sensitivity);
+        for (flag, is_given, applies) in [
+            ("--panels", self.panels.is_some(), distribution),
+            ("--scales", self.scales.is_some(), distribution),
+            ("--cl", self.errors.cl.is_some(), distribution),
+            ("--results", self.results.is_some(), distribution),
+            ("--y-axis", self.y_axis.is_some(), distribution),
+            ("--x-axis", self.x_axis.is_some(), along_bins),
+            ("--along", self.along.is_some(), along_bins),
+            ("--limit", self.limit.is_some(), self.kind == Kind::Channels),
+        ] {
+            ensure!(applies || !is_given, "{flag} does not apply to this --kind");
+        }
+        Ok(())
+    }
+
     fn plot(&self) -> Plot {
         let [x, y] = [self.x_axis, self.y_axis].map(|spacing| match spacing {
             None => AxisScale::Auto,
@@ -140,8 +164,9 @@ impl Args {
         let mut plot = Plot::new()
             .labels(&self.label)
             .axes(x, y)
-            .limit(self.limit)
+            .data(!self.no_data)
             .confidence_level(self.errors.level());
+        plot = self.limit.into_iter().fold(plot, Plot::limit);
         if let Some(title) = &self.title {
             plot = plot.title(title);
         }

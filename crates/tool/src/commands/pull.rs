@@ -52,6 +52,7 @@ impl Args {
             Column::new(key, rows.iter().map(|row| cell(row.0)))
         };
 
+        let unit = if self.errors.cl.is_some() { "[errors]" } else { "[σ]" };
         let mut table = columns::bins(input.header(), &bins);
         let changes = rows
             .iter()
@@ -62,7 +63,7 @@ impl Args {
             column("error", |pull| Cell::Value(pull.error)).not_for_reading(),
             Column::only_for_reading(changes).heading(["", "change", "[%]"]).once_for(&bins),
             column("pull", |pull| Cell::Ratio(pull.total))
-                .heading(["", "pull", "[σ]"])
+                .heading(["", "pull", unit])
                 .once_for(&bins),
         ]);
         if !self.limit.is_zero() {
@@ -71,7 +72,7 @@ impl Args {
                 &rows.iter().map(|row| row.1).collect::<Vec<_>>(),
             ));
             let cells = rows.iter().map(|row| Cell::Ratio(row.2));
-            table.push(Column::new("channel_pull", cells).heading(["", "its pull", "[σ]"]));
+            table.push(Column::new("channel_pull", cells).heading(["", "its pull", unit]));
         }
         Table(table).print(self.format)
     }

@@ -44,6 +44,13 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        let is_mixed = (self.covariance || self.correlation)
+            && self.band.scales > 1
+            && self.errors.cl.is_some();
+        anyhow::ensure!(
+            !is_mixed,
+            "the scales have no confidence level, so they cannot be added at that of --cl"
+        );
         let (input, sets) = self.choices.open(&self.grid, std::slice::from_ref(&self.pdf))?;
         let sets = self.errors.apply(sets)?;
         let analysis = self.choices.analysis(&input, self.band.scales)?;

@@ -121,7 +121,7 @@ impl Table {
 
     fn csv(&self) -> anyhow::Result<String> {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(self.keyed().map(|(key, _)| key))?;
+        writer.write_record(self.keyed().map(|(key, _)| printable(key)))?;
         for row in self.rows() {
             writer.write_record(self.keyed().map(|(_, cells)| cells[row].for_csv()))?;
         }

@@ -88,7 +88,7 @@ fn the_closure_test_measures_in_errors() {
         &["no reference results", "fails"],
     );
     fs::write(desk.path("mc.csv"), "value,error\n78,0.15\n2.5,0\n").unwrap();
-    desk.stdout("edit a.pgrid r.pgrid --set-reference mc.csv --set-reference-pdf 900");
+    desk.stdout("edit a.pgrid r.pgrid --set-reference mc.csv --set-reference-pdf 900 --set-key doi=a --set-unit 1= --set-unit value=");
     let expected = "\
 bin  obs1 from  to           grid      generator     error  relative   pull  agree
                                                                         [σ]

@@ -182,8 +182,8 @@ fn every_grid_can_be_drawn() {
     let (folder, expected) = (tempfile::tempdir().unwrap(), corpus.expected("predictions.tsv"));
     for grid in corpus.grid_names() {
         let sets = expected.iter().find(|row| row.text("grid") == grid).unwrap().text("pdf");
-        let sets = sets.replace("+p", "").replace("+f", "");
-        for kind in ["distribution --panels scale", "channels", "sensitivity"] {
+        let panels = if grid.starts_with("FK") { "none" } else { "scale" };
+        for kind in [&format!("distribution --panels {panels}"), "channels", "sensitivity"] {
             let rest =
                 format!("{sets} --kind {kind} -f -o {}", folder.path().join("a.svg").display());
             let run = run(&corpus, "plot", &grid, &rest);

@@ -85,6 +85,12 @@ fn run_session(page: &str) -> Desk {
 }
 
 #[test]
+fn the_pages_on_archives_and_ci_print_what_they_show() {
+    run_session("docs/archiving.md");
+    run_session("docs/continuous-integration.md");
+}
+
+#[test]
 fn the_tutorial_prints_and_draws_what_it_shows() {
     let desk = run_session("docs/tutorial.md");
     for (name, kept) in files_in(&repository("docs/figures")) {

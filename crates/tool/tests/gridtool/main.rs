@@ -1,13 +1,17 @@
 //! The command line, run as a user runs it.
 
+mod archive;
 mod comparing;
+mod conformance;
 mod convolve;
 mod corpus;
 mod docs;
 mod files;
+mod limits;
 mod making;
 mod manners;
 mod plot;
+mod python;
 mod questions;
 mod report;
 

@@ -41,7 +41,7 @@ fn fill_counts_what_became_of_each_event_and_info_and_validate_show_it() {
     assert_says(run.stderr, &["1 fills were refused", "1 fills lie outside the axes"]);
     assert_says(desk.stdout("info run.pgrid"), &[counts]);
     assert_eq!(
-        desk.stdout("validate run.pgrid"),
+        desk.stdout("validate run.pgrid --allow no-provenance,refused-fills"),
         format!("run.pgrid: fills: {counts}\nrun.pgrid: valid\n")
     );
 

@@ -29,7 +29,7 @@ fn each_command_has_an_example_a_man_page_and_completions() {
             &["Example", &format!("\n  gridtool {command} ")],
         );
         let page = fs::read_to_string(desk.path(&format!("man/gridtool-{command}.1"))).unwrap();
-        assert_says(page, &[".SH SYNOPSIS", "Example"]);
+        assert_says(page, &[".SH SYNOPSIS", ".SH EXAMPLES\n.nf\ngridtool "]);
         scripts.iter().for_each(|script| assert_says(script, &[&command]));
     }
 }

@@ -96,15 +96,19 @@ a.pgrid: valid
 overlap.pgrid.zip: warning: bins.parquet, row 1: the bin overlaps the one in row 0 [bin-overlap]
 overlap.pgrid.zip: valid, with warnings
 ";
-    assert_eq!(desk.stdout("validate a.pgrid overlap.pgrid.zip"), lenient);
-    let strict = desk.run("validate --strict a.pgrid overlap.pgrid.zip");
+    assert_eq!(
+        desk.stdout("validate --allow no-units,no-provenance a.pgrid overlap.pgrid.zip"),
+        lenient
+    );
+    let strict =
+        desk.run("validate --allow no-units,no-provenance --strict a.pgrid overlap.pgrid.zip");
     assert_eq!(
         (strict.status, &*strict.stdout, &*strict.stderr),
         (Some(1), lenient, "error: overlap.pgrid.zip did not pass\n")
     );
-    desk.stdout("validate --strict a.pgrid");
+    desk.stdout("validate --allow no-units,no-provenance --strict a.pgrid");
 
-    let run = desk.run("validate broken.pgrid a.pgrid overlap.pgrid.zip --format json");
+    let run = desk.run("validate --allow no-units,no-provenance broken.pgrid a.pgrid overlap.pgrid.zip --format json");
     let missing = json!({"rule": "file-missing", "severity": "error", "table": "lumi.parquet", "row": null, "message": "the file is missing"});
     let overlap = json!({"rule": "bin-overlap", "severity": "warning", "table": "bins.parquet", "row": 1, "message": "the bin overlaps the one in row 0"});
     let expected = json!([
@@ -118,5 +122,8 @@ overlap.pgrid.zip: valid, with warnings
     );
 
     let csv = "grid,rule,severity,table,row,message\nbroken.pgrid,file-missing,error,lumi.parquet,,the file is missing\n";
-    assert_eq!(desk.run("validate broken.pgrid --format csv").stdout, csv);
+    assert_eq!(
+        desk.run("validate --allow no-units,no-provenance broken.pgrid --format csv").stdout,
+        csv
+    );
 }

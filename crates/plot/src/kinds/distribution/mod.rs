@@ -1,5 +1,6 @@
 //! The prediction, with panels below it.
 
+mod data;
 mod panels;
 
 use partongrid_convolve::{self as convolve, Analysis, Predictions, Sets};
@@ -30,16 +31,33 @@ struct Numbers<'a> {
     curves: Vec<Curve>,
     /// The first, without the electroweak corrections, if it has any.
     qcd: Option<Curve>,
+    data: Option<Vec<Sample>>,
+    /// What to add to the name of the scale band.
+    caveat: &'static str,
 }
 
 impl Plot {
     /// The prediction of each of `sets`, with the scale band of the first, above the panels.
     pub fn distribution(&self, analysis: &Analysis<'_>, sets: &[Sets]) -> Result<Figures, Error> {
         let mut figures = Figures::default();
-        let numbers = Numbers::new(self, analysis, sets, &mut figures)?;
+        // Normalised data compare only with a prediction that is normalised in their bins.
+        let measured = analysis.as_measured().ok().filter(|_| self.data);
+        let is_normalised =
+            analysis.header().descriptor.datasets.iter().any(|own| own.normalised_to.is_some());
+        let analysis = measured.as_ref().filter(|_| is_normalised).unwrap_or(analysis);
+        let mut numbers = Numbers::new(self, analysis, sets, &mut figures)?;
+        numbers.data =
+            measured.as_ref().and_then(|_| data::samples(analysis.header(), &numbers.bins));
         let mut frames = vec![numbers.top()];
-        let usual =
-            [Panel::Ew, Panel::Scale, Panel::Pdf, Panel::Ratio, Panel::MonteCarlo, Panel::Closure];
+        let usual = [
+            Panel::Data,
+            Panel::Ew,
+            Panel::Scale,
+            Panel::Pdf,
+            Panel::Ratio,
+            Panel::MonteCarlo,
+            Panel::Closure,
+        ];
         for &panel in self.panels.as_deref().unwrap_or(&usual) {
             match numbers.panel(panel, &mut figures) {
                 Err(Error::NoPanel { .. }) if self.panels.is_none() => {}
@@ -83,6 +101,12 @@ impl Plot {
         figures: &mut Figures,
     ) -> Result<(Curve, Predictions), Error> {
         let wanted = with_pdf_band && sets.has_uncertainty();
+        if with_pdf_band && !wanted && self.panels.is_none() {
+            figures.warn(Warning::NoBand {
+                set: sets.name().to_owned(),
+                cause: "it has no further members".to_owned(),
+            });
+        }
         let all = match wanted.then(|| analysis.uncertainties(sets, self.level)).transpose() {
             // A figure is better than none, unless the band was asked for.
             Err(convolve::Error::Set(error)) if self.panels.is_none() => {
@@ -124,7 +148,7 @@ impl<'a> Numbers<'a> {
         let (mut curves, mut bins, mut scale_choices) = (Vec::new(), Vec::new(), 0);
         for (index, own) in sets.iter().enumerate() {
             let with_band = plot.wants(&[Panel::Ratio]) && sets.len() > 1
-                || plot.wants(&[Panel::Pdf]) && index == 0;
+                || plot.wants(&[Panel::Pdf, Panel::Data]) && index == 0;
             let (curve, predictions) = plot.curve(analysis, own, with_band, figures)?;
             figures.pass_on(predictions.warnings());
             (bins, scale_choices) =
@@ -133,8 +157,8 @@ impl<'a> Numbers<'a> {
         }
 
         let mut qcd = None;
-        if let Some(orders) =
-            qcd_orders(analysis)?.filter(|_| plot.wants(&[Panel::Ew, Panel::Scale, Panel::Pdf]))
+        if let Some(orders) = qcd_orders(analysis)?
+            .filter(|_| plot.wants(&[Panel::Data, Panel::Ew, Panel::Scale, Panel::Pdf]))
         {
             let alone =
                 analysis.clone().with_selection(analysis.selection().clone().orders(orders));
@@ -148,14 +172,28 @@ impl<'a> Numbers<'a> {
             qcd = Some(curve)
                 .filter(|curve| differs && curve.scale.iter().any(|sample| sample.value != 0.0));
         }
-        Ok(Self { plot, analysis, sets, bins, scale_choices, curves, qcd })
+        let mut caveat = "";
+        for warning in figures.warnings() {
+            match warning {
+                Warning::Convolution(convolve::Warning::FkTable) => scale_choices = 1,
+                Warning::Convolution(
+                    convolve::Warning::NoScaleLogarithms { .. }
+                    | convolve::Warning::FragmentationScaleFixed,
+                ) => caveat = " (incomplete)",
+                _ => {}
+            }
+        }
+        Ok(Self { plot, analysis, sets, bins, scale_choices, curves, qcd, data: None, caveat })
     }
 
     fn top(&self) -> Frame {
         let series = self.curves.iter().zip(self.sets).enumerate().map(|(index, (curve, sets))| {
             let has_band = index == 0 && self.scale_choices > 1;
-            let label =
-                self.plot.label(index, sets).then(if has_band { ", with scale band" } else { "" });
+            let label = self.plot.label(index, sets).then(if has_band {
+                format!(", with scale band{}", self.caveat)
+            } else {
+                String::new()
+            });
             let samples = curve
                 .scale
                 .iter()
@@ -168,7 +206,13 @@ impl<'a> Numbers<'a> {
             y_label: Text::of_axis(Some(&label), "prediction"),
             log: false,
             baseline: None,
-            series: series.collect(),
+            series: series
+                .chain(self.data.clone().map(|samples| Series {
+                    label: Text::plain("data"),
+                    pen: Pen::DATA,
+                    samples,
+                }))
+                .collect(),
         }
     }
 }

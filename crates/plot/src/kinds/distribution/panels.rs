@@ -23,8 +23,10 @@ fn over<'a>(samples: &'a [Sample], base: &'a Curve) -> impl Iterator<Item = Samp
     samples.iter().zip(&base.scale).map(|(sample, base)| sample.map(|value| value / base.value))
 }
 
-fn percent(ratio: Sample) -> Sample {
-    ratio.map(|ratio| 100.0 * (ratio - 1.0))
+/// In per cent of the size of `base`, so that up is up for a negative prediction too.
+fn change<'a>(samples: &'a [Sample], base: &'a Curve) -> impl Iterator<Item = Sample> + 'a {
+    let pairs = samples.iter().zip(&base.scale);
+    pairs.map(|(sample, base)| sample.map(|value| 100.0 * (value - base.value) / base.value.abs()))
 }
 
 impl Numbers<'_> {
@@ -35,13 +37,14 @@ impl Numbers<'_> {
             Panel::Ew => {
                 let qcd =
                     self.qcd.as_ref().ok_or(lacks("the grid has no electroweak corrections"))?;
-                let change =
-                    over(&first.scale, qcd).map(|ratio| Sample::exact(percent(ratio).value));
+                let change = change(&first.scale, qcd).map(|own| Sample::exact(own.value));
                 Ok(strip("EW correction", "[%]", 0.0, vec![series("", Pen::number(0), change)]))
             }
-            Panel::Scale if self.scale_choices < 2 => Err(lacks("the scales are not varied")),
+            Panel::Scale if self.scale_choices < 2 => {
+                Err(lacks("the scales are not varied, or the grid is an FK table"))
+            }
             Panel::Scale => Ok(self
-                .bands(format!("Scales, {} points", self.scale_choices), |curve| {
+                .bands(format!("Scales, {} points{}", self.scale_choices, self.caveat), |curve| {
                     Some(&curve.scale)
                 })),
             Panel::Pdf if first.pdf.is_none() => Err(lacks("the set has no further members")),
@@ -79,9 +82,35 @@ impl Numbers<'_> {
                 });
                 Ok(strip("Pull from the first set", "[σ]", 0.0, all.collect::<Result<_, Error>>()?))
             }
-            Panel::MonteCarlo | Panel::Closure if self.analysis.options().has_asymmetry() => {
-                Err(lacks("the reference results are not of an asymmetry"))
+            Panel::Data => {
+                let data = self
+                    .data
+                    .as_ref()
+                    .ok_or(lacks("the grid has no data that compare with this prediction"))?;
+                let all = self.curves.iter().enumerate().map(|(index, curve)| {
+                    let line: Vec<_> =
+                        curve.scale.iter().map(|own| Sample::exact(own.value)).collect();
+                    series(
+                        "",
+                        Pen::number(index),
+                        over(curve.pdf.as_ref().filter(|_| index == 0).unwrap_or(&line), first),
+                    )
+                });
+                let caption = if first.pdf.is_some() {
+                    format!("Data over theory, with its PDF band at {level}")
+                } else {
+                    "Data over theory".to_owned()
+                };
+                Ok(strip(
+                    caption,
+                    "ratio",
+                    1.0,
+                    all.chain([series("", Pen::DATA, over(data, first))]).collect(),
+                ))
             }
+            Panel::MonteCarlo | Panel::Closure if !self.analysis.is_as_generated()? => Err(lacks(
+                "reference results are of all orders and channels, at the central scales",
+            )),
             Panel::MonteCarlo => {
                 let results = self.analysis.header().reference.iter();
                 let errors = results.map(|result| {
@@ -113,7 +142,7 @@ impl Numbers<'_> {
             None => vec![("", Pen::number(0), first)],
         };
         let all = curves.iter().filter_map(|&(label, pen, curve)| {
-            Some(series(label, pen, over(band(curve)?, curves[0].2).map(percent)))
+            Some(series(label, pen, change(band(curve)?, curves[0].2)))
         });
         strip(caption, "[%]", 0.0, all.collect())
     }

@@ -327,6 +327,7 @@ fn text() -> Vec<Arg> {
             },
             |editor, &results| editor.adopt_results(results == Results::Integrated),
         ),
+        switch("delete-data", "Delete the data that were attached", Editor::delete_data),
         flag(
             ["set-reference-pdf", "PDF", "Name the sets that those results are for"],
             as_text,

@@ -1,5 +1,5 @@
 mod summary;
-mod tables;
+pub(super) mod tables;
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -20,7 +20,7 @@ use crate::output::{Cell, Column, Format, Table, print, print_json, printable};
   gridtool info dy.pgrid
   gridtool info dy.pgrid --channels
   gridtool info dy.pgrid --get runcard > run.txt")]
-#[command(group(ArgGroup::new("part").args(["bins", "orders", "channels", "nodes", "sizes", "keys", "get"])))]
+#[command(group(ArgGroup::new("part").args(["bins", "orders", "channels", "nodes", "data", "sizes", "keys", "get"])))]
 pub(crate) struct Args {
     /// The grid
     grid: PathBuf,
@@ -36,6 +36,9 @@ pub(crate) struct Args {
     /// List the range and the number of the nodes in each column
     #[arg(long)]
     nodes: bool,
+    /// List the data, with a column for each source of error
+    #[arg(long)]
+    data: bool,
     /// List the size of each table
     #[arg(long)]
     sizes: bool,
@@ -58,6 +61,7 @@ impl Args {
             Self { orders: true, .. } => tables::orders(input.header()),
             Self { channels: true, .. } => tables::channels(input.header()),
             Self { nodes: true, .. } => tables::nodes(&input)?,
+            Self { data: true, .. } => tables::data(input.header(), |_| true),
             Self { sizes: true, .. } => tables::sizes(&input)?,
             Self { keys: true, .. } => tables::keys(input.header()),
             Self { get: Some(key), .. } => return self.print_key(&input, key),

@@ -104,6 +104,17 @@ fn summary(input: &Input) -> Vec<(String, String)> {
             format!("{} bins, with {}", header.reference.len(), pdf.unwrap_or("an unnamed PDF")),
         );
     }
+    for (id, dataset) in descriptor.datasets.iter().enumerate() {
+        let count = header.measurement.points.iter().filter(|point| point.dataset == id).count();
+        let total = dataset.normalised_to.map(|total| format!("normalised to {total}"));
+        let parts = [
+            Some(dataset.name.clone()),
+            Some(format!("{count} bins")),
+            total,
+            dataset.doi.as_ref().map(|doi| format!("DOI {doi}")),
+        ];
+        add("data", join(parts.into_iter().flatten()));
+    }
     if let Some(files) = input.files() {
         add(
             "size",

@@ -1,7 +1,11 @@
 //! The parts of a grid, one table each.
 
+use std::collections::HashMap;
+
 use anyhow::Context;
-use partongrid_format::{BinId, Header, NodeRange, Order, ReferenceResult, node_ranges};
+use partongrid_format::{
+    BinId, DataError, DataPoint, Header, NodeRange, Order, ReferenceResult, node_ranges,
+};
 
 use crate::input::Input;
 use crate::output::{Cell, Column, Table, columns};
@@ -26,6 +30,53 @@ pub(super) fn bins(header: &Header) -> Table {
             column("reference", |result| result.value),
             column("error", |result| result.error),
         ]);
+    }
+    Table(table)
+}
+
+pub(crate) fn data(header: &Header, keep: impl Fn(BinId) -> bool) -> Table {
+    let mut points: Vec<_> =
+        header.measurement.points.iter().filter(|point| keep(point.bin)).collect();
+    points.sort_by_key(|point| point.bin);
+    let mut table =
+        columns::bins(header, &points.iter().map(|point| point.bin).collect::<Vec<_>>());
+    let dataset = |point: &DataPoint| &header.descriptor.datasets[point.dataset];
+    let is_normalised = points.iter().any(|point| dataset(point).normalised_to.is_some());
+    let [_, unit] = columns::heading(Some(&header.descriptor.labels.value), "");
+    let unit = if is_normalised { "normalised" } else { &unit };
+    table.push(
+        Column::new("dataset", points.iter().map(|point| Cell::Text(dataset(point).name.clone())))
+            .not_for_reading(),
+    );
+    table.push(
+        Column::new("data", points.iter().map(|point| Cell::Value(point.value)))
+            .heading(["", "data", unit]),
+    );
+
+    let errors: HashMap<_, _> = header
+        .measurement
+        .errors
+        .iter()
+        .map(|error| ((error.source.as_str(), error.bin), error))
+        .collect();
+    for source in header.measurement.sources() {
+        let own =
+            || points.iter().map(|point| Some((point.value, *errors.get(&(source, point.bin))?)));
+        let cells = |cell: fn(f64, &DataError) -> Cell| {
+            own().map(move |own| own.map_or(Cell::Empty, |(value, error)| cell(value, error)))
+        };
+        if own().any(|own| own.is_some()) {
+            let size = |value: f64, error: &DataError| {
+                Cell::Percent(100.0 * error.symmetrised() / value.abs())
+            };
+            table.extend([
+                Column::only_for_reading(cells(size)).heading(["", source, "[%]"]),
+                Column::new(format!("down {source}"), cells(|_, error| Cell::Value(error.down)))
+                    .not_for_reading(),
+                Column::new(format!("up {source}"), cells(|_, error| Cell::Value(error.up)))
+                    .not_for_reading(),
+            ]);
+        }
     }
     Table(table)
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use partongrid_convolve::{Analysis, Deviation, Sets};
 use partongrid_format::{Header, Severity};
 
@@ -18,7 +18,7 @@ const RULE: &str = "closure";
 #[group(skip)]
 #[command(next_help_heading = "Closure test")]
 pub(super) struct Args {
-    /// Compare with the reference results, using these sets [default: those that each grid names]
+    /// Compare with the reference results, using these sets; put it after the grids [default: those that each grid names]
     #[arg(long, value_name = "PDF")]
     pdf: Option<Option<String>>,
     /// How many of its errors a bin may be off
@@ -49,6 +49,15 @@ impl Args {
     }
 }
 
+/// Whether each set is `SET` or `SET/MEMBER`, so that a grid cannot make us read other files.
+fn is_plain(sets: &str) -> bool {
+    sets.split(',').all(|set| {
+        let (name, member) = set.trim().split_once('/').unwrap_or((set.trim(), "0"));
+        let is_name = name.starts_with(char::is_alphanumeric) && !name.contains(['\\', ':']);
+        is_name && member.parse::<usize>().is_ok()
+    })
+}
+
 impl Test<'_> {
     /// A test that cannot be made fails.
     pub(super) fn run(&self, path: &Path, verdict: &mut Verdict) {
@@ -68,9 +77,13 @@ impl Test<'_> {
             Some(given) => given,
             None => {
                 let name = header.descriptor.reference.as_ref().and_then(|info| info.pdf.as_ref());
-                named = self.args.sets.open(
-                    name.context("the grid names no PDF for its reference results; give one")?,
-                )?;
+                let name =
+                    name.context("the grid names no PDF for its reference results; give one")?;
+                ensure!(
+                    is_plain(name),
+                    "the grid names its PDF by the path {name:?}, which is not followed; give the set"
+                );
+                named = self.args.sets.open(name)?;
                 &named
             }
         };
@@ -90,14 +103,16 @@ impl Test<'_> {
             );
             verdict.remarks.push(Remark::new(RULE, Severity::Error, message));
         }
-        let largest =
-            |of: fn(Deviation) -> f64| all.iter().map(|&own| of(own).abs()).fold(0.0, f64::max);
+        let largest = |of: fn(Deviation) -> f64| {
+            all.iter().map(|&own| of(own).abs()).filter(|size| !size.is_nan()).reduce(f64::max)
+        };
         let line = format!(
-            "{} of {} bins compared; the largest pull is {:.3}, and the largest relative difference {:.1e}",
+            "{} of {} bins compared; the largest pull is {}, and the largest relative difference {}",
             all.len(),
             header.bins.len(),
-            largest(Deviation::pull),
+            largest(Deviation::pull).map_or("n/a".to_owned(), |pull| format!("{pull:.3}")),
             largest(Deviation::relative)
+                .map_or("n/a".to_owned(), |relative| format!("{relative:.1e}"))
         );
         verdict.closure = Some((self.table(header, all), line));
         Ok(())

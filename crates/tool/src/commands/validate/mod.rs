@@ -1,10 +1,13 @@
 mod closure;
+mod search;
 mod verdict;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{bail, ensure};
+use clap::builder::PossibleValuesParser;
+use partongrid_format::Advice;
 use rayon::prelude::*;
 
 use crate::output::{Format, print, print_json, progress};
@@ -12,43 +15,60 @@ use verdict::Verdict;
 
 /// Check grids against the specification, and against their generator
 ///
-/// Lists every broken rule with its id, table and row (counted from 0). That needs no PDF. With
-/// --pdf, each grid must also give the reference results that it holds.
+/// Lists every broken rule with its id, table and row (counted from 0). That needs no PDF. It also
+/// warns of what hurts an archive. With --pdf, each grid must also give the reference results that it holds.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  gridtool validate --strict grids/*.pgrid
+  gridtool validate --strict --allow no-scale-logarithms grids/
   gridtool validate dy.pgrid --pdf CT18NNLO --max-pull 1")]
 pub(crate) struct Args {
-    /// The grids
+    /// Grids, or folders that are searched for *.pgrid and *.pgrid.zip
     #[arg(value_name = "GRID", required = true)]
     grids: Vec<PathBuf>,
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
+    /// Do not warn of these things that hurt an archive
+    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = PossibleValuesParser::new(Advice::IDS))]
+    allow: Vec<String>,
     /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[arg(long, value_enum, default_value = "table")]
+    format: Style,
     #[command(flatten)]
     closure: closure::Args,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Style {
+    /// For reading
+    Table,
+    /// A row for each finding
+    Csv,
+    /// An object for each grid
+    Json,
+    /// Annotations for GitHub Actions
+    Github,
+}
+
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        let grids = search::grids(&self.grids)?;
         let (test, done) = (self.closure.test()?, AtomicU64::new(0));
         let judge = |path: &PathBuf| {
-            let mut verdict = Verdict::new(path, self.strict);
+            let mut verdict = Verdict::new(path, self.strict, &self.allow);
             if let Some(test) = test.as_ref().filter(|_| verdict.is_valid()) {
                 test.run(path, &mut verdict);
             }
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            progress::show(format!("{done} grids"), done, Some(self.grids.len() as u64));
+            progress::show(format!("{done} grids"), done, Some(grids.len() as u64));
             verdict
         };
-        let verdicts: Vec<Verdict> = self.grids.par_iter().map(judge).collect();
+        let verdicts: Vec<Verdict> = grids.par_iter().map(judge).collect();
         match self.format {
-            Format::Table => print(&verdicts.iter().map(Verdict::lines).collect::<String>())?,
-            Format::Csv => verdict::table(&verdicts).print(Format::Csv)?,
-            Format::Json => print_json(&verdicts.iter().map(Verdict::json).collect())?,
+            Style::Table => print(&verdicts.iter().map(Verdict::lines).collect::<String>())?,
+            Style::Csv => verdict::table(&verdicts).print(Format::Csv)?,
+            Style::Github => print(&verdicts.iter().map(Verdict::github).collect::<String>())?,
+            Style::Json => print_json(&verdicts.iter().map(Verdict::json).collect())?,
         }
 
         let mut failed = verdicts.iter().filter(|verdict| !verdict.passed());

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use partongrid_format::{Fills, Finding, Rule, Severity, validate};
+use partongrid_format::{Advice, Fills, Finding, Rule, Severity, advice, validate};
 use serde_json::{Value, json};
 
 use crate::input::{import, is_pineappl};
@@ -22,13 +22,13 @@ impl Remark {
         Self { rule, severity, table: None, row: None, message }
     }
 
-    fn line(&self) -> String {
+    fn text(&self) -> String {
         let place = match (&self.table, self.row) {
             (Some(table), Some(row)) => format!("{table}, row {row}: "),
             (Some(table), None) => format!("{table}: "),
             (None, _) => String::new(),
         };
-        format!("{}: {place}{} [{}]", self.severity, self.message, self.rule)
+        format!("{place}{}", self.message)
     }
 }
 
@@ -49,17 +49,22 @@ pub(super) struct Verdict {
 }
 
 impl Verdict {
-    pub(super) fn new(path: &Path, strict: bool) -> Self {
-        let of = |findings: Vec<Finding>| findings.into_iter().map(Remark::from).collect();
+    pub(super) fn new(path: &Path, strict: bool, allowed: &[String]) -> Self {
+        let of = |findings: Vec<Finding>, advice: &[Advice]| {
+            let advice = advice.iter().filter(|advice| !allowed.iter().any(|id| id == advice.id));
+            let advice = advice
+                .map(|advice| Remark::new(advice.id, Severity::Warning, advice.message.clone()));
+            findings.into_iter().map(Remark::from).chain(advice).collect()
+        };
         let (remarks, fills): (Vec<Remark>, _) = match is_pineappl(path).then(|| import(path)) {
-            Some(Ok(grid)) => (of(grid.header().warnings()), None),
+            Some(Ok(grid)) => (of(grid.header().warnings(), &advice(grid.header(), None)), None),
             Some(Err(error)) => (
                 vec![Remark::new(Rule::Container.id(), Severity::Error, format!("{error:#}"))],
                 None,
             ),
             None => {
                 let report = validate(path);
-                (of(report.findings()), report.fills().cloned())
+                (of(report.findings(), report.advice()), report.fills().cloned())
             }
         };
         let valid = remarks.iter().all(|remark| remark.severity != Severity::Error);
@@ -82,13 +87,39 @@ impl Verdict {
             Some(Severity::Error) => "valid, but fails the closure test",
             Some(_) => "valid, with warnings",
         };
-        let lines = self.remarks.iter().map(Remark::line);
+        let lines = self
+            .remarks
+            .iter()
+            .map(|own| format!("{}: {} [{}]", own.severity, own.text(), own.rule));
         let lines = lines
             .chain(self.closure.as_ref().map(|(_, line)| format!("closure: {line}")))
             .chain(self.fills.as_ref().map(|fills| format!("fills: {fills}")))
             .chain([summary.to_owned()])
             .map(|line| printable(&format!("{}: {line}", self.grid)) + "\n");
         self.closure.iter().map(|(table, _)| table.aligned()).chain(lines).collect()
+    }
+
+    /// Commands that GitHub Actions shows as annotations, and then the lines for its log.
+    pub(super) fn github(&self) -> String {
+        let escape = |text: &str| printable(text).replace('%', "%25");
+        let property = |text: &str| escape(text).replace(':', "%3A").replace(',', "%2C");
+        let annotations = self.remarks.iter().map(|remark| {
+            let grid = self.grid.trim_start_matches("./").trim_end_matches('/');
+            // An annotation belongs to a file, which a folder is not.
+            let table = remark.table.as_deref().unwrap_or("metadata.parquet");
+            let file =
+                if Path::new(grid).is_dir() { format!("{grid}/{table}") } else { grid.to_owned() };
+            let level = if self.strict { Severity::Error } else { remark.severity };
+            format!(
+                "::{level} file={},title={}::{}\n",
+                property(&file),
+                remark.rule,
+                escape(&remark.text())
+            )
+        });
+        // The runner takes any line with one of these for a command, also in a grid's own text.
+        let log = self.lines().replace("::", ": :").replace("##[", "## [");
+        annotations.map(|line| line.replace("##[", "## [")).chain([log]).collect()
     }
 
     pub(super) fn json(&self) -> Value {

@@ -1,0 +1,153 @@
+//! What turns a table's numbers into those that the grid predicts.
+
+use partongrid_format::{Bin, Header};
+
+use super::bins::Matched;
+use super::{Attach, Row, Values};
+use crate::hepdata::cells::{Reading, Variable};
+use crate::units::{self, Unit};
+use crate::{Choice, DataTable, Error, Warning};
+
+/// How far normalised values, as they are printed, may miss their total.
+const ROUNDING: f64 = 0.01;
+
+pub(super) struct Conversion {
+    /// For each row.
+    pub(super) factors: Vec<f64>,
+    pub(super) normalised_to: Option<f64>,
+    /// For the provenance.
+    pub(super) account: String,
+}
+
+pub(super) struct Subject<'a> {
+    pub(super) attach: &'a Attach,
+    pub(super) header: &'a Header,
+    pub(super) table: &'a DataTable,
+    pub(super) column: &'a Variable<Reading>,
+    pub(super) matched: &'a Matched,
+    pub(super) rows: &'a [Row],
+}
+
+impl Subject<'_> {
+    pub(super) fn conversion(
+        &self,
+        is_partial: bool,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Conversion, Error> {
+        let is_normalised =
+            self.attach.normalised_to.is_some() || units::says_normalised(&self.column.name);
+        let values = self.attach.values.map_or_else(|| self.stated_values(is_normalised), Ok)?;
+        let unit =
+            self.attach.factor.map_or_else(|| self.unit_factor(values, is_normalised), Ok)?;
+        let factor = |row: &Row| match values {
+            Values::AsPredicted => Ok(unit),
+            Values::Integrated => Ok(unit / self.bin(row).norm),
+            Values::PerWidth => Ok(unit * self.width(row)? / self.bin(row).norm),
+        };
+        let factors: Vec<f64> = self.rows.iter().map(factor).collect::<Result<_, Error>>()?;
+        let kind = ["as predicted", "per width", "integrated"][values as usize];
+        let account = format!("{kind}; the unit's factor is {unit:e}");
+        if !is_normalised {
+            return Ok(Conversion { factors, normalised_to: None, account });
+        }
+
+        let sum: f64 = self
+            .rows
+            .iter()
+            .zip(&factors)
+            .map(|(row, factor)| row.value * factor * self.bin(row).norm)
+            .sum();
+        let stated = self.attach.normalised_to.unwrap_or(1.0);
+        let is_off = (sum / stated - 1.0).abs() > ROUNDING;
+        if self.attach.normalised_to.is_none() && (is_off || is_partial) {
+            let cause =
+                format!("its values are normalised, and those that match a bin add up to {sum:.4}");
+            return Err(self.table.ask(Choice::NormalisedTo, cause));
+        }
+        warnings.extend(is_off.then_some(Warning::OffTotal { sum, stated }));
+        Ok(Conversion { factors, normalised_to: Some(stated), account })
+    }
+
+    fn bin(&self, row: &Row) -> &Bin {
+        &self.header.bins[row.bin.index()]
+    }
+
+    /// In the table's own units.
+    fn width(&self, row: &Row) -> Result<f64, Error> {
+        let widths = self
+            .table
+            .independent
+            .iter()
+            .map(|own| own.cells[row.index].range.map(|edges| edges.high - edges.low));
+        let width = widths.product::<Option<f64>>().filter(|width| width.is_normal());
+        width.ok_or_else(|| {
+            self.table
+                .ask(Choice::Values, format_args!("row {} has no finite width", row.index + 1))
+        })
+    }
+
+    /// Only what the name and the norms leave no doubt of.
+    fn stated_values(&self, is_normalised: bool) -> Result<Values, Error> {
+        let observables = &self.matched.observables;
+        let is_close = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-6;
+        let is_width = |row: &Row| {
+            let edges = observables.iter().map(|&observable| self.bin(row).edges[observable]);
+            is_close(Bin::with_volume(edges).norm, self.bin(row).norm)
+        };
+        let is_differential =
+            units::says_differential(&self.column.name) == Some(self.table.independent.len());
+        let has_widths = self.rows.iter().all(|row| self.width(row).is_ok());
+        let fits_norms =
+            observables.len() == self.table.independent.len() && self.rows.iter().all(is_width);
+        let has_no_choice = |row: &Row| {
+            let is_point = self.bin(row).edges.iter().all(|edges| edges.is_point());
+            self.bin(row).norm == 1.0
+                && (is_point || self.width(row).is_ok_and(|width| is_close(width, 1.0)))
+        };
+        let cause = match (is_differential, self.rows.iter().all(has_no_choice)) {
+            (true, _) if has_widths && is_normalised => return Ok(Values::PerWidth),
+            (true, _) if fits_norms => return Ok(Values::AsPredicted),
+            (_, true) => return Ok(Values::AsPredicted),
+            (true, _) => "is differential, but the grid's norms are not the widths of its bins",
+            (false, _) => {
+                "does not say whether it is differential in the table's variables, or integrated over the bins"
+            }
+        };
+        Err(self.table.ask(Choice::Values, format_args!("{} {cause}", self.column.name)))
+    }
+
+    fn unit_factor(&self, values: Values, is_normalised: bool) -> Result<f64, Error> {
+        let (given, own) = (&self.column.units, self.header.descriptor.labels.value.unit.as_ref());
+        let ask = |cause: String| self.table.ask(Choice::Factor, cause);
+        let own = match own {
+            _ if is_normalised => "",
+            Some(own) => own,
+            None => {
+                return Err(ask(format!(
+                    "its values are in {given:?}, but the grid does not state its unit"
+                )));
+            }
+        };
+        // A norm has no area in it, so what is integrated has only the area of the grid's unit.
+        let to_area = |unit: Unit| unit.factor_to(Unit::parse(own)?.area());
+        let factor = match values {
+            // The sum of normalised values shows whether their unit is right.
+            Values::AsPredicted if is_normalised => Some(1.0),
+            Values::AsPredicted => units::factor(given, own),
+            Values::Integrated => Unit::parse(given).and_then(to_area),
+            Values::PerWidth => {
+                let mut units =
+                    [given].into_iter().chain(self.table.independent.iter().map(|own| &own.units));
+                units
+                    .try_fold(Unit::ONE, |product, text| Some(product.times(Unit::parse(text)?)))
+                    .and_then(to_area)
+            }
+        };
+        let target = if is_normalised {
+            "a normalised value".to_owned()
+        } else {
+            format!("the grid's {own:?}")
+        };
+        factor.ok_or_else(|| ask(format!("its unit {given:?} cannot be converted to {target}")))
+    }
+}

@@ -1,0 +1,188 @@
+//! A grid's measurement against its prediction.
+
+use std::collections::{BTreeMap, HashSet};
+
+use ndarray::Array2;
+use partongrid_convolve::{Analysis, ConfidenceLevel, Sets};
+use partongrid_format::{BinId, DataPoint, Header};
+
+use crate::covariance::{self, Treatment};
+use crate::{Error, Warning};
+
+/// Their covariance has 200 MB, and a few copies are needed.
+const MAX_POINTS: usize = 5000;
+
+/// How to compare. Errors are uncorrelated between bins unless they are said to be, or come with
+/// a matrix. An asymmetric one counts with the mean of its two sizes.
+#[derive(Clone, Debug, Default)]
+pub struct Compare {
+    correlated: Vec<String>,
+    ignored: Vec<String>,
+    pdf_errors: bool,
+}
+
+/// One bin of a [`Comparison`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ComparedBin {
+    /// The bin.
+    pub bin: BinId,
+    /// The measured value.
+    pub data: f64,
+    /// All its errors in quadrature.
+    pub data_error: f64,
+    /// The prediction, normalised if the data are.
+    pub value: f64,
+    /// The errors of the data and of the theory in quadrature.
+    pub error: f64,
+    /// The prediction minus the data, over that error.
+    pub pull: f64,
+}
+
+/// The result of [`Compare::apply`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The selected bins that have data, in ascending order.
+    pub bins: Vec<ComparedBin>,
+    /// Between those bins, of the data and the theory together.
+    pub covariance: Array2<f64>,
+    /// From that covariance.
+    pub chi2: f64,
+    /// The number of bins in χ².
+    pub points: usize,
+    /// Each source of the data's errors, and how it entered.
+    pub sources: Vec<(String, Treatment)>,
+    /// What the user should be told.
+    pub warnings: Vec<Warning>,
+}
+
+impl Compare {
+    /// With only the data's errors.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The sources that shift all bins together. A `*` at the end of a name stands for anything.
+    pub fn correlated(self, sources: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { correlated: sources.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// The sources to leave out, named in the same way.
+    pub fn ignore(self, sources: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { ignored: sources.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Whether to add the covariance of the sets, at one standard deviation.
+    pub fn pdf_errors(self, pdf_errors: bool) -> Self {
+        Self { pdf_errors, ..self }
+    }
+
+    /// Compares the prediction at the first scale choice. If there are more, their covariance is
+    /// added.
+    pub fn apply(&self, analysis: &Analysis<'_>, sets: &Sets) -> Result<Comparison, Error> {
+        let header = analysis.header();
+        let sources = covariance::treatments(&header.measurement, &self.correlated, &self.ignored)?;
+        let analysis = analysis.as_measured()?;
+        let selected = analysis.selection().bin_ids(header)?.len();
+        if selected > MAX_POINTS {
+            return Err(Error::Argument(format!(
+                "{selected} measured bins; the limit is {MAX_POINTS}, so select fewer"
+            )));
+        }
+        let (predictions, pdf) = if self.pdf_errors {
+            let all = analysis.uncertainties(sets, ConfidenceLevel::ONE_SIGMA)?;
+            (all.prediction().clone(), Some(all.pdf_covariance()?))
+        } else {
+            (analysis.convolve(&[sets.inputs()])?, None)
+        };
+        let ids = predictions.bins();
+        let of_data = covariance::of_data(&header.measurement, ids, &sources);
+        let of_theory =
+            pdf.into_iter().fold(predictions.scale_covariance(0)?, |sum, pdf| sum + pdf);
+        let covariance = &of_data + &of_theory.matrix();
+
+        let points: BTreeMap<BinId, &DataPoint> =
+            header.measurement.points.iter().map(|point| (point.bin, point)).collect();
+        let compared =
+            ids.iter().zip(predictions.central(0)).enumerate().map(|(at, (&bin, value))| {
+                let (data, error) = (points[&bin].value, covariance[[at, at]].sqrt());
+                ComparedBin {
+                    bin,
+                    data,
+                    data_error: of_data[[at, at]].sqrt(),
+                    value,
+                    error,
+                    pull: (value - data) / error,
+                }
+            });
+        let bins: Vec<ComparedBin> = compared.collect();
+        if let Some(own) = bins.iter().find(|own| own.error == 0.0) {
+            return Err(Error::Argument(format!(
+                "bin {} has no error, so there is no χ²",
+                own.bin
+            )));
+        }
+
+        let mut warnings: Vec<Warning> =
+            predictions.warnings().iter().cloned().map(Warning::Convolution).collect();
+        warnings.extend(total_error(&sources));
+        let mut places: Vec<usize> = (0..ids.len()).collect();
+        for (bin, dataset) in dependent_bins(header, ids, &sources) {
+            places.retain(|&place| ids[place] != bin);
+            warnings.push(Warning::DependentBin { bin, dataset });
+        }
+        let residuals: Vec<f64> = bins.iter().map(|own| own.value - own.data).collect();
+        let chi2 = covariance::chi2(&covariance, &residuals, &places).ok_or_else(|| {
+            let cause = "the covariance is not positive definite, so there is no χ²; each bin needs an error of its own";
+            Error::Argument(cause.to_owned())
+        })?;
+        Ok(Comparison { bins, covariance, chi2, points: places.len(), sources, warnings })
+    }
+}
+
+fn total_error(sources: &[(String, Treatment)]) -> Option<Warning> {
+    let used: Vec<&String> = sources
+        .iter()
+        .filter(|(_, own)| *own != Treatment::Ignored)
+        .map(|(name, _)| name)
+        .collect();
+    let total = used
+        .iter()
+        .find(|name| name.to_lowercase().starts_with("tot"))
+        .filter(|_| used.len() > 1)?;
+    Some(Warning::TotalError { name: (*total).clone() })
+}
+
+/// The last bin of each normalised dataset that is there whole, and whose errors know of that.
+fn dependent_bins(
+    header: &Header,
+    bins: &[BinId],
+    sources: &[(String, Treatment)],
+) -> Vec<(BinId, String)> {
+    let by_matrix: HashSet<&String> =
+        sources.iter().filter(|(_, own)| *own == Treatment::Matrix).map(|(name, _)| name).collect();
+    let correlations =
+        header.measurement.correlations.iter().filter(|own| by_matrix.contains(&own.source));
+    let correlated: HashSet<BinId> = correlations.flat_map(|own| own.bins).collect();
+    let normalised = header
+        .descriptor
+        .datasets
+        .iter()
+        .enumerate()
+        .filter(|(_, dataset)| dataset.normalised_to.is_some());
+    let last_bins = normalised.filter_map(|(id, dataset)| {
+        let own = || {
+            header
+                .measurement
+                .points
+                .iter()
+                .filter(move |point| point.dataset == id)
+                .map(|point| point.bin)
+        };
+        let is_whole =
+            own().all(|bin| bins.binary_search(&bin).is_ok() && correlated.contains(&bin));
+        own().max().filter(|_| is_whole).map(|bin| (bin, dataset.name.clone()))
+    });
+    last_bins.collect()
+}

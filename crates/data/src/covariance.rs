@@ -1,0 +1,132 @@
+//! The covariance of a measurement, and χ².
+
+use std::collections::{HashMap, HashSet};
+
+use nalgebra::{DMatrix, DVector};
+use ndarray::Array2;
+use partongrid_format::{BinId, Measurement};
+
+use crate::Error;
+
+/// A bin whose error the others explain to this part of its variance adds only rounding.
+const SINGULAR: f64 = 1e-12;
+
+/// How a source of error enters the covariance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Treatment {
+    /// Independently in each bin.
+    Uncorrelated,
+    /// As one shift of all bins, with its signs.
+    Correlated,
+    /// With the correlations that the grid holds.
+    Matrix,
+    /// Not at all.
+    Ignored,
+}
+
+/// `*` at the end of a pattern stands for anything. Names hold commas, so a pattern is taken as a
+/// list only if it is not one itself.
+fn named<'a>(sources: &[&'a str], patterns: &[String]) -> Result<HashSet<&'a str>, Error> {
+    let matching = |pattern: &str| -> Vec<&'a str> {
+        let fits = |name: &&str| {
+            *name == pattern
+                || pattern.strip_suffix('*').is_some_and(|start| name.starts_with(start))
+        };
+        sources.iter().copied().filter(fits).collect()
+    };
+    let mut found = HashSet::new();
+    for pattern in patterns {
+        let parts = if matching(pattern).is_empty() {
+            pattern.split(',').map(str::trim).collect()
+        } else {
+            vec![pattern.as_str()]
+        };
+        for part in parts {
+            if matching(part).is_empty() {
+                return Err(Error::Argument(format!(
+                    "the data have no error {part:?}; they have {sources:?}"
+                )));
+            }
+            found.extend(matching(part));
+        }
+    }
+    Ok(found)
+}
+
+pub(crate) fn treatments(
+    measurement: &Measurement,
+    correlated: &[String],
+    ignored: &[String],
+) -> Result<Vec<(String, Treatment)>, Error> {
+    let sources = measurement.sources();
+    let with_matrix: HashSet<&str> =
+        measurement.correlations.iter().map(|own| own.source.as_str()).collect();
+    if let Some(name) = correlated.iter().find(|name| with_matrix.contains(name.as_str())) {
+        return Err(Error::Argument(format!("the error {name:?} has its own correlation matrix")));
+    }
+    let (correlated, ignored) = (named(&sources, correlated)?, named(&sources, ignored)?);
+    let treatment = |name: &str| match name {
+        _ if ignored.contains(name) => Treatment::Ignored,
+        _ if with_matrix.contains(name) => Treatment::Matrix,
+        _ if correlated.contains(name) => Treatment::Correlated,
+        _ => Treatment::Uncorrelated,
+    };
+    Ok(sources.into_iter().map(|name| (name.to_owned(), treatment(name))).collect())
+}
+
+/// Between `bins`, which ascend.
+pub(crate) fn of_data(
+    measurement: &Measurement,
+    bins: &[BinId],
+    treatments: &[(String, Treatment)],
+) -> Array2<f64> {
+    let mut shifts = HashMap::<&str, HashMap<usize, f64>>::new();
+    for error in &measurement.errors {
+        if let Ok(place) = bins.binary_search(&error.bin) {
+            shifts.entry(&error.source).or_default().insert(place, error.symmetrised());
+        }
+    }
+    let mut matrix = Array2::zeros((bins.len(), bins.len()));
+    for (name, treatment) in treatments {
+        if *treatment == Treatment::Ignored {
+            shifts.remove(name.as_str());
+        }
+        let Some(own) = shifts.get(name.as_str()) else { continue };
+        for (&a, shift) in own {
+            match treatment {
+                Treatment::Correlated => {
+                    own.iter().for_each(|(&b, other)| matrix[[a, b]] += shift * other)
+                }
+                _ => matrix[[a, a]] += shift * shift,
+            }
+        }
+    }
+    for correlation in &measurement.correlations {
+        if let (Some(own), [Ok(a), Ok(b)]) = (
+            shifts.get(correlation.source.as_str()),
+            correlation.bins.map(|bin| bins.binary_search(&bin)),
+        ) {
+            let covariance = correlation.coefficient * (own[&a] * own[&b]).abs();
+            matrix[[a, b]] += covariance;
+            matrix[[b, a]] += covariance;
+        }
+    }
+    matrix
+}
+
+/// Of the `residuals` at some `places`; `None` unless their covariance is positive definite.
+pub(crate) fn chi2(covariance: &Array2<f64>, residuals: &[f64], places: &[usize]) -> Option<f64> {
+    // In units of each bin's error, since values may span many decades.
+    let error = |at: usize| covariance[[places[at], places[at]]].sqrt();
+    let correlation = DMatrix::from_fn(places.len(), places.len(), |a, b| {
+        covariance[[places[a], places[b]]] / error(a) / error(b)
+    });
+    let pulls = DVector::from_fn(places.len(), |at, _| residuals[places[at]] / error(at));
+    let lower = correlation.cholesky()?.unpack();
+    let is_regular = lower.diagonal().iter().all(|own| own * own > SINGULAR);
+    lower
+        .solve_lower_triangular(&pulls)
+        .map(|own| own.norm_squared())
+        .filter(|chi2| is_regular && chi2.is_finite())
+}

@@ -1,0 +1,33 @@
+//! Puts [HEPData](https://www.hepdata.net) tables into a grid, and compares them with theory.
+//!
+//! ```
+//! use partongrid_convolve::{Analysis, Sets};
+//! use partongrid_data::{Attach, Compare, DataTable};
+//! use partongrid_format::Grid;
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # std::env::set_current_dir("../..")?;
+//! let grid = Grid::read("testdata/toy-nlo.pgrid")?;
+//! let table = DataTable::read("testdata/toy-data.yaml", None)?;
+//! let attached = Attach::new().apply(grid.header(), &table)?;
+//! let grid = Grid::new(attached.header, [grid.entries().clone()])?;
+//!
+//! let sets = Sets::open("testdata/ToyProton")?;
+//! let comparison = Compare::new().correlated(["lumi"]).apply(&Analysis::new(&grid), &sets)?;
+//! println!("χ² = {:.1} for {} points", comparison.chi2, comparison.points);
+//! # Ok(())
+//! # }
+//! ```
+
+mod attach;
+mod compare;
+mod covariance;
+mod error;
+mod hepdata;
+mod units;
+
+pub use attach::{Attach, Attached, BareErrors, Values};
+pub use compare::{Compare, ComparedBin, Comparison};
+pub use covariance::Treatment;
+pub use error::{Choice, Error, Warning};
+pub use hepdata::DataTable;

@@ -1,0 +1,93 @@
+//! What is valid, but hurts a grid that is archived.
+
+use std::fmt;
+
+use crate::{FileInfo, Header};
+
+/// Any of these metadata keys says where a grid comes from.
+const PROVENANCE_KEYS: [&str; 5] = ["doi", "arxiv", "hepdata", "runcard", "generator"];
+
+/// Something that a reader years from now will miss.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Advice {
+    /// One of [`Advice::IDS`].
+    pub id: &'static str,
+    /// What is missing.
+    pub message: String,
+}
+
+impl Advice {
+    /// The stable id of each kind.
+    pub const IDS: &[&str] =
+        &["no-units", "no-provenance", "no-checksums", "no-scale-logarithms", "refused-fills"];
+}
+
+impl fmt::Display for Advice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} [{}]", self.message, self.id)
+    }
+}
+
+/// For a grid that is stored as these `files`, or else in memory.
+pub fn advice(header: &Header, files: Option<&[FileInfo]>) -> Vec<Advice> {
+    let mut all = Vec::new();
+    let mut add = |id: &'static str, message: String| all.push(Advice { id, message });
+    let descriptor = &header.descriptor;
+
+    let labels = &descriptor.labels;
+    let observables = (0..header.dimensions())
+        .map(|index| (format!("observable {}", index + 1), labels.observables.get(index)));
+    let unstated = observables.chain([("the value".to_owned(), Some(&labels.value))]);
+    let unstated: Vec<String> = unstated
+        .filter(|(_, label)| label.is_none_or(|label| label.unit.is_none()))
+        .map(|(name, _)| name)
+        .collect();
+    if !unstated.is_empty() {
+        add(
+            "no-units",
+            format!(
+                "no unit is stated for {}; an empty one means dimensionless",
+                unstated.join(" or ")
+            ),
+        );
+    }
+
+    let says = |key: &&str| header.metadata.get(*key).is_some_and(|text| !text.trim().is_empty());
+    if !PROVENANCE_KEYS.iter().any(says) {
+        let keys = PROVENANCE_KEYS.join(", ");
+        add(
+            "no-provenance",
+            format!("nothing says where the grid comes from; set one of the keys {keys}"),
+        );
+    }
+    for dataset in descriptor.datasets.iter().filter(|dataset| dataset.doi.is_none()) {
+        add("no-provenance", format!("the data of {:?} have no DOI", dataset.name));
+    }
+
+    if files.is_some_and(|files| files.iter().all(|file| !file.sealed)) {
+        add(
+            "no-checksums",
+            "there are no checksums, so damage would go unnoticed; `gridtool seal` adds them"
+                .to_owned(),
+        );
+    }
+
+    let orders = || header.orders.iter();
+    let is_corrected = orders().any(|lower| {
+        orders().any(|order| order.alphas > lower.alphas && order.alpha == lower.alpha)
+    });
+    if is_corrected && orders().all(|&order| order == order.without_logs()) {
+        let message =
+            "there are QCD corrections but no scale logarithms, so the scales cannot be varied";
+        add("no-scale-logarithms", message.to_owned());
+    }
+
+    if let Some(fills) = descriptor.fills.as_ref().filter(|fills| fills.refused > 0) {
+        add(
+            "refused-fills",
+            format!("{} fills were refused, and are missing from the prediction", fills.refused),
+        );
+    }
+    all
+}

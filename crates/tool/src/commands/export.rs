@@ -1,0 +1,46 @@
+use std::path::PathBuf;
+
+use anyhow::ensure;
+
+use crate::input::Input;
+
+/// Convert a grid to PineAPPL's format
+///
+/// Writes its file version 1, compressed if the name ends in .lz4, with all metadata.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  gridtool export dy.pgrid DY.pineappl.lz4")]
+pub(crate) struct Args {
+    /// The grid
+    grid: PathBuf,
+    /// The PineAPPL file to write
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// Replace OUT if it is a PineAPPL file already
+    #[arg(short, long, visible_alias = "overwrite")]
+    force: bool,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        ensure!(
+            self.force || !self.output.exists(),
+            "{} already exists; pass --force to replace it",
+            self.output.display()
+        );
+        self.write(&Input::open(&self.grid)?.into_grid()?)
+    }
+
+    #[cfg(feature = "pineappl")]
+    fn write(&self, grid: &partongrid_format::Grid) -> anyhow::Result<()> {
+        let options = partongrid_format::WriteOptions::new().overwrite(self.force);
+        partongrid_pineappl::export(grid, &self.output, &options)?
+            .iter()
+            .for_each(crate::output::warn);
+        Ok(())
+    }
+
+    #[cfg(not(feature = "pineappl"))]
+    fn write(&self, _: &partongrid_format::Grid) -> anyhow::Result<()> {
+        anyhow::bail!("cannot export: this gridtool was built without the feature `pineappl`")
+    }
+}

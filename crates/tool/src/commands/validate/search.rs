@@ -1,0 +1,67 @@
+//! Finds the grids that the arguments stand for.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+
+/// A file in a grid's folder stands for that grid, as a pre-commit hook gets such names. Any other
+/// folder is searched. A grid that is named twice is listed once.
+pub(super) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
+    let mut grids = Vec::new();
+    for path in arguments {
+        let around =
+            path.ancestors().skip(1).find(|folder| has_ending(folder, ".pgrid") && folder.is_dir());
+        let around = around.filter(|_| {
+            !is_named_as_grid(path) && !path.components().any(|part| part.as_os_str() == "..")
+        });
+        if let Some(folder) = around {
+            grids.push(folder.to_owned());
+        } else if path.is_dir() && !is_grid(path) {
+            let before = grids.len();
+            search(path, &mut grids)?;
+            // A check of nothing must not pass.
+            ensure!(
+                grids.len() > before,
+                "{} holds no grid: no *.pgrid, and no *.pgrid.zip",
+                path.display()
+            );
+        } else {
+            grids.push(path.clone());
+        }
+    }
+    let mut seen = HashSet::new();
+    grids.retain(|path| seen.insert(path.clone()));
+    Ok(grids)
+}
+
+fn has_ending(path: &Path, ending: &str) -> bool {
+    path.file_name().is_some_and(|name| {
+        name.as_encoded_bytes().to_ascii_lowercase().ends_with(ending.as_bytes())
+    })
+}
+
+fn is_named_as_grid(path: &Path) -> bool {
+    has_ending(path, ".pgrid") || has_ending(path, ".pgrid.zip")
+}
+
+fn is_grid(path: &Path) -> bool {
+    is_named_as_grid(path)
+        || ["lumi.parquet", "entries.parquet"].iter().any(|table| path.join(table).exists())
+}
+
+/// Hidden folders are passed over, and so are links to folders that are not grids.
+fn search(folder: &Path, grids: &mut Vec<PathBuf>) -> anyhow::Result<()> {
+    let items = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let mut items = items.with_context(|| format!("cannot search {}", folder.display()))?;
+    items.sort_by_key(fs::DirEntry::file_name);
+    for item in items.iter().filter(|item| !item.file_name().as_encoded_bytes().starts_with(b".")) {
+        if is_grid(&item.path()) {
+            grids.push(item.path());
+        } else if item.file_type()?.is_dir() {
+            search(&item.path(), grids)?;
+        }
+    }
+    Ok(())
+}
