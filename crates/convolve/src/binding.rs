@@ -1,5 +1,7 @@
 //! Gives each convolution of a grid its density, or refuses.
 
+use std::ops::Deref;
+
 use partongrid_format::{Convolution, ConvolutionKind};
 
 use crate::kernel::Densities;
@@ -20,6 +22,7 @@ pub(crate) struct Source<'a> {
 }
 
 /// Where a convolution finds its values.
+#[derive(PartialEq)]
 pub(crate) struct Link {
     pub(crate) source: usize,
     /// For each of the convolution's flavours in the layout, its position in the source's partons.
@@ -88,14 +91,23 @@ impl<'a> Binding<'a> {
         Ok(binding)
     }
 
-    /// Each convolution's view of the tables of the sources.
+    /// A convolution's view of the tables of the sources.
+    pub(crate) fn view<'b>(
+        &'b self,
+        index: usize,
+        tables: &'b [impl Deref<Target = [f64]>],
+    ) -> Densities<'b> {
+        let Link { source, columns } = &self.links[index];
+        Densities { values: &tables[*source], width: self.sources[*source].pids.len(), columns }
+    }
+
     pub(crate) fn densities<'b>(&'b self, tables: &'b [Vec<f64>]) -> Vec<Densities<'b>> {
-        let view = |link: &'b Link| Densities {
-            values: &tables[link.source],
-            width: self.sources[link.source].pids.len(),
-            columns: &link.columns,
-        };
-        self.links.iter().map(view).collect()
+        (0..self.links.len()).map(|index| self.view(index, tables)).collect()
+    }
+
+    /// Whether the tables of the two are laid out alike.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        self.links == other.links
     }
 
     fn source_of(&mut self, density: &'a dyn Density, side: Side) -> usize {

@@ -44,15 +44,17 @@
 //! ```
 //!
 //! A caller's own functions are wrapped in [`DensityFn`] and [`CouplingFn`], or implement
-//! [`Density`] and [`Coupling`].
+//! [`Density`] and [`Coupling`]. A [`Fit`] takes their values as arrays, and gives gradients too.
 //!
-//! Work is spread over the current rayon pool. The number of threads never changes a digit.
+//! Work is spread over the current rayon pool. The number of threads never changes a digit. Four or
+//! more inputs are summed together, in another order than one alone, which may change the last.
 
 mod analysis;
 mod binding;
 mod covariance;
 mod error;
 mod evaluate;
+mod fit;
 mod functions;
 mod kernel;
 mod options;
@@ -63,7 +65,9 @@ mod selection;
 mod sets;
 mod warning;
 
-use partongrid_format::{Grid, Header};
+use std::sync::Arc;
+
+use partongrid_format::{Header, Source};
 
 pub use partongrid_lhapdf::{ConfidenceLevel, Pid, Point, Q2, Uncertainty};
 
@@ -73,6 +77,7 @@ pub use analysis::{
 };
 pub use covariance::Covariance;
 pub use error::{Error, FunctionError};
+pub use fit::{Fit, Function};
 pub use functions::{Coupling, CouplingFn, Density, DensityFn, Inputs, Properties};
 pub use options::{Options, OutOfRange};
 pub use predictions::{Envelope, Predictions};
@@ -84,33 +89,38 @@ pub use warning::Warning;
 use evaluate::Evaluation;
 use prepare::{Layout, Part, Split};
 
-/// A grid rearranged for convolution.
-#[derive(Debug)]
+/// A grid rearranged for convolution. Cloning is cheap.
+#[derive(Clone, Debug)]
 pub struct PreparedGrid {
-    layout: Layout,
-    parts: Vec<Part>,
+    layout: Arc<Layout>,
+    parts: Arc<[Part]>,
 }
 
 impl PreparedGrid {
     /// Prepares all bins, orders and channels.
-    pub fn new(grid: &Grid) -> Result<Self, Error> {
+    pub fn new(grid: &dyn Source) -> Result<Self, Error> {
         Self::with_selection(grid, &Selection::all())
     }
 
     /// Prepares some. Functions are then evaluated only where those need them.
-    pub fn with_selection(grid: &Grid, selection: &Selection) -> Result<Self, Error> {
+    pub fn with_selection(grid: &dyn Source, selection: &Selection) -> Result<Self, Error> {
         let layout = Layout::new(grid.header(), selection, Split::None)?;
         let mut parts = Vec::new();
-        prepare::for_each_part(&layout, [Ok(grid.entries().clone())], |part| {
+        prepare::for_each_part(&layout, layout.batches(grid), |part| {
             parts.push(part);
             Ok(())
         })?;
-        Ok(Self { layout, parts })
+        Ok(Self { layout: layout.into(), parts: parts.into() })
     }
 
     /// The header of the grid.
     pub fn header(&self) -> &Header {
         &self.layout.header
+    }
+
+    /// The bytes that its weights, their index and their nodes take.
+    pub fn bytes(&self) -> usize {
+        self.parts.iter().map(Part::bytes).sum()
     }
 
     /// A prediction for each of `inputs` and each choice of scale factors.

@@ -1,4 +1,4 @@
-use partongrid_format::{ConvolutionKind, Header};
+use partongrid_format::{ConvolutionKind, Header, Order};
 
 use crate::Error;
 
@@ -51,6 +51,14 @@ impl ScaleFactors {
 
     pub(crate) fn squares(self) -> [f64; 3] {
         self.0.map(|xi| xi * xi)
+    }
+
+    /// The product of an order's powers of the logarithms.
+    pub(crate) fn logarithms(self, order: Order) -> f64 {
+        let powers = self.squares().into_iter().zip([order.log_xir, order.log_xif, order.log_xia]);
+        powers
+            .map(|(xi2, power)| if power == 0 { 1.0 } else { xi2.ln().powi(power.into()) })
+            .product()
     }
 
     /// The choices of a band around these factors, which come first. Each is varied by 2 and ½:

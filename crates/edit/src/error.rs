@@ -43,6 +43,21 @@ pub enum Error {
     /// An argument does not suit the grid.
     #[error("{0}")]
     Argument(String),
+    /// The sums of a large merge could not be put aside.
+    #[error("cannot use a temporary file in {}: {cause}; TMPDIR names another folder", folder.display())]
+    #[non_exhaustive]
+    Temporary {
+        /// Where temporary files go.
+        folder: std::path::PathBuf,
+        /// What the system said.
+        cause: std::io::Error,
+    },
+}
+
+impl Error {
+    pub(crate) fn temporary(cause: std::io::Error) -> Self {
+        Self::Temporary { folder: std::env::temp_dir(), cause }
+    }
 }
 
 impl From<partongrid_format::Error> for Error {

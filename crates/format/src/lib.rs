@@ -84,5 +84,6 @@ pub mod internal {
     pub use crate::panics::contain;
     pub use crate::rechunk::Rechunker;
     pub use crate::runs::run_bounds;
+    pub use crate::simd::vectorised;
     pub use crate::table::parquet::read_any;
 }

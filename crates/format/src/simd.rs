@@ -1,8 +1,18 @@
-/// Runs a closure compiled for the widest vectors that the processor has. The closure, and all
-/// that it calls in its loops, must be `#[inline(always)]`.
-///
-/// Handed to `pulp` directly, a closure is called through a shim that is not inlined.
+use pulp::{Arch, Simd, WithSimd};
+
+/// Runs plain loops in a copy that is compiled for the widest vectors that the processor has. The
+/// closure must be `#[inline(always)]`. No steps are fused, so all copies give the same digits.
 #[inline(always)]
-pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    struct Work<F>(F);
+
+    impl<T, F: FnOnce() -> T> WithSimd for Work<F> {
+        type Output = T;
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, _: S) -> T {
+            self.0()
+        }
+    }
+    Arch::new().dispatch(Work(work))
 }

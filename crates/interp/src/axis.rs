@@ -171,12 +171,15 @@ impl Lagrange {
         if self.reweight { maps::reweight(value) } else { 1.0 }
     }
 
-    /// For a value that the axis contains.
+    /// Of a value that the axis contains, in nodes. They are counted in the direction of the mapped
+    /// variable here, which settles which side gets the odd node of an even order, as in PineAPPL.
     #[inline]
-    pub(crate) fn stencil(&self, value: f64) -> Stencil {
-        // Nodes are counted in the direction of the mapped variable here. That settles which side
-        // gets the odd node of an even order, as in PineAPPL.
-        let position = (self.map.forward(value) - self.origin) * self.density;
+    pub(crate) fn position(&self, value: f64) -> f64 {
+        (self.map.forward(value) - self.origin) * self.density
+    }
+
+    #[inline(always)]
+    pub(crate) fn stencil(&self, position: f64) -> Stencil {
         let (len, last_start) = (self.order + 1, self.nodes.len() - self.order - 1);
         let mut first = (position as u32 as usize).saturating_sub(self.order / 2).min(last_start);
         let mut u = position - first as f64;
@@ -188,7 +191,9 @@ impl Lagrange {
         if self.order == 3 {
             let (low, high) = (u * (u - 1.0), (u - 2.0) * (u - 3.0));
             let products = [(u - 1.0) * high, u * high, low * (u - 3.0), low * (u - 2.0)];
-            shares.iter_mut().zip(products).for_each(|(share, product)| *share *= product);
+            shares = std::array::from_fn(|node| {
+                products.get(node).map_or(0.0, |own| own * self.normalisers[node])
+            });
         } else {
             let (mut below, mut above) = (1.0, 1.0);
             for (up, down) in (0..len).zip((0..len).rev()) {

@@ -6,7 +6,7 @@ use partongrid_format::{
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::axis::{Lagrange, Stencil};
+use crate::axis::Lagrange;
 use crate::bins::Finder;
 use crate::subgrid::Subgrid;
 
@@ -68,7 +68,8 @@ pub struct Filler {
     /// The scales, the momentum fractions and the weight of one tuple after another.
     tuples: BTreeMap<usize, Vec<f64>>,
     fills: Fills,
-    stencils: Vec<Stencil>,
+    /// Of the event at hand, on each axis.
+    positions: Vec<f64>,
 }
 
 impl Filler {
@@ -101,7 +102,7 @@ impl Filler {
         Ok(Self {
             header: header.clone(),
             finder,
-            stencils: vec![Stencil::only(0); axes.len()],
+            positions: vec![0.0; axes.len()],
             axes,
             subgrids: FxHashMap::default(),
             tuples: BTreeMap::new(),
@@ -172,7 +173,7 @@ impl Filler {
             Some(bin) => {
                 let first = (bin * header.orders.len() + order.index()) * header.channels.len()
                     + first_channel;
-                if self.interpolate(first, event, weights) {
+                if !self.axes.is_empty() && self.interpolate(first, event, weights) {
                     (Outcome::Interpolated, &mut self.fills.interpolated)
                 } else {
                     for (index, &weight) in
@@ -194,25 +195,23 @@ impl Filler {
     /// Does nothing, and returns false, if the event is not within the axes.
     #[inline]
     fn interpolate(&mut self, first: usize, event: Event<'_>, weights: &[f64]) -> bool {
-        let Self { axes, subgrids, stencils, .. } = self;
-        let Some((q2_axes, x_axes)) = axes.split_at_checked(event.q2.len()) else { return false };
-        let q2 = || event.q2.iter().map(|q2| q2.get());
-        if !(q2_axes.iter().zip(q2()).all(|(axis, q2)| axis.contains(q2))
-            && x_axes.iter().zip(event.x).all(|(axis, &x)| axis.contains(x)))
-        {
-            return false;
-        }
+        let Self { axes, subgrids, positions, .. } = self;
         let mut reweighting = 1.0;
-        for ((stencil, axis), &x) in stencils[q2_axes.len()..].iter_mut().zip(x_axes).zip(event.x) {
-            *stencil = axis.stencil(x);
-            reweighting *= axis.reweighting(x);
+        for (index, (position, axis)) in positions.iter_mut().zip(&*axes).enumerate() {
+            let value =
+                event.q2.get(index).map_or_else(|| event.x[index - event.q2.len()], |q2| q2.get());
+            if !axis.contains(value) {
+                return false;
+            }
+            *position = axis.position(value);
+            reweighting *= axis.reweighting(value);
         }
+        let q2 = || event.q2.iter().map(|q2| q2.get());
         for (index, &weight) in (first..).zip(weights).filter(|&(_, &weight)| weight != 0.0) {
             let subgrid = subgrids
                 .entry(index)
                 .or_insert_with(|| Subgrid::new(axes, q2().map(Some).collect()));
-            subgrid.admit(axes, q2(), stencils);
-            subgrid.tree.add(stencils, weight / reweighting);
+            subgrid.add(axes, q2(), positions, weight / reweighting);
         }
         true
     }
@@ -224,9 +223,9 @@ impl Filler {
                 "only fillers of one header can be joined; merge their grids instead".to_owned(),
             ));
         }
-        for (index, theirs) in other.subgrids {
+        for (index, mut theirs) in other.subgrids {
             match self.subgrids.get_mut(&index) {
-                Some(own) => own.join(&self.axes, &theirs),
+                Some(own) => own.join(&self.axes, &mut theirs),
                 None => drop(self.subgrids.insert(index, theirs)),
             }
         }
@@ -276,7 +275,7 @@ impl Filler {
 
 #[inline]
 fn check_id(what: &str, id: usize, count: usize) -> Result<(), Error> {
-    internal::check_id(what, id, count).map_err(Error::Mismatch)
+    if id < count { Ok(()) } else { internal::check_id(what, id, count).map_err(Error::Mismatch) }
 }
 
 #[inline]
@@ -314,6 +313,7 @@ mod tests {
             }
         }
         assert_eq!(filler.subgrids.len(), 1000);
+        filler.subgrids.values_mut().for_each(|subgrid| subgrid.flush(&filler.axes));
         assert!(
             filler.subgrids.values().map(|subgrid| subgrid.tree.bytes()).sum::<usize>()
                 < 25_000_000

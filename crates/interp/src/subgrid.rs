@@ -1,7 +1,13 @@
 //! The interpolated weights of one bin, order and channel.
 
+use partongrid_format::internal::vectorised;
+
 use crate::axis::{Lagrange, Stencil};
 use crate::tree::Tree;
+
+/// Fills wait until they have so many numbers. The subgrids of a real process do not fit the
+/// processor's cache together, but one does.
+const MAX_WAITING: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Subgrid {
@@ -9,31 +15,53 @@ pub(crate) struct Subgrid {
     fixed: Vec<Option<f64>>,
     /// The weights, divided by the reweighting function.
     pub(crate) tree: Tree,
+    /// For each fill that is not yet in the tree, its position on each axis and its weight.
+    waiting: Vec<f64>,
 }
 
 impl Subgrid {
     pub(crate) fn new(axes: &[Lagrange], fixed: Vec<Option<f64>>) -> Self {
-        Self { fixed, tree: Tree::new(axes.iter().map(|axis| axis.nodes.len()).collect()) }
+        let tree = Tree::new(axes.iter().map(|axis| axis.nodes.len()).collect());
+        Self { fixed, tree, waiting: Vec::new() }
     }
 
-    /// Makes room for scales `q2`, and writes their stencils to the start of `stencils`.
+    /// For a fill at the scales `q2`.
     #[inline]
-    pub(crate) fn admit(
+    pub(crate) fn add(
         &mut self,
         axes: &[Lagrange],
         q2: impl Iterator<Item = f64>,
-        stencils: &mut [Stencil],
+        positions: &[f64],
+        weight: f64,
     ) {
         for (scale, q2) in q2.enumerate() {
             if self.fixed[scale].is_some_and(|fixed| fixed != q2) {
                 self.release(axes, scale);
             }
-            stencils[scale] = if self.fixed[scale].is_some() {
-                Stencil::only(0)
-            } else {
-                axes[scale].stencil(q2)
-            };
         }
+        if self.waiting.len() + positions.len() >= MAX_WAITING {
+            self.flush(axes);
+        }
+        self.waiting.extend(positions.iter().copied().chain([weight]));
+    }
+
+    pub(crate) fn flush(&mut self, axes: &[Lagrange]) {
+        let Self { fixed, tree, waiting } = self;
+        let mut stencils = vec![Stencil::only(0); axes.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for fill in waiting.chunks_exact(axes.len() + 1) {
+                    for (index, (stencil, axis)) in stencils.iter_mut().zip(axes).enumerate() {
+                        if fixed.get(index).is_none_or(Option::is_none) {
+                            *stencil = axis.stencil(fill[index]);
+                        }
+                    }
+                    tree.add(&stencils, fill[axes.len()]);
+                }
+            },
+        );
+        waiting.clear();
     }
 
     /// Spreads a fixed scale over its axis.
@@ -45,7 +73,7 @@ impl Subgrid {
         *self = released;
     }
 
-    pub(crate) fn join(&mut self, axes: &[Lagrange], other: &Self) {
+    pub(crate) fn join(&mut self, axes: &[Lagrange], other: &mut Self) {
         for scale in 0..self.fixed.len() {
             if self.fixed[scale].is_some() && self.fixed[scale] != other.fixed[scale] {
                 self.release(axes, scale);
@@ -55,10 +83,12 @@ impl Subgrid {
     }
 
     /// Each scale that is fixed here must be so in `other`, at the same value.
-    fn add_all(&mut self, axes: &[Lagrange], other: &Self) {
+    fn add_all(&mut self, axes: &[Lagrange], other: &mut Self) {
+        self.flush(axes);
+        other.flush(axes);
         let spread = |index: usize| {
             let value = other.fixed.get(index)?.filter(|_| self.fixed[index].is_none())?;
-            Some(axes[index].stencil(value))
+            Some(axes[index].stencil(axes[index].position(value)))
         };
         let spread: Vec<Option<Stencil>> = (0..axes.len()).map(spread).collect();
         let mut stencils = Vec::new();
@@ -75,7 +105,8 @@ impl Subgrid {
     }
 
     /// Visits each final weight with its scales and momentum fractions, in ascending order.
-    pub(crate) fn for_each(&self, axes: &[Lagrange], mut visit: impl FnMut(&[f64], f64)) {
+    pub(crate) fn for_each(mut self, axes: &[Lagrange], mut visit: impl FnMut(&[f64], f64)) {
+        self.flush(axes);
         let factors: Vec<Vec<f64>> = axes
             .iter()
             .map(|axis| axis.nodes.iter().map(|&node| axis.reweighting(node)).collect())

@@ -22,11 +22,18 @@ impl Tree {
     }
 
     /// Spreads `weight` over the product of one stencil for each axis.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, stencils: &[Stencil], weight: f64) {
         self.add_below(0, stencils, weight);
     }
 
+    /// Only a grid of more than three axes gets here.
+    #[inline(never)]
+    fn add_deeper(&mut self, table: usize, stencils: &[Stencil], weight: f64) {
+        self.add_below(table, stencils, weight);
+    }
+
+    #[inline(always)]
     fn add_below(&mut self, table: usize, stencils: &[Stencil], weight: f64) {
         match stencils {
             [outer, last] => self.add_to_rows(table, outer, last, weight),
@@ -41,7 +48,7 @@ impl Tree {
                         [outer, last] => {
                             self.add_to_rows(self.tables[slot], outer, last, weight * share)
                         }
-                        _ => self.add_below(self.tables[slot], rest, weight * share),
+                        _ => self.add_deeper(self.tables[slot], rest, weight * share),
                     }
                 }
             }
@@ -57,10 +64,9 @@ impl Tree {
             if *start == ABSENT {
                 *start = new_row(&mut self.rows, self.sizes[self.sizes.len() - 1]);
             }
+            let (factor, shares) = (weight * share, last.shares);
             let add = |sums: &mut [f64]| {
-                sums.iter_mut()
-                    .zip(&last.shares)
-                    .for_each(|(sum, own)| *sum += weight * share * own)
+                sums.iter_mut().zip(shares).for_each(|(sum, own)| *sum += factor * own)
             };
             // With the usual length as a constant, this is two vector operations.
             match last.len {

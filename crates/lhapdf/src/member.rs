@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use crate::data::{Lines, flavour};
 use crate::extrapolate::Extrapolator;
 use crate::info::Info;
+use crate::knots::Stencil;
 use crate::table::Table;
 use crate::{AlphaS, Error, Pid, Q2, SearchPath, text};
 
@@ -40,6 +41,7 @@ pub struct Member {
     extrapolator: Extrapolator,
     /// No density is below this.
     floor: f64,
+    momentum_sum: f64,
     stated_x: RangeInclusive<f64>,
     particle: Option<Pid>,
     alphas: LazyAlphaS,
@@ -87,6 +89,7 @@ impl Member {
             pids,
             extrapolator: Extrapolator::new(&info)?,
             floor,
+            momentum_sum: table.momentum_sum(),
             stated_x: info.number("XMin")?.unwrap_or(f64::EPSILON)
                 ..=info.number("XMax")?.unwrap_or(1.0),
             particle: info.integer("Particle")?.filter(|&id| id != 0).map(Pid::new),
@@ -147,7 +150,7 @@ impl Member {
     /// ∫ dx Σ x·f over the knots at the lowest scale, to a few per cent. Near 1 for an
     /// unpolarised PDF.
     pub fn momentum_sum(&self) -> f64 {
-        self.table.momentum_sum()
+        self.momentum_sum
     }
 
     /// From the first x knot to the last. Below it the member extrapolates.
@@ -190,15 +193,36 @@ impl Member {
             self.pids.iter().position(|&own| own == pid || (own, pid.get()) == (Pid::GLUON, 0))
         };
         let columns: Vec<Option<usize>> = pids.iter().map(column).collect();
+        pulp::Arch::new().dispatch(Batch { member: self, columns: &columns, points, out })
+    }
+
+    #[inline(always)]
+    fn evaluate(
+        &self,
+        columns: &[Option<usize>],
+        points: &[Point],
+        out: &mut [f64],
+    ) -> Result<(), Error> {
         let mut row = self.table.row();
+        // The points of a grid have a few x at many scales, so their stencils are remembered.
+        let mut known: Vec<Option<(f64, bool, Stencil)>> =
+            vec![None; points.len().min(256).next_power_of_two()];
         let mut scale = (self.table.q2.first(), self.table.q2_stencil(self.table.q2.first()));
-        for (&point, out) in points.iter().zip(out.chunks_exact_mut(pids.len().max(1))) {
+        for (&point, out) in points.iter().zip(out.chunks_exact_mut(columns.len().max(1))) {
             let (x, q2) = (point.x, point.q2.get());
             if self.table.contains(x, q2) {
                 if q2 != scale.0 {
                     scale = (q2, self.table.q2_stencil(q2));
                 }
-                self.table.interpolate(x, &scale.1, &mut row);
+                let place = (x.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize
+                    & (known.len() - 1);
+                let (place, is_linear) = (&mut known[place], scale.1.is_linear());
+                place.take_if(|own| (own.0, own.1) != (x, is_linear));
+                let (.., stencil) = match place {
+                    Some(known) => known,
+                    None => place.insert((x, is_linear, self.table.x_stencil(x, &scale.1))),
+                };
+                self.table.interpolate(stencil, &scale.1, &mut row);
             } else {
                 let outside = self.extrapolator.at(&self.table, x, q2);
                 row = outside.map_err(|cause| Error::Undefined {
@@ -207,7 +231,7 @@ impl Member {
                     cause,
                 })?;
             }
-            for (out, column) in out.iter_mut().zip(&columns) {
+            for (out, column) in out.iter_mut().zip(columns) {
                 // Not `max`, which would hide a NaN.
                 *out = column.map_or(0.0, |column| {
                     if row[column] < self.floor { self.floor } else { row[column] }
@@ -215,6 +239,23 @@ impl Member {
             }
         }
         Ok(())
+    }
+}
+
+/// Compiled for each width of vectors. No copy fuses steps, so all give the same digits.
+struct Batch<'a> {
+    member: &'a Member,
+    columns: &'a [Option<usize>],
+    points: &'a [Point],
+    out: &'a mut [f64],
+}
+
+impl pulp::WithSimd for Batch<'_> {
+    type Output = Result<(), Error>;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
+        self.member.evaluate(self.columns, self.points, self.out)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::info::Info;
 use crate::knots::{Knots, Stencil};
 
 /// Flavours are summed this many at a time, which the compiler turns into vector instructions.
-const LANES: usize = 4;
+const LANES: usize = 16;
 
 #[derive(Debug)]
 pub(crate) struct Table {
@@ -58,25 +58,29 @@ impl Table {
         self.q2.stencil(q2, self.cubic)
     }
 
-    /// Fills `row` with x·f of every flavour.
+    /// A block of only two Q knots is linear in x as well.
     #[inline]
-    pub(crate) fn interpolate(&self, x: f64, q2: &Stencil, row: &mut [f64]) {
-        // A block of only two Q knots is linear in x as well.
-        let x = self.x.stencil(x, !q2.is_linear());
+    pub(crate) fn x_stencil(&self, x: f64, q2: &Stencil) -> Stencil {
+        self.x.stencil(x, !q2.is_linear())
+    }
+
+    /// Fills `row` with x·f of every flavour.
+    #[inline(always)]
+    pub(crate) fn interpolate(&self, x: &Stencil, q2: &Stencil, row: &mut [f64]) {
         let stride = self.x.values().len() * self.flavours;
         for (group, out) in row.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
             let mut total = [0.0; LANES];
-            for (q2_knot, q2_weight) in q2.knots.into_iter().zip(q2.weights) {
+            for q2_knot in 0..4 {
                 let mut along_x = [0.0; LANES];
-                for (x_knot, x_weight) in x.knots.into_iter().zip(x.weights) {
-                    let values = &self.values
-                        [q2_knot * stride + x_knot * self.flavours + group * LANES..][..LANES];
-                    for (sum, value) in along_x.iter_mut().zip(values) {
-                        *sum += x_weight * value;
+                for x_knot in 0..4 {
+                    let start = q2.knots[q2_knot] * stride + x.knots[x_knot] * self.flavours;
+                    let values = &self.values[start + group * LANES..][..LANES];
+                    for lane in 0..LANES {
+                        along_x[lane] += x.weights[x_knot] * values[lane];
                     }
                 }
-                for (sum, value) in total.iter_mut().zip(along_x) {
-                    *sum += q2_weight * value;
+                for lane in 0..LANES {
+                    total[lane] += q2.weights[q2_knot] * along_x[lane];
                 }
             }
             *out = total;
@@ -86,7 +90,8 @@ impl Table {
     /// x·f of every flavour at one point within the knots.
     pub(crate) fn at(&self, x: f64, q2: f64) -> Vec<f64> {
         let mut row = self.row();
-        self.interpolate(x, &self.q2_stencil(q2), &mut row);
+        let q2 = self.q2_stencil(q2);
+        self.interpolate(&self.x_stencil(x, &q2), &q2, &mut row);
         row
     }
 

@@ -129,7 +129,8 @@ impl Row {
 pub struct Peer(PathBuf);
 
 impl Peer {
-    fn command(&self, sets: &Path) -> Command {
+    /// The command, to be given its arguments.
+    pub fn command(&self, sets: &Path) -> Command {
         let mut command = Command::new(&self.0);
         command.env("LHAPDF_DATA_PATH", sets);
         command

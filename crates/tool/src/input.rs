@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use partongrid_edit::Editor;
 use partongrid_format::{
-    Batches, BinId, Error, FileInfo, Finding, Grid, GridReader, Header, Source,
+    Batches, BinId, Error, FileInfo, Finding, Grid, GridReader, Header, Source, Table,
 };
 
 use crate::output::{progress, warn};
@@ -109,6 +109,14 @@ impl Source for Input {
             progress::show(format!("{done} entries"), done, Some(self.entry_count()));
         }))
     }
+}
+
+/// Whether a path is named like a grid, or holds one.
+pub(crate) fn is_grid(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    [".pgrid", ".zip", ".pineappl", ".pineappl.lz4"].iter().any(|suffix| name.ends_with(suffix))
+        || path.join(Table::Entries.file_name()).is_file()
+        || is_pineappl(path)
 }
 
 #[cfg(feature = "pineappl")]

@@ -122,9 +122,7 @@ impl<'a> Analysis<'a> {
         layout: &Layout,
         take: impl FnMut(Part) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        // With all bins, no row is passed over unchecked.
-        let bins = Some(&layout.bins[..]).filter(|bins| bins.len() < layout.header.bins.len());
-        prepare::for_each_part(layout, self.grid.batches(bins), take)
+        prepare::for_each_part(layout, layout.batches(self.grid), take)
     }
 
     fn evaluate<const N: usize>(

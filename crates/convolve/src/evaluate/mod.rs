@@ -1,6 +1,7 @@
 //! Evaluates the functions for each part, runs the kernel, and adds up in a fixed order.
 
 mod caveats;
+mod jobs;
 mod ranges;
 mod shares;
 mod sums;
@@ -10,7 +11,7 @@ use ndarray::Array4;
 use rayon::prelude::*;
 
 use crate::binding::Binding;
-use crate::kernel::Kernel;
+use crate::kernel::Tile;
 use crate::prepare::{Layout, Part, Side};
 use crate::warning::add_distinct;
 use crate::{Error, Inputs, Options, ScaleFactors, Warning};
@@ -97,22 +98,24 @@ impl<'a> Evaluation<'a> {
         self.usage.add(part);
         self.bindings.iter().try_for_each(|binding| self.ranges.add(binding, part))?;
 
-        let jobs: Vec<(usize, &Pass)> = (0..self.bindings.len())
-            .flat_map(|member| self.passes.iter().map(move |pass| (member, pass)))
+        let tiles = self.tiles(part);
+        let jobs: Vec<(&Tile, &Pass)> = tiles
+            .iter()
+            .flat_map(|tile| self.passes.iter().map(move |pass| (tile, pass)))
             .collect();
-        // A few jobs at a time, so that the tables of a thousand members are never held at once.
-        for jobs in jobs.chunks(4 * rayon::current_num_threads()) {
-            let results: Vec<_> = jobs
-                .par_iter()
-                .map(|&(member, pass)| self.run(part, &self.bindings[member], pass))
-                .collect();
-            for (&(member, pass), by_chunk) in jobs.iter().zip(results) {
+        // A few jobs at a time, so that the sums of a thousand members are never held at once.
+        for jobs in jobs.chunks(8 * rayon::current_num_threads()) {
+            let results: Vec<_> =
+                jobs.par_iter().map(|&(tile, pass)| self.run(part, tile, pass)).collect();
+            for (&(tile, pass), by_chunk) in jobs.iter().zip(results) {
                 for (chunk, sums) in part.chunks.iter().zip(by_chunk?) {
-                    for (&slot, sums) in
-                        chunk.slots.iter().zip(sums.chunks_exact(pass.indices.len()))
-                    {
+                    let places = chunk
+                        .slots
+                        .iter()
+                        .flat_map(|slot| pass.indices.iter().map(move |choice| (slot, choice)));
+                    for ((slot, &choice), sums) in places.zip(sums.chunks_exact(tile.lanes)) {
                         let (bin, group) = (slot / self.layout.groups, slot % self.layout.groups);
-                        for (&choice, sum) in pass.indices.iter().zip(sums) {
+                        for (member, sum) in tile.members.clone().zip(sums) {
                             self.sums[[member, choice, bin, group]] += sum;
                         }
                     }
@@ -120,30 +123,6 @@ impl<'a> Evaluation<'a> {
             }
         }
         Ok(())
-    }
-
-    /// The kernel's sums for each chunk.
-    fn run(&self, part: &Part, binding: &Binding<'_>, pass: &Pass) -> Result<Vec<Vec<f64>>, Error> {
-        let tables = self.tables(part, binding, pass.choices[0])?;
-        let densities = &binding.densities(&tables);
-        let factors = &tables::factors(binding, part, &self.layout.header.orders, &pass.choices)?;
-        let (products, arch) = (&self.layout.products, self.options.arch);
-        Ok(part
-            .chunks
-            .par_iter()
-            .map(|chunk| arch.dispatch(Kernel { chunk, products, densities, factors }))
-            .collect())
-    }
-
-    /// The values of each source of a binding.
-    fn tables(
-        &self,
-        part: &Part,
-        binding: &Binding<'_>,
-        choice: ScaleFactors,
-    ) -> Result<Vec<Vec<f64>>, Error> {
-        let table = |source| tables::densities(source, part, choice, self.options);
-        binding.sources.iter().map(table).collect()
     }
 
     pub(crate) fn finish(self) -> Result<Sums, Error> {

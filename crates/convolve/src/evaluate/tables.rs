@@ -4,7 +4,7 @@ use partongrid_format::Order;
 use rayon::prelude::*;
 
 use crate::binding::{Binding, Source};
-use crate::kernel::Factors;
+use crate::kernel::{Aligned, Factors};
 use crate::prepare::Part;
 use crate::{Error, Options, Point, Q2, ScaleFactors};
 
@@ -50,8 +50,9 @@ pub(super) fn densities(
                 });
             }
             for ((at, point), xf) in positions.into_iter().zip(points).zip(xf.chunks_exact(width)) {
+                let inverse = point.x.recip();
                 for (f, xf) in table[at * width..].iter_mut().zip(xf) {
-                    *f = xf.max(floor) / point.x;
+                    *f = xf.max(floor) * inverse;
                 }
             }
             Ok(())
@@ -68,22 +69,19 @@ pub(super) fn factors(
     orders: &[Order],
     choices: &[ScaleFactors],
 ) -> Result<Factors, Error> {
-    let mut values = vec![0.0; part.couplings.len() * choices.len()];
+    let mut values = Aligned::zeros(part.couplings.len() * choices.len());
     for (index, choice) in choices.iter().enumerate() {
         let alphas = alphas(binding, &part.mu_r2, choice.squares()[0])?;
-        let logs = choice.squares().map(f64::ln);
+        let logs: Vec<f64> = orders.iter().map(|&order| choice.logarithms(order)).collect();
         for (value, coupling) in
             values.iter_mut().skip(index).step_by(choices.len()).zip(&part.couplings)
         {
             let order = orders[coupling.order];
-            let of_logs = logs
-                .iter()
-                .zip([order.log_xir, order.log_xif, order.log_xia])
-                .map(|(log, power)| log.powi(power.into()));
+
             let of_alphas = coupling
                 .scale
                 .map_or(1.0, |scale| alphas[scale as usize].powi(order.alphas.into()));
-            *value = of_alphas * of_logs.product::<f64>();
+            *value = of_alphas * logs[coupling.order];
         }
     }
     let counts = values

@@ -1,6 +1,8 @@
-use partongrid_format::{BinId, Convolution, ConvolutionKind, Header, Order, Scale};
+use partongrid_format::{
+    Batches, BinId, Convolution, ConvolutionKind, Header, Order, Scale, Source,
+};
 
-use super::products::{Product, factorise};
+use super::products::{Bundle, Product, bundle, factorise};
 use crate::selection::Masks;
 use crate::{Error, Pid, ScaleFactors, Selection};
 
@@ -43,6 +45,8 @@ pub(crate) struct Layout {
     pub(crate) flavours: Vec<Vec<Pid>>,
     /// For each channel, its terms in factorised form; none if it is not selected.
     pub(crate) products: Vec<Vec<Product>>,
+    /// For each channel, the same side by side.
+    pub(crate) bundles: Vec<Vec<Bundle>>,
     /// The number of sums in a bin.
     pub(crate) groups: usize,
     split: Split,
@@ -73,7 +77,7 @@ impl Layout {
             }
             flavours.push(pids);
         }
-        let products = channels()
+        let products: Vec<Vec<Product>> = channels()
             .map(
                 |(channel, &selected)| {
                     if selected { factorise(channel, &flavours) } else { Vec::new() }
@@ -100,11 +104,17 @@ impl Layout {
             masks,
             bins,
             flavours,
+            bundles: products.iter().map(|own| bundle(own)).collect(),
             products,
             groups,
             split,
             group_of,
         })
+    }
+
+    /// The entries of the selected bins. With all bins, no row is passed over unchecked.
+    pub(crate) fn batches<'a>(&self, grid: &'a dyn Source) -> Batches<'a> {
+        grid.batches(Some(&self.bins[..]).filter(|bins| bins.len() < self.header.bins.len()))
     }
 
     /// The group that a selected order and channel belong to.

@@ -5,53 +5,70 @@
 //! function is evaluated once at each. A part ends when it has too many nodes or weights: an
 //! interpolation grid is one part, and exact tuples take bounded memory however many they are.
 
+mod axis;
 mod chunk;
 mod layout;
 mod part;
 mod products;
+mod segments;
 
-use partongrid_format::Entries;
+use std::collections::VecDeque;
+
 use partongrid_format::internal::Rechunker;
+use partongrid_format::{Batches, Entries};
 use rayon::prelude::*;
 
-pub(crate) use chunk::{Chunk, PADDING};
+pub(crate) use chunk::{Block, Chunk, PADDING};
 pub(crate) use layout::{Layout, Side, Split};
 pub(crate) use part::{Bounds, Part};
-pub(crate) use products::Product;
+pub(crate) use products::{BUNDLED, Bundle, Product};
 
 use crate::Error;
 use chunk::Draft;
 use part::PartBuilder;
 
+/// In a chunk. Each then has the size that the reader gives, so that none is copied.
+const BATCHES: usize = 8;
+
 /// Hands the parts of a stream of entries to `take`, in order.
 pub(crate) fn for_each_part(
     layout: &Layout,
-    entries: impl IntoIterator<Item = Result<Entries, partongrid_format::Error>>,
+    entries: Batches<'_>,
     mut take: impl FnMut(Part) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let mut builder = PartBuilder::new(layout);
-    let mut convert = |batches: Vec<Entries>| {
-        let drafts: Vec<_> = batches.par_iter().map(|batch| Draft::new(layout, batch)).collect();
+    // One thread reads on while the others arrange what it has read.
+    let wanted = BATCHES * (rayon::current_num_threads() - 1).clamp(1, 16);
+    let (mut rechunker, mut waiting) = (Rechunker::new(chunk::ROWS / BATCHES), VecDeque::new());
+    let mut entries = entries.fuse();
+    let mut read = || {
+        while waiting.len() < wanted {
+            let Some(entries) = entries.next() else {
+                waiting.extend(rechunker.flush()?);
+                break;
+            };
+            waiting.extend(rechunker.push(&entries?)?);
+        }
+        Ok::<Vec<Entries>, Error>(waiting.drain(..wanted.min(waiting.len())).collect())
+    };
+
+    let (mut builder, mut batches) = (PartBuilder::new(layout), read()?);
+    while !batches.is_empty() {
+        let arrange =
+            move || batches.par_chunks(BATCHES).map(|own| Draft::new(layout, own)).collect();
+        let (drafts, next): (Vec<_>, _) = rayon::join(arrange, &mut read);
         for draft in drafts {
             builder.add(draft?);
             if builder.is_full() {
                 take(std::mem::replace(&mut builder, PartBuilder::new(layout)).finish())?;
             }
         }
-        Ok::<_, Error>(())
-    };
-
-    let mut rechunker = Rechunker::new(chunk::ROWS);
-    let mut waiting = Vec::new();
-    for entries in entries {
-        for batch in rechunker.push(&entries?)? {
-            waiting.push(batch);
-            if waiting.len() >= rayon::current_num_threads().min(16) {
-                convert(std::mem::take(&mut waiting))?;
-            }
-        }
+        batches = next?;
     }
-    waiting.extend(rechunker.flush()?);
-    convert(waiting)?;
     take(builder.finish())
+}
+
+/// Appends an item, and returns its position.
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> u32 {
+    list.push(item);
+    list.len() as u32 - 1
 }

@@ -1,7 +1,7 @@
 use rustc_hash::FxHashMap;
 
-use super::chunk::{Chunk, Draft, push};
-use super::{Layout, Side};
+use super::chunk::{Chunk, Draft};
+use super::{Layout, Side, push};
 use crate::{Point, Q2};
 
 /// A part ends with the chunk that takes it past one of these.
@@ -56,6 +56,15 @@ pub(crate) struct Part {
     pub(crate) mu_r2_reach: Bounds,
     /// The channels that have entries, ascending.
     pub(crate) channels: Vec<u32>,
+}
+
+impl Part {
+    pub(crate) fn bytes(&self) -> usize {
+        let nodes = self.nodes.iter().map(|nodes| size_of_val(&nodes[..]));
+        self.chunks.iter().map(Chunk::bytes).chain(nodes).sum::<usize>()
+            + size_of_val(&self.couplings[..])
+            + size_of_val(&self.mu_r2[..])
+    }
 }
 
 pub(super) struct PartBuilder<'a> {
@@ -121,12 +130,7 @@ impl<'a> PartBuilder<'a> {
         self.part.channels.extend(chunk.sheets.iter().map(|sheet| sheet.channel));
         self.part.channels.sort_unstable();
         self.part.channels.dedup();
-        self.bytes += size_of_val(&chunk.weights[..])
-            + size_of_val(&chunk.runs[..])
-            + size_of_val(&chunk.nodes[..]);
-        self.bytes += size_of_val(&chunk.blocks[..])
-            + size_of_val(&chunk.sheets[..])
-            + size_of_val(&chunk.axes[..]);
+        self.bytes += chunk.bytes();
         self.part.chunks.push(chunk);
     }
 

@@ -16,6 +16,30 @@ pub(crate) struct Product {
     pub(crate) combinations: Vec<Combination>,
 }
 
+/// The products in a [`Bundle`].
+pub(crate) const BUNDLED: usize = 8;
+
+/// Products side by side. For each convolution: flavours, each with its coefficient in each product.
+pub(crate) type Bundle = Vec<Vec<(usize, [f64; BUNDLED])>>;
+
+/// The same products in bundles, or none if there is only one.
+pub(super) fn bundle(products: &[Product]) -> Vec<Bundle> {
+    let along = |products: &[Product], axis: usize| {
+        let mut flavours = BTreeMap::new();
+        for (lane, product) in products.iter().enumerate() {
+            for &(flavour, by) in &product.combinations[axis] {
+                let factor = if axis == 0 { product.factor } else { 1.0 };
+                flavours.entry(flavour).or_insert([0.0; BUNDLED])[lane] = factor * by;
+            }
+        }
+        Vec::from_iter(flavours)
+    };
+    let bundles = products.chunks(BUNDLED).filter(|_| products.len() > 1);
+    bundles
+        .map(|own| (0..own[0].combinations.len()).map(|axis| along(own, axis)).collect())
+        .collect()
+}
+
 /// Few products, though not always the fewest, whose sum is the channel.
 pub(super) fn factorise(channel: &Channel, flavours: &[Vec<Pid>]) -> Vec<Product> {
     let product = |term: &partongrid_format::Term| {

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod cases;
+mod fit;
 mod functions;
 mod many;
 mod ranges;

@@ -3,7 +3,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use partongrid_convolve::*;
-use partongrid_format::{BinId, Grid, GridReader, GridWriter, Header, WriteOptions};
+use partongrid_format::{
+    Batches, Bin, BinId, Grid, GridReader, GridWriter, Header, Source, WriteOptions,
+};
 use partongrid_testkit::{assert_close, random, small};
 
 fn with_inputs<T>(grid: &Grid, work: impl FnOnce(&[Inputs<'_>]) -> T) -> T {
@@ -12,8 +14,10 @@ fn with_inputs<T>(grid: &Grid, work: impl FnOnce(&[Inputs<'_>]) -> T) -> T {
             shift + x + f64::from(pid.get()) / q2.get()
         })
     };
-    let (members, coupling) =
-        ([1.0, 2.0, 3.0].map(member), CouplingFn::new(|q2| 1.0 / (6.0 + q2.get().ln())));
+    let (members, coupling) = (
+        std::array::from_fn::<_, 9, _>(|at| member(1.0 + at as f64)),
+        CouplingFn::new(|q2| 1.0 / (6.0 + q2.get().ln())),
+    );
     let count = grid.header().descriptor.convolutions.len();
     work(
         &members.each_ref().map(|member| {
@@ -23,7 +27,7 @@ fn with_inputs<T>(grid: &Grid, work: impl FnOnce(&[Inputs<'_>]) -> T) -> T {
 }
 
 #[test]
-fn threads_streaming_and_company_change_no_digit() {
+fn threads_and_streaming_change_no_digit_and_company_only_the_last() {
     for seed in [0, 1, 2] {
         let grid = random::grid(seed, 140_000);
         let folder = tempfile::tempdir().unwrap();
@@ -48,10 +52,9 @@ fn threads_streaming_and_company_change_no_digit() {
                     .unwrap(),
                 all
             );
-            assert_eq!(
-                prepared.convolve(&inputs[1..2], &Options::new()).unwrap().central(0),
-                all.central(1)
-            );
+            let alone = prepared.convolve(&inputs[1..2], &Options::new()).unwrap().central(0);
+            assert_eq!(prepared.convolve(&inputs[..3], &options).unwrap().central(1), alone);
+            all.central(1).into_iter().zip(alone).for_each(|(a, b)| assert_close(a, b, 1e-12));
         });
     }
 }
@@ -106,4 +109,34 @@ fn a_band_evaluates_each_node_three_times() {
     )
     .unwrap();
     assert_eq!(calls.into_inner(), 3 * 4 * 5);
+}
+
+#[test]
+fn one_bin_of_a_stored_grid_reads_only_its_row_groups() {
+    struct Counting(GridReader, AtomicUsize);
+
+    impl Source for Counting {
+        fn header(&self) -> &Header {
+            self.0.header()
+        }
+
+        fn batches(&self, bins: Option<&[BinId]>) -> Batches<'_> {
+            Box::new(self.0.batches(bins).inspect(|entries| {
+                self.1.fetch_add(entries.as_ref().unwrap().len(), Ordering::Relaxed);
+            }))
+        }
+    }
+
+    let mut parts = small::parts(&[2212], &[&[21]]);
+    parts.bins = (0..3).map(|bin| Bin::between(f64::from(bin), f64::from(bin + 1))).collect();
+    let rows =
+        Vec::from_iter((0..3 << 16).map(|row| ([row >> 16, 0, 0], &[10.0][..], &[0.5][..], 1.0)));
+    let folder = tempfile::tempdir().unwrap();
+    small::grid(parts, &rows).write(folder.path().join("a.pgrid"), &WriteOptions::new()).unwrap();
+    let grid =
+        Counting(GridReader::open(folder.path().join("a.pgrid")).unwrap(), AtomicUsize::new(0));
+    let analysis = Analysis::new(&grid).with_selection(Selection::all().bins([BinId::new(1)]));
+    let found =
+        analysis.convolve(&[Inputs::new(&DensityFn::new(Pid::PROTON, |_, x, _| x))]).unwrap();
+    assert_eq!((found.central(0), grid.1.into_inner()), (vec![65536.0], 1 << 16));
 }

@@ -4,6 +4,7 @@ mod bins;
 mod data;
 mod header;
 mod runs;
+mod spill;
 mod sums;
 
 use std::collections::HashMap;
@@ -49,7 +50,7 @@ impl Weight {
     }
 }
 
-/// A merge in progress. Its memory follows the size of the result, not the number of inputs.
+/// A merge in progress. It holds at most 64 MiB of sums, and puts the others in a temporary file.
 ///
 /// Bins, orders, channels and nodes are matched by what they mean, allowing for rounding. Bins that
 /// only some inputs have are joined to the others. The result has the inputs' sequence of bins if
@@ -124,7 +125,7 @@ impl Merger {
                     [bins[bin], orders[key.order.index()], channels[key.channel.index()]],
                     factors[bin],
                 )
-            });
+            })?;
         }
         self.failed = failed_before;
         Ok(())

@@ -41,6 +41,14 @@ impl Runs {
         }
     }
 
+    /// Zero until something is added.
+    pub(super) fn bytes(&self) -> usize {
+        match [&self.prefixes, &self.x, &self.sums, &self.new].map(Vec::capacity).iter().sum() {
+            0 => 0,
+            numbers => 8 * (numbers + self.starts.capacity()) + 2 * size_of::<Self>(),
+        }
+    }
+
     fn prefix(&self, run: usize) -> &[f64] {
         &self.prefixes[run * self.width..][..self.width]
     }
@@ -104,6 +112,9 @@ impl Runs {
     }
 
     pub(super) fn settle(&mut self) {
+        if self.new.is_empty() {
+            return;
+        }
         let width = self.width;
         let mut new: Vec<&[f64]> = self.new.chunks_exact(width + 2).collect();
         new.sort_by(|a, b| compare(&a[..=width], b));

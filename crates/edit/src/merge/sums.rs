@@ -1,5 +1,7 @@
 //! Weights added up by subgrid and node.
 
+use std::io;
+
 use partongrid_format::internal::run_bounds;
 use partongrid_format::{
     BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Header, OrderId, Q2, SubgridKey,
@@ -7,16 +9,23 @@ use partongrid_format::{
 use rustc_hash::FxHashMap;
 
 use super::runs::Runs;
+use super::spill::Spill;
 use crate::Error;
 use crate::nodes::Snapper;
 
 const BATCH_ROWS: usize = 1 << 16;
+/// Past this, the sums move to a temporary file. Sorting new rows in may take as much again.
+const MAX_BYTES: usize = 64 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Sums {
     /// For each scale and each x.
     snappers: Vec<Snapper>,
     subgrids: FxHashMap<[usize; 3], Runs>,
+    /// Of the subgrids, as far as [`add`](Self::add) made them.
+    bytes: usize,
+    max_bytes: usize,
+    spill: Option<Spill>,
 }
 
 impl Sums {
@@ -27,11 +36,47 @@ impl Sums {
                 descriptor.scales.count + descriptor.convolutions.len()
             ],
             subgrids: FxHashMap::default(),
+            bytes: 0,
+            max_bytes: MAX_BYTES,
+            spill: None,
         }
     }
 
     /// Adds each row to the subgrid, and with the factor, that `target` gives for its own.
     pub(crate) fn add(
+        &mut self,
+        entries: &Entries,
+        target: impl Fn(SubgridKey) -> ([usize; 3], f64),
+    ) -> Result<(), Error> {
+        let max_bytes = self.max_bytes as u64;
+        for start in (0..entries.len()).step_by(BATCH_ROWS) {
+            self.add_in_memory(
+                &entries.slice(start..entries.len().min(start + BATCH_ROWS)),
+                &target,
+            );
+            if self.bytes > self.max_bytes {
+                self.spill()
+                    .and_then(|spill| spill.compact_if_due(max_bytes))
+                    .map_err(Error::temporary)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn spill(&mut self) -> io::Result<&mut Spill> {
+        let spill = self.spill.take().map_or_else(|| Spill::new(self.snappers.len()), Ok)?;
+        let spill = self.spill.insert(spill);
+        for (key, mut runs) in self.subgrids.drain() {
+            runs.settle();
+            spill.add(key, |spill| {
+                runs.iter().try_for_each(|(prefix, x, sum)| spill.push(prefix, x, sum))
+            })?;
+        }
+        self.bytes = 0;
+        Ok(spill)
+    }
+
+    fn add_in_memory(
         &mut self,
         entries: &Entries,
         target: impl Fn(SubgridKey) -> ([usize; 3], f64),
@@ -51,6 +96,7 @@ impl Sums {
         while let Some(first) = given.peek().map(|rows| rows.start) {
             let (key, factor) = target(entries.key(first));
             let runs = self.subgrids.entry(key).or_insert_with(|| Runs::new(columns.len()));
+            self.bytes -= runs.bytes();
             let mut guess = 0;
             while let Some(rows) = given.next_if(|rows| ids(rows.start) == ids(first)) {
                 prefix
@@ -70,6 +116,7 @@ impl Sums {
                 guess = found.map_or_else(|place| place, |run| run + 1);
             }
             runs.settle_if_due();
+            self.bytes += runs.bytes();
         }
     }
 
@@ -83,31 +130,93 @@ impl Sums {
 
     /// Hands out the sums that are not zero, sorted. `place` gives each bin's id and divisor.
     pub(crate) fn drain(
-        self,
+        mut self,
         header: &Header,
         place: impl Fn(usize) -> (usize, f64),
         mut take: impl FnMut(Entries) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let scales = header.descriptor.scales.count;
-        let mut subgrids: Vec<_> = self.subgrids.into_iter().collect();
-        subgrids.sort_unstable_by_key(|&([bin, order, channel], _)| (place(bin).0, order, channel));
+        let mut keys: Vec<[usize; 3]> = match self.spill {
+            Some(_) => self.spill().map_err(Error::temporary)?.keys().collect(),
+            None => self.subgrids.keys().copied().collect(),
+        };
+        keys.sort_unstable_by_key(|&[bin, order, channel]| (place(bin).0, order, channel));
         let (mut builder, mut q2, mut x) = (EntriesBuilder::new(header), Vec::new(), Vec::new());
-        for ([bin, order, channel], mut runs) in subgrids {
-            runs.settle();
+        for own @ [bin, order, channel] in keys {
             let (bin, divisor) = place(bin);
             let key =
                 SubgridKey::new(BinId::new(bin), OrderId::new(order), ChannelId::new(channel));
-            for (prefix, last, sum) in runs.iter().filter(|&(.., sum)| sum != 0.0) {
+            let mut push = |prefix: &[f64], last: f64, sum: f64| {
+                if sum == 0.0 {
+                    return Ok(());
+                }
                 q2.clear();
                 q2.extend(prefix[..scales].iter().copied().map(Q2::new));
                 x.clear();
                 x.extend(prefix[scales..].iter().copied().chain([last]));
                 builder.push(key, &q2, &x, sum / divisor)?;
-                if builder.len() == BATCH_ROWS {
-                    take(builder.finish()?)?;
-                }
+                if builder.len() == BATCH_ROWS { take(builder.finish()?) } else { Ok(()) }
+            };
+            if let Some(spill) = &mut self.spill {
+                spill.for_each(own, push).map_err(Error::temporary)??;
+            } else if let Some(mut runs) = self.subgrids.remove(&own) {
+                runs.settle();
+                runs.iter().try_for_each(|(prefix, x, sum)| push(prefix, x, sum))?;
             }
         }
         take(builder.finish()?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use partongrid_testkit::random;
+
+    use super::*;
+
+    /// The bits of the key columns, and the weight.
+    fn rows(entries: &Entries) -> impl Iterator<Item = ((SubgridKey, Vec<u64>), f64)> {
+        (0..entries.len()).map(|row| {
+            let nodes = entries.q2_columns().chain(entries.x_columns());
+            (
+                (entries.key(row), nodes.map(|column| column[row].to_bits()).collect()),
+                entries.weights()[row],
+            )
+        })
+    }
+
+    #[test]
+    fn sums_that_pass_through_a_file_are_those_of_a_plain_map() {
+        for seed in 0..40 {
+            let (header, entries) = random::parts(seed, 3000);
+            let mut sums =
+                Sums { max_bytes: [0, 2000][seed as usize % 2], ..Sums::new(&header.descriptor) };
+            let mut expected = BTreeMap::new();
+            for factor in [1.0, 2.0, 0.5, 4.0, 1.0, 8.0] {
+                for start in (0..entries.len()).step_by(700) {
+                    let batch = entries.slice(start..entries.len().min(start + 700));
+                    sums.add(&batch, |key| {
+                        ([key.bin.index(), key.order.index(), key.channel.index()], factor)
+                    })
+                    .unwrap();
+                    rows(&batch).for_each(|(key, weight)| {
+                        *expected.entry(key).or_insert(0.0) += factor * weight / 2.0
+                    });
+                }
+            }
+            assert!(sums.spill.is_some());
+            let mut found = Vec::new();
+            let take = |entries: Entries| {
+                found.extend(rows(&entries));
+                Ok(())
+            };
+            sums.drain(&header, |bin| (bin, 2.0), take).unwrap();
+            assert!(found.iter().map(|row| &row.0).eq(expected.keys()), "seed {seed}");
+            assert!(
+                found.iter().zip(expected.values()).all(|(row, sum)| (row.1 - sum).abs() < 1e-12)
+            );
+        }
     }
 }

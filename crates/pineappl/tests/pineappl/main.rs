@@ -2,7 +2,6 @@
 
 mod bad_files;
 mod corpus;
-#[path = "../../benches/events/mod.rs"]
 mod events;
 mod export;
 mod filling;

@@ -1,22 +1,26 @@
 use std::path::PathBuf;
 
-use partongrid_convolve::{Predictions, Sets};
+use partongrid_convolve::{Predictions, Sets, Warning};
 use partongrid_format::Source;
 
+use super::many;
 use crate::choices::{Band, Choices, PDF_HELP, explain};
+use crate::input::Input;
 use crate::output::columns::{self, numbered};
-use crate::output::{Cell, Column, Format, Table, warn};
+use crate::output::{Cell, Column, Format, Table};
 
 /// Predict each bin of a grid from PDF sets
 ///
 /// Each PDF is one prediction, and they stand side by side.
 #[derive(clap::Args)]
+#[command(override_usage = "gridtool convolve [OPTIONS] <GRID>... <PDF>...")]
 #[command(after_help = "Examples:
   gridtool convolve dy.pgrid NNPDF40_nnlo_as_01180 --scales 7
   gridtool convolve dy.pgrid CT18NNLO CT18NNLO/12 --orders nlo-qcd --format csv
+  gridtool convolve grids/*.pgrid CT18NNLO --format csv
   gridtool convolve pPb.pgrid CT18NNLO,nCTEQ15FullNuc_208_82")]
 pub(crate) struct Args {
-    /// The grid
+    #[arg(help = many::GRID_HELP)]
     grid: PathBuf,
     #[arg(value_name = "PDF", required = true, help = PDF_HELP)]
     pdfs: Vec<String>,
@@ -34,11 +38,14 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
-        let analysis = self.choices.analysis(&input, self.band.scales)?;
+        let named = many::split(&self.grid, &self.pdfs)?;
+        many::tabulate(named, &self.choices, self.format, Ok, |input, sets| self.table(input, sets))
+    }
+
+    fn table(&self, input: &Input, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
+        let analysis = self.choices.analysis(input, self.band.scales)?;
         let predictions = analysis.convolve(&sets.iter().map(Sets::inputs).collect::<Vec<_>>());
-        let predictions = predictions.map_err(|error| explain(&input, error))?;
-        predictions.warnings().iter().for_each(warn);
+        let predictions = predictions.map_err(|error| explain(input, error))?;
 
         let choices =
             &predictions.scale_factors()[..if self.each_scale { self.band.scales } else { 1 }];
@@ -48,12 +55,13 @@ impl Args {
         if self.each_scale {
             table.extend(columns::scale_factors(&choices.repeat(predictions.bins().len())));
         }
-        let heading =
+        let [name, unit] =
             columns::heading(Some(&analysis.options().value_label(input.header())), "value");
-        for index in 0..sets.len() {
-            table.extend(self.columns(&predictions, index, choices.len(), &heading));
+        for (index, own) in sets.iter().enumerate() {
+            let pdf = if sets.len() > 1 { own.name() } else { "" };
+            table.extend(self.columns(&predictions, index, choices.len(), [pdf, &name, &unit]));
         }
-        Table(table).print(self.format)
+        Ok((Table(table), predictions.warnings().to_vec()))
     }
 
     fn columns(
@@ -61,17 +69,15 @@ impl Args {
         predictions: &Predictions,
         index: usize,
         choices: usize,
-        [name, unit]: &[String; 2],
+        heading: [&str; 3],
     ) -> Vec<Column> {
         let all = predictions.values();
         let values = |index: usize| {
             (0..predictions.bins().len())
                 .flat_map(move |bin| (0..choices).map(move |choice| all[[index, choice, bin]]))
         };
-        let pdf = if self.pdfs.len() > 1 { self.pdfs[index].as_str() } else { "" };
         let mut columns = vec![
-            Column::new(numbered("value", index), values(index).map(Cell::Value))
-                .heading([pdf, name, unit]),
+            Column::new(numbered("value", index), values(index).map(Cell::Value)).heading(heading),
         ];
         if index > 0 {
             let changes =

@@ -10,6 +10,7 @@ pub(crate) mod fill;
 pub(crate) mod import;
 pub(crate) mod info;
 pub(crate) mod manuals;
+mod many;
 pub(crate) mod merge;
 pub(crate) mod orders;
 pub(crate) mod plot;

@@ -1,11 +1,13 @@
 use std::path::PathBuf;
 
 use clap::ArgGroup;
-use partongrid_convolve::{Error, Uncertainties};
+use partongrid_convolve::{Error, Sets, Uncertainties, Warning};
 use partongrid_format::Source;
 
+use super::many;
 use crate::choices::{Band, Choices, Errors, PDF_HELP, explain};
-use crate::output::{Cell, Column, Format, Table, columns, warn};
+use crate::input::{Input, is_grid};
+use crate::output::{Cell, Column, Format, Table, columns};
 
 /// Work out the PDF uncertainty of each bin
 ///
@@ -14,12 +16,12 @@ use crate::output::{Cell, Column, Format, Table, columns, warn};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gridtool uncert dy.pgrid NNPDF40_nnlo_as_01180 --scales 7
-  gridtool uncert dy.pgrid CT18NNLO --cl 90
+  gridtool uncert grids/*.pgrid CT18NNLO --cl 90
   gridtool uncert dy.pgrid CT18NNLO --covariance --format csv")]
 #[command(group(ArgGroup::new("instead").args(["members", "covariance", "correlation"])))]
 pub(crate) struct Args {
-    /// The grid
-    grid: PathBuf,
+    #[arg(value_name = "GRID", required = true, help = many::GRID_HELP)]
+    grids: Vec<PathBuf>,
     #[arg(value_name = "SET", help = PDF_HELP)]
     pdf: String,
     /// Give each member's values
@@ -51,12 +53,18 @@ impl Args {
             !is_mixed,
             "the scales have no confidence level, so they cannot be added at that of --cl"
         );
-        let (input, sets) = self.choices.open(&self.grid, std::slice::from_ref(&self.pdf))?;
-        let sets = self.errors.apply(sets)?;
-        let analysis = self.choices.analysis(&input, self.band.scales)?;
-        let found = analysis.uncertainties(&sets[0], self.errors.level());
-        let found = found.map_err(|error| explain(&input, error))?;
-        found.warnings().iter().for_each(warn);
+        anyhow::ensure!(!is_grid(self.pdf.as_ref()), many::NO_SET);
+        let (named, adjust) =
+            ((self.grids.clone(), std::slice::from_ref(&self.pdf)), |sets| self.errors.apply(sets));
+        many::tabulate(named, &self.choices, self.format, adjust, |input, sets| {
+            self.table(input, &sets[0])
+        })
+    }
+
+    fn table(&self, input: &Input, sets: &Sets) -> anyhow::Result<(Table, Vec<Warning>)> {
+        let analysis = self.choices.analysis(input, self.band.scales)?;
+        let found = analysis.uncertainties(sets, self.errors.level());
+        let found = found.map_err(|error| explain(input, error))?;
 
         let heading =
             columns::heading(Some(&analysis.options().value_label(input.header())), "value");
@@ -66,11 +74,11 @@ impl Args {
         if self.members {
             table.extend(members(&found, &heading));
         } else if self.covariance || self.correlation {
-            table.extend(self.matrix(&found).map_err(|error| explain(&input, error))?);
+            table.extend(self.matrix(&found).map_err(|error| explain(input, error))?);
         } else {
             table.extend(self.summary(&found, &heading));
         }
-        Table(table).print(self.format)
+        Ok((Table(table), found.warnings().to_vec()))
     }
 
     fn summary(&self, found: &Uncertainties<'_>, [name, unit]: &[String; 2]) -> Vec<Column> {

@@ -74,6 +74,30 @@ impl Column {
 pub(crate) struct Table(pub(crate) Vec<Column>);
 
 impl Table {
+    /// The rows of all, after a column `key` with their names. What a table lacks is empty.
+    pub(crate) fn stack(key: &str, tables: Vec<(String, Self)>) -> Self {
+        let mut all = Self(vec![Column::new(key, [])]);
+        for (name, table) in tables {
+            let (before, mut at) = (all.rows().len(), 0);
+            all.0[0].cells.extend(table.rows().map(|_| Cell::Text(name.clone())));
+            for Column { key, cells, .. } in table.0 {
+                let Some(key) = key else { continue };
+                at = all
+                    .0
+                    .iter()
+                    .position(|known| known.key.as_ref() == Some(&key))
+                    .unwrap_or_else(|| {
+                        all.0.insert(at + 1, Column::new(key, (0..before).map(|_| Cell::Empty)));
+                        at + 1
+                    });
+                all.0[at].cells.extend(cells);
+            }
+            let rows = all.rows().len();
+            all.0.iter_mut().for_each(|column| column.cells.resize_with(rows, || Cell::Empty));
+        }
+        all
+    }
+
     pub(crate) fn print(&self, format: Format) -> anyhow::Result<()> {
         match format {
             Format::Table => print(&self.aligned()),

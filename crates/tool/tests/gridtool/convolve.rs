@@ -195,3 +195,51 @@ fn a_closed_pipe_is_no_failure() {
         crate::Run::from(desk.command("convolve a.pgrid Example").stdout(writer).output().unwrap());
     assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
 }
+
+#[test]
+fn several_grids_share_the_sets_and_one_table() {
+    let desk = Desk::new();
+    let mut parts = small::parts(&[2212], &[&[21]]);
+    parts.bins = vec![Bin::new(vec![Interval::new(1.0, 2.0), Interval::new(3.0, 4.0)], 1.0)];
+    desk.store("no-suffix", &small::grid(parts, &[([0, 0, 0], &[100.0], &[0.5], 1.0)]));
+
+    let csv = desk.stdout("convolve a.pgrid no-suffix Example Example/1 --format csv -b 0");
+    let cells = |line: &str| line.rsplitn(3, ',').last().unwrap().to_owned();
+    assert_eq!(
+        Vec::from_iter(csv.lines().map(cells)),
+        ["grid,bin_id,low1,high1,low2,high2", "a.pgrid,0,0.0,2.0,,", "no-suffix,0,1.0,2.0,3.0,4.0"]
+    );
+    for (name, expected) in [("value", [78.3, 3.0]), ("value_2", [89.1, 6.0])] {
+        column(&csv, name).into_iter().zip(expected).for_each(|(a, b)| assert_close(a, b, 1e-13));
+    }
+    for command in ["convolve", "uncert"] {
+        let [a, b] =
+            ["a.pgrid", "no-suffix"].map(|grid| desk.stdout(&format!("{command} {grid} Example")));
+        assert_eq!(
+            desk.stdout(&format!("{command} a.pgrid no-suffix Example")),
+            format!("a.pgrid\n{a}\nno-suffix\n{b}")
+        );
+        assert_says(
+            desk.failure(1, &format!("{command} a.pgrid no-suffix")),
+            &["a PDF set must follow"],
+        );
+        assert_says(
+            desk.failure(1, &format!("{command} a.pgrid gone.pgrid Example")),
+            &["gone.pgrid"],
+        );
+    }
+}
+
+#[test]
+fn info_decodes_no_entries() {
+    let run = |command: &str| {
+        crate::run_in_repository(&format!(
+            "{command} testdata/conformance/invalid/entry-weight.pgrid.zip"
+        ))
+        .status
+    };
+    assert_eq!(
+        [run("info"), run("info --sizes"), run("info --nodes")],
+        [Some(0), Some(0), Some(1)]
+    );
+}

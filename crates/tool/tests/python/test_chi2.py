@@ -107,8 +107,8 @@ def test_chi2_of_a_table(tmp_path, grid, name, column, options, correlated):
     assert list(found.points) == [count] * count
     np.testing.assert_allclose(found.chi2, chi2(residuals, covariance), rtol=1e-10)
     np.testing.assert_allclose(found.pull, residuals / np.sqrt(np.diag(covariance)), rtol=1e-10)
-    # A wrong conversion would be off by a factor of 2 or more.
-    assert 0.9 < np.median(found.value / found.data) < 1.1
+    # NLO theory misses these data by up to 13 %, and a wrong conversion by a factor of 2 or more.
+    assert round(np.log2(np.median(found.value / found.data))) == 0
 
     # The set is a symmetric Hessian one, whose level is stated as 68 %.
     of_pdf, of_scales = members[:, 1:] - members[:, :1], scales[:, 1:] - scales[:, :1]

@@ -1,41 +1,26 @@
-//! Sums one chunk, with the vector instructions that the processor has.
+//! One member. The lanes hold the products of a channel or, if it has only one, neighbouring x.
 
 use pulp::{Simd, WithSimd};
 
-use crate::prepare::{Chunk, PADDING, Product};
-
-/// The densities f of one convolution at a part's nodes.
-pub(crate) struct Densities<'a> {
-    /// By node, then column.
-    pub(crate) values: &'a [f64],
-    pub(crate) width: usize,
-    /// The column of each of the convolution's flavours.
-    pub(crate) columns: &'a [usize],
-}
-
-/// What multiplies the sum of a block, for scale choices that share their densities.
-pub(crate) struct Factors {
-    pub(crate) choices: usize,
-    /// By coupling, then choice.
-    pub(crate) values: Vec<f64>,
-    /// For each coupling, whether any of its factors is not zero.
-    pub(crate) counts: Vec<bool>,
-}
+use super::tile::{self, Row, mul_add, rows, rows_mut, splat};
+use super::{Aligned, Densities, Factors};
+use crate::prepare::{BUNDLED, Block, Bundle, Chunk, Layout, PADDING};
 
 /// Yields sums by the chunk's slots, then choice.
-pub(crate) struct Kernel<'a> {
+pub(crate) struct Single<'a> {
     pub(crate) chunk: &'a Chunk,
-    pub(crate) products: &'a [Vec<Product>],
+    pub(crate) layout: &'a Layout,
     pub(crate) densities: &'a [Densities<'a>],
     pub(crate) factors: &'a Factors,
 }
 
-impl WithSimd for Kernel<'_> {
+impl WithSimd for Single<'_> {
     type Output = Vec<f64>;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
-        let Self { chunk, products, densities, factors } = self;
+        let Self { chunk, layout, densities, factors } = self;
+        let mut scratch = Aligned::zeros(chunk.scratch_len(densities.len()) * BUNDLED);
         let mut sums = vec![0.0; chunk.slots.len() * factors.choices];
         let mut along_axes = vec![Vec::new(); densities.len()];
 
@@ -48,7 +33,37 @@ impl WithSimd for Kernel<'_> {
             }
             let sums = &mut sums[sheet.slot as usize * factors.choices..][..factors.choices];
 
-            for product in &products[sheet.channel as usize] {
+            let mut add = |pair: &[Block], sum: f64| {
+                let by_choice = &factors.values[pair[0].coupling as usize * factors.choices..];
+                sums.iter_mut().zip(by_choice).for_each(|(total, factor)| *total += sum * factor);
+            };
+
+            let bundles = &layout.bundles[sheet.channel as usize];
+            if !bundles.is_empty() && S::F64_LANES >= 4 {
+                for bundle in bundles {
+                    let (first_axis, scratch) = (index * densities.len(), &mut scratch[..]);
+                    match S::F64_LANES {
+                        4 => self.bundled::<S, 2>(
+                            simd,
+                            first_axis,
+                            bundle,
+                            counting(),
+                            scratch,
+                            &mut add,
+                        ),
+                        _ => self.bundled::<S, 1>(
+                            simd,
+                            first_axis,
+                            bundle,
+                            counting(),
+                            scratch,
+                            &mut add,
+                        ),
+                    }
+                }
+                continue;
+            }
+            for product in &layout.products[sheet.channel as usize] {
                 for (axis, out) in along_axes.iter_mut().enumerate() {
                     let nodes = chunk.axis(index * densities.len() + axis);
                     lay_out(&densities[axis], &product.combinations[axis], nodes, out);
@@ -64,14 +79,52 @@ impl WithSimd for Kernel<'_> {
                         [outer @ .., last] => contract(simd, runs, weights, outer, last),
                         [] => 0.0,
                     };
-                    let by_choice = &factors.values[pair[0].coupling as usize * factors.choices..];
-                    for (total, factor) in sums.iter_mut().zip(by_choice) {
-                        *total += product.factor * sum * factor;
-                    }
+                    add(pair, product.factor * sum);
                 }
             }
         }
         sums
+    }
+}
+
+impl Single<'_> {
+    /// Hands each block of a sheet to `add`, with its sum over the products of a bundle.
+    #[inline(always)]
+    fn bundled<'a, S: Simd, const V: usize>(
+        &self,
+        simd: S,
+        first_axis: usize,
+        bundle: &Bundle,
+        blocks: impl Iterator<Item = &'a [Block]>,
+        scratch: &mut [f64],
+        add: &mut impl FnMut(&[Block], f64),
+    ) {
+        let along = rows_mut::<S, V>(scratch);
+        let mut out = along.iter_mut();
+        for (axis, (flavours, own)) in bundle.iter().zip(self.densities).enumerate() {
+            for (&node, out) in self.chunk.axis(first_axis + axis).iter().zip(&mut out) {
+                let values = &own.values[node as usize * own.width..][..own.width];
+                let mut sum: Row<S, V> = splat(simd, 0.0);
+                for (flavour, by) in flavours {
+                    sum = mul_add(
+                        simd,
+                        rows::<S, V>(by)[0],
+                        splat(simd, values[own.columns[*flavour]]),
+                        sum,
+                    );
+                }
+                *out = sum;
+            }
+        }
+        let starts = &self.chunk.axes[first_axis..][..bundle.len()];
+        for pair in blocks {
+            let (runs, weights) = self.chunk.runs_of(pair);
+            let mut sum = 0.0;
+            for vector in tile::contract::<S, V>(simd, runs, weights, starts, along) {
+                sum += simd.reduce_sum_f64s(vector);
+            }
+            add(pair, sum);
+        }
     }
 }
 
@@ -128,6 +181,3 @@ fn contract<S: Simd>(
     }
     simd.reduce_sum_f64s(total)
 }
-
-#[cfg(test)]
-mod tests;

@@ -1,0 +1,38 @@
+//! Whole commands, on two threads each: `gridtool` and PineAPPL's.
+
+use std::process::Command;
+
+use crate::measure::{Figures, race};
+use crate::{SET, Setting};
+
+pub(crate) fn gridtool(setting: &Setting, command: &str) -> Command {
+    let mut gridtool = Command::new(env!("CARGO_BIN_EXE_gridtool"));
+    gridtool.env("LHAPDF_DATA_PATH", setting.corpus.pdfs()).args([command, "--threads", "2"]);
+    gridtool
+}
+
+fn succeed(command: &mut Command) {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+pub(crate) fn run(setting: &Setting, figures: &mut Figures) {
+    let Some(peer) = setting.corpus.peer() else { return };
+    for (column, command, options) in [
+        ("`uncert`", "uncert", &["--conv-fun", "--threads", "2"][..]),
+        ("`convolve`", "convolve", &[]),
+    ] {
+        for sample in &setting.samples {
+            let mut theirs = peer.command(setting.corpus.pdfs());
+            theirs
+                .args(["--allow-extrapolation", command])
+                .args(options)
+                .arg(&sample.theirs)
+                .arg(SET);
+            let mut ours = gridtool(setting, command);
+            ours.arg(&sample.ours).arg(SET);
+            let [theirs, ours] = race([&mut || succeed(&mut theirs), &mut || succeed(&mut ours)]);
+            figures.add(sample.name, column, theirs / ours);
+        }
+    }
+}

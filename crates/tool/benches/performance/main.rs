@@ -1,0 +1,107 @@
+//! Every figure of `docs/performance.md`, as its tables. Arguments choose among the sections.
+
+mod commands;
+#[path = "../../../pineappl/tests/pineappl/events.rs"]
+mod events;
+mod kernel;
+mod library;
+mod making;
+mod measure;
+mod scale;
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use partongrid_edit::Editor;
+use partongrid_format::{Grid, WriteOptions};
+use partongrid_lhapdf::{Member, SearchPath};
+use partongrid_testkit::corpus::{BENCHMARK_GRIDS, Corpus};
+use partongrid_testkit::files_in;
+
+use measure::Figures;
+
+const SECTIONS: [&str; 6] = ["library", "commands", "size", "making", "kernel", "scale"];
+const SET: &str = "NNPDF40_nnlo_as_01180";
+
+/// A benchmark grid in both formats.
+struct Sample {
+    name: &'static str,
+    /// As published.
+    original: PathBuf,
+    /// The same in PineAPPL's file version 1, which it reads fastest.
+    theirs: PathBuf,
+    ours: PathBuf,
+}
+
+impl Sample {
+    fn their_grid(&self) -> pineappl::grid::Grid {
+        pineappl::grid::Grid::read(File::open(&self.theirs).unwrap()).unwrap()
+    }
+
+    fn grid(&self) -> Grid {
+        Grid::read(&self.ours).unwrap()
+    }
+}
+
+/// What the sections share.
+struct Setting {
+    corpus: Corpus,
+    samples: Vec<Sample>,
+    members: Vec<Member>,
+    folder: tempfile::TempDir,
+}
+
+impl Setting {
+    fn new(corpus: Corpus) -> Self {
+        let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+        let sample = |name| {
+            let original = corpus.grid(name);
+            let [ours, theirs] = ["pgrid", "pineappl.lz4"]
+                .map(|suffix| folder.path().join(format!("{name}.{suffix}")));
+            let grid = pineappl::grid::Grid::read(File::open(&original).unwrap()).unwrap();
+            grid.write_lz4(File::create(&theirs).unwrap()).unwrap();
+            let grid = partongrid_pineappl::import(&original).unwrap().grid;
+            grid.write(&ours, &WriteOptions::new()).unwrap();
+            Sample { name, original, theirs, ours }
+        };
+        let samples = BENCHMARK_GRIDS.map(sample).into();
+        let members = SearchPath::new([corpus.pdfs()]).find(SET).unwrap().0.members().unwrap();
+        Self { corpus, samples, members, folder }
+    }
+}
+
+fn size(setting: &Setting, figures: &mut Figures) {
+    for sample in &setting.samples {
+        let (mut editor, rounded) =
+            (Editor::new(&sample.grid()), setting.folder.path().join("rounded.pgrid"));
+        editor.keep_bits(24).unwrap();
+        editor.finish().unwrap().0.write(&rounded, &WriteOptions::new().overwrite(true)).unwrap();
+        for (column, path) in [("size", &sample.ours), ("size, 24 bits", &rounded)] {
+            let bytes: usize = files_in(path).values().map(Vec::len).sum();
+            let theirs = sample.original.metadata().unwrap().len();
+            figures.add(sample.name, column, bytes as f64 / theirs as f64);
+        }
+    }
+}
+
+fn main() {
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    assert!(chosen.iter().all(|word| SECTIONS.contains(&&**word)), "the sections are {SECTIONS:?}");
+    let is_chosen = |section: &str| chosen.is_empty() || chosen.iter().any(|word| word == section);
+    let Some(corpus) = Corpus::find() else { return };
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
+    let setting = Setting::new(corpus);
+
+    let mut figures = Figures::default();
+    for (section, run) in SECTIONS.into_iter().zip([library::run, commands::run, size]) {
+        if is_chosen(section) {
+            run(&setting, &mut figures);
+        }
+    }
+    figures.print();
+    for (section, run) in SECTIONS[3..].iter().zip([making::run, kernel::run, scale::run]) {
+        if is_chosen(section) {
+            run(&setting);
+        }
+    }
+}
