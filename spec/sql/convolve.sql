@@ -12,7 +12,9 @@
 DROP TABLE IF EXISTS temp.prediction;
 RESET VARIABLE d;
 RESET VARIABLE formula;
-SET VARIABLE d = descriptor(getvariable('grid'));
+SET VARIABLE d = CASE
+    WHEN len(getvariable('xi')::DOUBLE[]) <> 3 THEN error('xi must list three factors')
+    ELSE descriptor(getvariable('grid')) END;
 
 CREATE OR REPLACE TEMP MACRO xi2(n) AS coalesce(getvariable('xi')::DOUBLE[], [1, 1, 1])[n] ^ 2;
 

@@ -12,8 +12,10 @@ array_to_string([printf('%02x', (strlen(text) >> 8 * i) & 255) FOR i IN range(8)
 CREATE OR REPLACE TEMP MACRO rows_sha256(k, v, digits) AS sha256(unhex(string_agg(
     counted(k) || counted(if(k = 'partongrid', replace(v, digits, ''), v)), '' ORDER BY k)));
 
+-- DuckDB rewrites a path that starts with ./ or ~/, so a table shows where the names begin.
 CREATE OR REPLACE TEMP MACRO file_hashes(grid) AS TABLE
-SELECT filename[length(rtrim(grid, '/')) + 2:] AS name, sha256(content) AS hash
+SELECT sha256(content) AS hash, filename[
+    min(length(filename)) FILTER (filename LIKE '%bins.parquet') OVER () - 11:] AS name
 FROM read_blob(rtrim(grid, '/') || '/**');
 
 -- The keys of the descriptor that are needed here, as a struct.
@@ -27,7 +29,7 @@ CREATE OR REPLACE TEMP MACRO descriptor(grid) AS (
         FROM stored, json_each(d, '$.files') WHERE type = 'OBJECT'
     ),
     found AS (
-        FROM file_hashes(grid) WHERE name <> 'metadata.parquet'
+        SELECT name, hash FROM file_hashes(grid) WHERE name <> 'metadata.parquet'
         UNION ALL
         SELECT name, rows_sha256(key, value, stated) FROM metadata, seal
         WHERE name = 'metadata.parquet' GROUP BY name

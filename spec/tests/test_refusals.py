@@ -89,3 +89,13 @@ def test_two_sets_serve_beams_that_are_not_folded():
 def test_python_warns_of_two_sets_if_the_beams_may_be_folded():
     with pytest.warns(UserWarning, match="read-folded"):
         predict(SUITE / "valid/null-keys.pgrid.zip", [0, 1])
+
+
+@pytest.mark.parametrize("start", ["", "./", "~/", "././"])
+def test_sql_verifies_a_grid_however_its_path_is_written(start, monkeypatch):
+    monkeypatch.chdir(SUITE)
+    monkeypatch.setenv("HOME", str(SUITE))
+    values = by_sql(database(), f"{start}valid/folder.pgrid/", [0, 1], (1, 1, 1))
+    assert_close(values, predict(SUITE / "valid/folder.pgrid", [0, 1]))
+    with pytest.raises(duckdb.Error, match="three factors"):
+        by_sql(database(), f"{start}valid/folder.pgrid", [0, 1], (1, 2))

@@ -110,6 +110,15 @@ impl<'a> Binding<'a> {
         self.links == other.links
     }
 
+    /// Whether the two ask the same sets for the same partons, and those have the same flavours.
+    pub(crate) fn has_partons_of(&self, other: &Self) -> bool {
+        let is_same = |(a, b): (&Source<'_>, &Source<'_>)| {
+            (&a.pids, &a.properties.set, &a.properties.flavours)
+                == (&b.pids, &b.properties.set, &b.properties.flavours)
+        };
+        self.is_like(other) && self.sources.iter().zip(&other.sources).all(is_same)
+    }
+
     fn source_of(&mut self, density: &'a dyn Density, side: Side) -> usize {
         let position = |sources: &[Source<'_>], same: &dyn Fn(&Source<'_>) -> bool| {
             sources.iter().position(|source| source.side == side && same(source))

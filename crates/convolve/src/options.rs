@@ -1,6 +1,6 @@
 use partongrid_format::{Header, Label};
 
-use crate::ScaleFactors;
+use crate::{Error, ScaleFactors};
 
 /// What to do at a node outside a set's range.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,6 +14,17 @@ pub enum OutOfRange {
     Zero,
     /// Fail.
     Error,
+}
+
+/// From `extrapolate`, `zero` or `error`.
+impl std::str::FromStr for OutOfRange {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names =
+            [(Self::Extrapolate, "extrapolate"), (Self::Zero, "zero"), (Self::Error, "error")];
+        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
+    }
 }
 
 /// How to convolve.

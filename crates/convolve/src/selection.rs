@@ -8,7 +8,7 @@ use crate::Error;
 use crate::error::list;
 
 /// The bins, orders and channels to convolve.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Selection {
     bins: Option<Vec<BinId>>,
     orders: Option<Vec<OrderSelector>>,

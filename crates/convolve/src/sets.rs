@@ -1,27 +1,28 @@
 //! LHAPDF sets by name, and the members that make up their uncertainty.
 
 use std::fmt;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use partongrid_lhapdf::{self as lhapdf, Member, SearchPath, Set};
 use rayon::prelude::*;
 
-use crate::{ConfidenceLevel, Density, Error, Inputs, Uncertainty};
+use crate::{ConfidenceLevel, Coupling, Density, Error, Inputs, Uncertainty};
 
-type Progress = Box<dyn Fn(usize, usize) + Send + Sync>;
+type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
 /// The sets of one prediction: one for all convolutions, or one for each.
 ///
 /// Only the members named are loaded at first. The others follow when an uncertainty needs them,
-/// and are then kept for any number of grids.
+/// and are then kept for any number of grids. Clones share them.
+#[derive(Clone)]
 pub struct Sets {
     name: String,
-    slots: Vec<Slot>,
+    slots: Arc<[Slot]>,
     alphas_from: usize,
     varied: Option<Vec<usize>>,
     progress: Progress,
-    loaded: OnceLock<Vec<Varied>>,
+    loaded: Arc<OnceLock<Vec<Varied>>>,
 }
 
 struct Slot {
@@ -70,8 +71,8 @@ impl Sets {
             slots: names.into_iter().map(slot).collect::<Result<_, _>>()?,
             alphas_from: 0,
             varied: None,
-            progress: Box::new(|_, _| {}),
-            loaded: OnceLock::new(),
+            progress: Arc::new(|_, _| {}),
+            loaded: Arc::default(),
         })
     }
 
@@ -85,12 +86,12 @@ impl Sets {
     pub fn vary(self, positions: impl IntoIterator<Item = usize>) -> Result<Self, Error> {
         let positions: Vec<usize> = positions.into_iter().collect();
         positions.iter().try_for_each(|&position| self.check(position))?;
-        Ok(Self { varied: Some(positions), loaded: OnceLock::new(), ..self })
+        Ok(Self { varied: Some(positions), loaded: Arc::default(), ..self })
     }
 
     /// Calls `progress` with the numbers of members loaded and to load, from any thread.
     pub fn on_progress(self, progress: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
-        Self { progress: Box::new(progress), ..self }
+        Self { progress: Arc::new(progress), ..self }
     }
 
     fn check(&self, position: usize) -> Result<(), Error> {
@@ -113,6 +114,11 @@ impl Sets {
     /// Those members as the inputs of a prediction.
     pub fn inputs(&self) -> Inputs<'_> {
         self.inputs_of(self.members().collect())
+    }
+
+    /// The αs of those inputs.
+    pub fn coupling(&self) -> &dyn Coupling {
+        &self.slots[self.alphas_from].member
     }
 
     fn inputs_of<'a>(&self, members: Vec<&'a Member>) -> Inputs<'a> {

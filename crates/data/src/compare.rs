@@ -134,7 +134,7 @@ impl Compare {
         }
         let residuals: Vec<f64> = bins.iter().map(|own| own.value - own.data).collect();
         let chi2 = covariance::chi2(&covariance, &residuals, &places).ok_or_else(|| {
-            let cause = "the covariance is not positive definite, so there is no χ²; each bin needs an error of its own";
+            let cause = "the covariance is not positive definite, so there is no χ²; each bin needs an error of its own, and a matrix must be a possible one";
             Error::Argument(cause.to_owned())
         })?;
         Ok(Comparison { bins, covariance, chi2, points: places.len(), sources, warnings })

@@ -25,8 +25,8 @@ pub enum Treatment {
     Ignored,
 }
 
-/// `*` at the end of a pattern stands for anything. Names hold commas, so a pattern is taken as a
-/// list only if it is not one itself.
+/// `*` at the end of a pattern stands for anything. Names hold commas, so a list is cut after the
+/// longest start that is a name.
 fn named<'a>(sources: &[&'a str], patterns: &[String]) -> Result<HashSet<&'a str>, Error> {
     let matching = |pattern: &str| -> Vec<&'a str> {
         let fits = |name: &&str| {
@@ -37,18 +37,18 @@ fn named<'a>(sources: &[&'a str], patterns: &[String]) -> Result<HashSet<&'a str
     };
     let mut found = HashSet::new();
     for pattern in patterns {
-        let parts = if matching(pattern).is_empty() {
-            pattern.split(',').map(str::trim).collect()
-        } else {
-            vec![pattern.as_str()]
-        };
-        for part in parts {
-            if matching(part).is_empty() {
+        let mut rest = Some(pattern.as_str());
+        while let Some(list) = rest.map(str::trim) {
+            let ends = list.match_indices(',').map(|(end, _)| end).chain([list.len()]);
+            let Some(end) = ends.filter(|&end| !matching(list[..end].trim()).is_empty()).last()
+            else {
+                let first = list.split(',').next().unwrap_or(list);
                 return Err(Error::Argument(format!(
-                    "the data have no error {part:?}; they have {sources:?}"
+                    "the data have no error {first:?}; they have {sources:?}"
                 )));
-            }
-            found.extend(matching(part));
+            };
+            found.extend(matching(list[..end].trim()));
+            rest = list.get(end + 1..);
         }
     }
     Ok(found)

@@ -125,9 +125,64 @@ pub(crate) fn says_differential(name: &str) -> Option<usize> {
     })
 }
 
+/// Whether a derivative is by just these variables, and not by a logarithm, a square or another.
+pub(crate) fn is_by<'a>(name: &str, variables: impl Iterator<Item = &'a str> + Clone) -> bool {
+    let bare = |text: &str| {
+        skeleton(text.split('[').next().unwrap_or(text)).replace("abs", "").replace(['|', '_'], "")
+    };
+    let name = bare(name);
+    let by = name
+        .rsplit_once('/')
+        .filter(|(_, by)| by.starts_with('d'))
+        .or(name.rsplit_once('σ'))
+        .map_or(&*name, |(_, by)| by);
+    let has_mark =
+        |mark: &str| by.contains(mark) == variables.clone().any(|own| bare(own).contains(mark));
+    let is_named =
+        |own: &str| bare(own).chars().next().is_none_or(|first| by.contains(&format!("d{first}")));
+    ["log", "ln", "2"].into_iter().all(has_mark) && variables.clone().all(is_named)
+}
+
+/// Whether a name has a power of ten in it, or in brackets another unit than `unit`.
+pub(crate) fn says_factor(name: &str, unit: &str) -> bool {
+    let name = plain(name);
+    let in_brackets = name.split('[').skip(1).filter_map(|rest| rest.split(']').next());
+    let is_other = |own: &str| {
+        Unit::parse(own).is_some()
+            && factor(own, unit).is_none_or(|factor| (factor - 1.0).abs() > 1e-9)
+    };
+    let after_a_sign = ["x10", "×10", "times10", "·10", "cdot10", "*10", "10^"];
+    after_a_sign.iter().any(|form| name.replace(' ', "").contains(form)) || { in_brackets }
+        .any(is_other)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn nothing_in_a_name_is_passed_over() {
+        for (name, variable, expected) in [
+            ("D(SIG)/DM(EE)", "M(EE)", true),
+            ("(1/SIG)D(SIG)/DYRAP", "ABS(YRAP)", true),
+            (r"$\frac{d\sigma}{dQ^2}$ [pb/GeV$^2$]", "Q**2", true),
+            (r"$d\sigma/d\log M$", "M", false),
+            (r"$d\sigma/dM^2$", "M", false),
+            (r"$d\sigma/dQ$", "$Q^2$", false),
+            (r"$d\sigma/dp_T$", "M", false),
+        ] {
+            assert_eq!(is_by(name, [variable].into_iter()), expected, "{name}");
+        }
+        for (name, expected) in [
+            (r"$d\sigma/dM$ x 10^3", true),
+            (r"$d\sigma/dM \times 1000$", true),
+            (r"$d\sigma/dM$ [pb/GeV]", true),
+            (r"$d\sigma/dM$ [fb GeV$^{-1}$]", false),
+            (r"$d\sigma/d\log_{10} M$ [dressed]", false),
+        ] {
+            assert_eq!(says_factor(name, "fb/GeV"), expected, "{name}");
+        }
+    }
 
     #[test]
     fn units_are_converted_as_they_are_written() {

@@ -35,4 +35,4 @@ pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
 pub use editor::{Editor, LabelOf};
 pub use error::{Error, Warning};
 pub use files::{Listed, read_bins, read_list, read_reference};
-pub use merge::{Merger, Weight};
+pub use merge::{Merged, Merger, Weight};

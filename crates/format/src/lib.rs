@@ -77,6 +77,8 @@ pub use writer::{GridWriter, WriteOptions};
 /// Shared with the other partongrid crates. Not part of the interface: it may change at any time.
 #[doc(hidden)]
 pub mod internal {
+    pub use partongrid_units::by_name;
+
     pub use crate::check::overlap::overlaps;
     pub use crate::container::sniff::{FileKind, sniff};
     pub use crate::model::ids::{check_id, id_mask};

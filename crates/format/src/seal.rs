@@ -99,7 +99,7 @@ impl Seal {
                 Some(Table::Metadata) | None => Rule::FileUnlisted,
                 Some(_) => Rule::SealTable,
             };
-            report.add(rule, Some(name), "the descriptor has checksums, but none for this file");
+            report.add(rule, Some(name), "the descriptor has checksums, but none for this file; remove it, or `gridtool seal` the grid");
         }
         changed
     }

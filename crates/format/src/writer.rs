@@ -134,17 +134,13 @@ impl GridWriter {
 }
 
 fn write_header(staging: &mut Staging, header: &Header, mut seal: Seal) -> io::Result<()> {
-    let mut tables = vec![
-        (Table::Bins, table::bins::encode(header)),
-        (Table::Lumi, table::lumi::encode(header)),
-        (Table::Orders, table::orders::encode(header)),
-    ];
-    if !header.reference.is_empty() {
-        tables.push((Table::Reference, table::reference::encode(header)));
-    }
-    tables.extend(table::measurement::encode(header));
-    for (table, batch) in tables {
-        let batch = batch.map_err(io::Error::other)?;
+    for table in
+        Table::ALL.into_iter().filter(|table| !matches!(table, Table::Metadata | Table::Entries))
+    {
+        let batch = header.table(table).map_err(io::Error::other)?;
+        if batch.num_rows() == 0 && !table.is_required() {
+            continue;
+        }
         seal.add(table.file_name(), Some(batch.num_rows()), write_table(staging, table, &batch)?);
     }
     for (name, content) in &header.unknown_files {

@@ -41,5 +41,5 @@ pub use axis::{default_axes, nodes};
 pub use error::Error;
 pub use events::Progress;
 pub use filler::{Event, Filler, Outcome};
-pub use propose::{interpolate, propose_axes};
-pub use setup::read_setup;
+pub use propose::{interpolate, interpolate_exact, propose_axes};
+pub use setup::{parse_setup, read_setup};

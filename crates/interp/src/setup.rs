@@ -115,8 +115,16 @@ fn at<T>(place: &Spanned<T>, cause: impl ToString) -> Fault {
 /// Reads the set-up of a grid, and checks that it can be filled.
 pub fn read_setup(path: impl AsRef<Path>) -> Result<Header, Error> {
     let path = path.as_ref();
-    let text = csv::read_text(path)?;
-    let setup = toml::from_str::<Setup>(&text)
+    parse(path, &csv::read_text(path)?)
+}
+
+/// The same from the text of such a file.
+pub fn parse_setup(toml: &str) -> Result<Header, Error> {
+    parse(Path::new("the set-up"), toml)
+}
+
+fn parse(path: &Path, text: &str) -> Result<Header, Error> {
+    let setup = toml::from_str::<Setup>(text)
         .map_err(|error| (error.span().map(|span| span.start), error.message().to_owned()));
     setup.and_then(Setup::into_header).map_err(|(offset, cause)| {
         let line = offset.map(|offset| {

@@ -24,6 +24,12 @@ impl ConfidenceLevel {
                 "a confidence level of {percent} % is not between 0 and 100"
             )));
         }
+        // Nobody wants a level of 0.95 %.
+        if percent <= 1.0 {
+            return Err(Error::Argument(format!(
+                "the confidence level is in per cent, as in 95, not {percent}"
+            )));
+        }
         let (mut low, mut high) = (0.0, 10.0);
         for _ in 0..100 {
             let middle = f64::midpoint(low, high);

@@ -48,11 +48,7 @@ impl FromStr for Panel {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let found = NAMES.iter().find(|(_, name)| name.eq_ignore_ascii_case(text.trim()));
-        found.map(|&(panel, _)| panel).ok_or_else(|| {
-            let names = NAMES.map(|(_, name)| name).join(", ");
-            Error::Argument(format!("{text:?} is not one of {names}"))
-        })
+        partongrid_format::internal::by_name(&NAMES, text).map_err(Error::Argument)
     }
 }
 

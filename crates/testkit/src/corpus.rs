@@ -2,10 +2,11 @@
 //! work and not in the repository; `PARTONGRID_CORPUS` names their folder.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
+
+use crate::outside::skip;
 
 /// The grids that speeds and sizes are measured on.
 pub const BENCHMARK_GRIDS: [&str; 8] = [
@@ -18,21 +19,6 @@ pub const BENCHMARK_GRIDS: [&str; 8] = [
     "H1_1JET_BIN1",
     "HERA_NC_251GEV_EP_SIGMARED",
 ];
-
-/// Says that the running test is skipped, or fails it if `PARTONGRID_NO_SKIP` is set.
-pub fn skip<T>(reason: &str) -> Option<T> {
-    assert!(
-        std::env::var_os("PARTONGRID_NO_SKIP").is_none(),
-        "this test may not be skipped, but {reason}"
-    );
-    // Not `eprintln!`, whose output the test harness hides.
-    let _ = writeln!(
-        std::io::stderr(),
-        "SKIPPED {}: {reason}",
-        std::thread::current().name().unwrap_or("a test")
-    );
-    None
-}
 
 /// The folder of the corpus.
 #[derive(Debug)]

@@ -1,6 +1,7 @@
 //! What the tests and benchmarks share, and the program that makes `testdata/`.
 
 pub mod corpus;
+pub mod outside;
 pub mod plain;
 pub mod random;
 pub mod small;
@@ -30,6 +31,16 @@ pub fn files_in(folder: &Path) -> BTreeMap<String, Vec<u8>> {
                 fs::read(item.path()).expect("a file"),
             )
         })
+        .collect()
+}
+
+/// The numbers in a column of CSV.
+#[track_caller]
+pub fn column(csv: &str, name: &str) -> Vec<f64> {
+    let mut rows = csv.lines().map(|line| line.split(','));
+    let index =
+        rows.next().and_then(|mut names| names.position(|own| own == name)).expect("the column");
+    rows.map(|mut row| row.nth(index).and_then(|cell| cell.parse().ok()).expect("a number"))
         .collect()
 }
 

@@ -216,10 +216,7 @@ pub(crate) struct Errors {
 }
 
 fn level(text: &str) -> anyhow::Result<ConfidenceLevel> {
-    let percent = number(text.trim_end_matches('%'))?;
-    // Nobody wants a level of 0.95 %.
-    anyhow::ensure!(!(0.0..=1.0).contains(&percent), "the level is in per cent, as in 95");
-    Ok(ConfidenceLevel::from_percent(percent)?)
+    Ok(ConfidenceLevel::from_percent(number(text.trim_end_matches('%'))?)?)
 }
 
 impl Errors {

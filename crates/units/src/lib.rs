@@ -12,6 +12,16 @@
 #[doc(hidden)]
 pub mod numbers;
 
+/// The item with this name, in any case; or else a message that lists the names.
+#[doc(hidden)]
+pub fn by_name<T: Copy>(names: &[(T, &str)], text: &str) -> Result<T, String> {
+    let found = names.iter().find(|(_, name)| name.eq_ignore_ascii_case(text.trim()));
+    found.map(|&(item, _)| item).ok_or_else(|| {
+        let names = Vec::from_iter(names.iter().map(|&(_, name)| name));
+        format!("{text:?} is not one of {}", names.join(", "))
+    })
+}
+
 use std::fmt;
 
 /// A squared scale.

@@ -128,9 +128,8 @@ impl<'a> Evaluation<'a> {
     pub(crate) fn finish(self) -> Result<Sums, Error> {
         let Self { layout, options, mut warnings, .. } = self;
         warnings.extend(self.ranges.warnings());
-        warnings.extend(
-            self.bindings.iter().flat_map(|binding| self.usage.absent_partons(layout, binding)),
-        );
+        let by_sets = self.bindings.chunk_by(Binding::has_partons_of);
+        warnings.extend(by_sets.flat_map(|alike| self.usage.absent_partons(layout, &alike[0])));
         warnings.extend(self.usage.incomplete_variation(&layout.header, &options.scale_factors));
         let mut sums = Sums {
             bins: layout.bins.clone(),

@@ -26,6 +26,20 @@ pub enum Values {
     Integrated,
 }
 
+/// From `as-predicted`, `per-width` or `integrated`.
+impl std::str::FromStr for Values {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names = [
+            (Self::AsPredicted, "as-predicted"),
+            (Self::PerWidth, "per-width"),
+            (Self::Integrated, "integrated"),
+        ];
+        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
+    }
+}
+
 /// What errors without a `%` sign are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,6 +48,16 @@ pub enum BareErrors {
     Absolute,
     /// In per cent of them.
     Percent,
+}
+
+/// From `absolute` or `percent`.
+impl std::str::FromStr for BareErrors {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names = [(Self::Absolute, "absolute"), (Self::Percent, "percent")];
+        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
+    }
 }
 
 /// How to attach a table. What it leaves open and no option settles is an error that names a

@@ -94,8 +94,9 @@ impl Subject<'_> {
             let edges = observables.iter().map(|&observable| self.bin(row).edges[observable]);
             is_close(Bin::with_volume(edges).norm, self.bin(row).norm)
         };
-        let is_differential =
-            units::says_differential(&self.column.name) == Some(self.table.independent.len());
+        let variables = self.table.independent.iter().map(|own| own.name.as_str());
+        let is_differential = units::says_differential(&self.column.name) == Some(variables.len())
+            && units::is_by(&self.column.name, variables);
         let has_widths = self.rows.iter().all(|row| self.width(row).is_ok());
         let fits_norms =
             observables.len() == self.table.independent.len() && self.rows.iter().all(is_width);
@@ -108,7 +109,7 @@ impl Subject<'_> {
             (true, _) if has_widths && is_normalised => return Ok(Values::PerWidth),
             (true, _) if fits_norms => return Ok(Values::AsPredicted),
             (_, true) => return Ok(Values::AsPredicted),
-            (true, _) => "is differential, but the grid's norms are not the widths of its bins",
+            (true, _) => &self.describe_norms(),
             (false, _) => {
                 "does not say whether it is differential in the table's variables, or integrated over the bins"
             }
@@ -116,9 +117,25 @@ impl Subject<'_> {
         Err(self.table.ask(Choice::Values, format_args!("{} {cause}", self.column.name)))
     }
 
+    fn describe_norms(&self) -> String {
+        let (row, cause) =
+            (&self.rows[0], "is differential, but the grid's norms are not the widths of its bins");
+        let Ok(width) = self.width(row) else { return cause.to_owned() };
+        let (norm, bin) = (self.bin(row).norm, row.bin);
+        format!(
+            "{cause}: bin {bin} has the norm {norm:.4} and its row the width {width:.4}, so values per width are multiplied by their ratio, and those as predicted are not"
+        )
+    }
+
     fn unit_factor(&self, values: Values, is_normalised: bool) -> Result<f64, Error> {
         let (given, own) = (&self.column.units, self.header.descriptor.labels.value.unit.as_ref());
         let ask = |cause: String| self.table.ask(Choice::Factor, cause);
+        if units::says_factor(&self.column.name, given) {
+            return Err(ask(format!(
+                "the name {} has a factor or a unit of its own, beside {given:?}",
+                self.column.name
+            )));
+        }
         let own = match own {
             _ if is_normalised => "",
             Some(own) => own,
@@ -148,6 +165,15 @@ impl Subject<'_> {
         } else {
             format!("the grid's {own:?}")
         };
-        factor.ok_or_else(|| ask(format!("its unit {given:?} cannot be converted to {target}")))
+        // Given the wrong kind, a factor would only hide that.
+        let is_of_another_kind = values != Values::AsPredicted
+            && units::factor(given, own).is_some()
+            || is_normalised && values == Values::Integrated;
+        factor.ok_or_else(|| match is_of_another_kind {
+            true => self
+                .table
+                .ask(Choice::Values, format_args!("its unit {given:?} is not that of such values")),
+            false => ask(format!("its unit {given:?} cannot be converted to {target}")),
+        })
     }
 }

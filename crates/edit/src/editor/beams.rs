@@ -132,9 +132,9 @@ impl Editor {
         let convolutions = &self.parts.descriptor.convolutions;
         let missing = || {
             format!(
-                "there is no convolution {}: the grid has {}, numbered from 1",
-                index.saturating_add(1),
-                convolutions.len()
+                "the grid has {} convolutions, and this needs {}",
+                convolutions.len(),
+                index.saturating_add(1)
             )
         };
         convolutions.get(index).ok_or_else(|| Error::Argument(missing()))

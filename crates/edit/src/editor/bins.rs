@@ -148,7 +148,7 @@ impl Editor {
         let count = self.parts.bins[0].edges.len();
         require!(
             index < count,
-            "there is no observable {}: the grid has {count}, numbered from 1",
+            "the grid has {count} observables, and this needs {}",
             index.saturating_add(1)
         );
         Ok(())

@@ -19,6 +19,19 @@ impl Editor {
             .collect();
         self.move_orders(&orders)?;
 
+        self.join_equal_channels()?;
+        for column in &mut self.rows.nodes {
+            let mut snapper = Snapper::default();
+            column.iter_mut().for_each(|node| *node = snapper.snap(*node));
+        }
+        self.rows.combine();
+
+        self.delete_empty_orders()?;
+        self.delete_empty_channels()
+    }
+
+    /// Makes one of the channels that have the same terms, and drops those whose terms cancel.
+    pub fn join_equal_channels(&mut self) -> Result<(), Error> {
         let mut index = ChannelIndex::default();
         let channels = (0..).zip(&self.parts.channels);
         let targets: Vec<_> = channels
@@ -28,28 +41,20 @@ impl Editor {
             .collect();
         let mut channels = self.traced();
         channels.iter_mut().for_each(|terms| terms.retain(|(term, _)| term.factor != 0.0));
-        self.move_channels(&targets, channels)?;
+        self.move_channels(&targets, channels)
+    }
 
-        for column in &mut self.rows.nodes {
-            let mut snapper = Snapper::default();
-            column.iter_mut().for_each(|node| *node = snapper.snap(*node));
-        }
-        self.rows.combine();
+    /// Deletes the orders without entries.
+    pub fn delete_empty_orders(&mut self) -> Result<(), Error> {
+        self.move_orders(&self.deleting_empty(ORDER, self.parts.orders.len()))
+    }
 
-        let [orders, channels] =
-            [(ORDER, self.parts.orders.len()), (CHANNEL, self.parts.channels.len())].map(
-                |(kind, count)| {
-                    deleting(
-                        &self
-                            .rows
-                            .used(kind, count)
-                            .into_iter()
-                            .map(|used| !used)
-                            .collect::<Vec<_>>(),
-                    )
-                },
-            );
-        self.move_orders(&orders)?;
-        self.move_channels(&channels, self.traced())
+    /// Deletes the channels without entries.
+    pub fn delete_empty_channels(&mut self) -> Result<(), Error> {
+        self.move_channels(&self.deleting_empty(CHANNEL, self.parts.channels.len()), self.traced())
+    }
+
+    fn deleting_empty(&self, kind: usize, count: usize) -> Vec<Option<usize>> {
+        deleting(&Vec::from_iter(self.rows.used(kind, count).into_iter().map(|used| !used)))
     }
 }

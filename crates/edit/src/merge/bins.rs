@@ -10,6 +10,8 @@ use crate::error::require;
 use crate::meaning::{is_close, same_edges};
 use crate::{Error, Warning};
 
+type Place = (usize, f64);
+
 #[derive(Debug, Default)]
 pub(super) struct Bins {
     bins: Vec<Bin>,
@@ -35,12 +37,14 @@ fn plainer(a: f64, b: f64) -> f64 {
 }
 
 impl Bins {
-    /// Returns the place here of each of the input's bins.
+    /// Returns the place here of each of the input's bins. It is multiplied by `factors`, and has the
+    /// weights `counts` in an average.
     pub(super) fn add(
         &mut self,
         name: &str,
         header: &Header,
         factors: &[f64],
+        counts: &[f64],
     ) -> Result<Vec<usize>, Error> {
         let name: Arc<str> = name.into();
         let known = self.bins.len();
@@ -80,8 +84,8 @@ impl Bins {
         let mut results = vec![None; header.bins.len()];
         header.reference.iter().for_each(|result| results[result.bin.index()] = Some(result));
         self.has_reference |= !header.reference.is_empty();
-        for (((&place, given), &factor), result) in
-            places.iter().zip(&header.bins).zip(factors).zip(results)
+        for (((&place, given), (&factor, &count)), result) in
+            places.iter().zip(&header.bins).zip(factors.iter().zip(counts)).zip(results)
         {
             let (bin, tally) = (&mut self.bins[place], &mut self.tallies[place]);
             if !is_close(bin.norm, given.norm) && !has_norm_of_width(bin, given) {
@@ -94,7 +98,7 @@ impl Bins {
             for (own, given) in bin.edges.iter_mut().zip(&given.edges) {
                 (own.low, own.high) = (plainer(own.low, given.low), plainer(own.high, given.high));
             }
-            tally.weight += factor;
+            tally.weight += count;
             match (&mut tally.reference, result) {
                 (Ok((value, error)), Some(result)) => {
                     (*value, *error) =
@@ -141,13 +145,14 @@ impl Bins {
         given.iter().map(&mut place).collect()
     }
 
-    /// Puts the bins and the reference results into `parts`, and returns each bin's id and divisor.
+    /// Puts the bins and the reference results into `parts`, and returns each bin's id and divisor,
+    /// and then the total weights by id.
     pub(super) fn finish(
         self,
         average: bool,
         parts: &mut HeaderParts,
         warnings: &mut Vec<Warning>,
-    ) -> Result<Vec<(usize, f64)>, Error> {
+    ) -> Result<(Vec<Place>, Vec<f64>), Error> {
         let mut sequence: Vec<usize> = (0..self.bins.len()).collect();
         if self.mixed {
             // To ten digits, so that the rounding of one edge does not tear a slice apart.
@@ -194,7 +199,7 @@ impl Bins {
         if parts.reference.is_empty() {
             parts.descriptor.reference = None;
         }
-        Ok(places)
+        Ok((places, sequence.iter().map(|&place| self.tallies[place].weight).collect()))
     }
 }
 

@@ -30,6 +30,19 @@ pub enum Weight {
     All(f64),
     /// A factor for each of the input's own bins.
     ByBin(Vec<f64>),
+    /// The input is itself a sum, with these [total weights](Merged::weights) in its bins. It is
+    /// added as it is, and counts as they do in an average. So a merge can be done in stages.
+    Summed(Vec<f64>),
+}
+
+/// What [`Merger::write`] has to tell.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Merged {
+    /// For each bin of the result, the total weight of the inputs that have it.
+    pub weights: Vec<f64>,
+    /// What was in conflict, or left out.
+    pub warnings: Vec<Warning>,
 }
 
 impl Weight {
@@ -39,7 +52,7 @@ impl Weight {
     fn for_bins(&self, name: &str, count: usize) -> Result<Vec<f64>, Error> {
         let factors = match self {
             Self::All(factor) => vec![*factor; count],
-            Self::ByBin(factors) => factors.clone(),
+            Self::ByBin(factors) | Self::Summed(factors) => factors.clone(),
         };
         require!(factors.len() == count, "{name}: {} weights for its {count} bins", factors.len());
         require!(
@@ -95,7 +108,9 @@ impl Merger {
         weight: &Weight,
     ) -> Result<(), Error> {
         let failed_before = std::mem::replace(&mut self.failed, true);
-        let factors = weight.for_bins(name, header.bins.len())?;
+        let counts = weight.for_bins(name, header.bins.len())?;
+        let factors =
+            if let Weight::Summed(_) = weight { vec![1.0; counts.len()] } else { counts.clone() };
         let state = self.state.get_or_insert_with(|| State {
             common: Common::new(name, header),
             bins: Bins::default(),
@@ -107,7 +122,7 @@ impl Merger {
             sums: Sums::new(&header.descriptor),
         });
         state.common.add(name, header)?;
-        let bins = state.bins.add(name, header, &factors)?;
+        let bins = state.bins.add(name, header, &factors, &counts)?;
         state.data.add(name, header, &bins)?;
         let orders: Vec<usize> = header.orders.iter().map(|&order| state.order_id(order)).collect();
         let channels: Vec<usize> =
@@ -134,7 +149,7 @@ impl Merger {
     /// The merged grid, and what was in conflict or left out.
     pub fn finish(self) -> Result<(Grid, Vec<Warning>), Error> {
         let mut batches = Vec::new();
-        let (header, warnings) = self.conclude(
+        let (header, Merged { warnings, .. }) = self.conclude(
             |header| Ok(header.clone()),
             |_, entries| {
                 batches.push(entries);
@@ -145,35 +160,31 @@ impl Merger {
     }
 
     /// Writes the merged grid without a second copy of it in memory. `path` may be an input.
-    pub fn write(
-        self,
-        path: impl AsRef<Path>,
-        options: &WriteOptions,
-    ) -> Result<Vec<Warning>, Error> {
-        let (writer, warnings) = self.conclude(
+    pub fn write(self, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Merged, Error> {
+        let (writer, merged) = self.conclude(
             |header| Ok(GridWriter::create(path, header, options)?),
             |writer, entries| Ok(writer.write(&entries)?),
         )?;
         writer.finish()?;
-        Ok(warnings)
+        Ok(merged)
     }
 
     fn conclude<T>(
         self,
         start: impl FnOnce(&Header) -> Result<T, Error>,
         mut take: impl FnMut(&mut T, Entries) -> Result<(), Error>,
-    ) -> Result<(T, Vec<Warning>), Error> {
+    ) -> Result<(T, Merged), Error> {
         require!(!self.failed, "an input could not be added, so the merge is incomplete");
         let State { common, bins, data, orders, channels, sums, .. } =
             self.state.ok_or_else(|| Error::Argument("there is nothing to merge".to_owned()))?;
         let (mut parts, mut warnings): (HeaderParts, _) = common.finish();
-        let places = bins.finish(self.average, &mut parts, &mut warnings)?;
+        let (places, weights) = bins.finish(self.average, &mut parts, &mut warnings)?;
         data.finish(&mut parts, |place| places[place].0);
         (parts.orders, parts.channels) = (orders, channels);
         let header = Header::new(parts)?;
         let mut target = start(&header)?;
         sums.drain(&header, |bin| places[bin], |entries| take(&mut target, entries))?;
-        Ok((target, warnings))
+        Ok((target, Merged { weights, warnings }))
     }
 }
 

@@ -108,8 +108,11 @@ fn an_edit_that_fails_says_why_and_changes_nothing() {
         (|editor| editor.set_norms(&[1.0, 0.0]), "bin 1: norm is 0.0"),
         (|editor| editor.find_orders(Order::new(2, 2)).map(drop), "no order as2a2"),
         (|editor| editor.rewrite_channel(ChannelId::new(0), "(21)".parse()?), "1 partons for 2"),
-        (|editor| editor.conjugate(2), "no convolution 3"),
-        (|editor| editor.label(LabelOf::Observable(1)).map(drop), "no observable 2"),
+        (|editor| editor.conjugate(2), "2 convolutions, and this needs 3"),
+        (
+            |editor| editor.label(LabelOf::Observable(1)).map(drop),
+            "1 observables, and this needs 2",
+        ),
         (|editor| editor.set_key("partongrid", ""), "reserved"),
         (|editor| editor.delete_key("doi"), "no key \"doi\""),
         (

@@ -64,41 +64,30 @@ pub(crate) fn decode_correlations(
     Some(Decoded { content: (0..batch.num_rows()).map(correlation).collect(), unknown: unknown? })
 }
 
-/// The tables that have rows.
-pub(crate) fn encode(header: &Header) -> Vec<(Table, Result<RecordBatch, ArrowError>)> {
+/// `None` for a table that is not one of a measurement.
+pub(crate) fn encode(header: &Header, table: Table) -> Option<Result<RecordBatch, ArrowError>> {
     let own = &header.measurement;
     let (points, errors, correlations) =
         (|| own.points.iter(), || own.errors.iter(), || own.correlations.iter());
-    let tables: [(Table, Vec<Column>); 3] = [
-        (
-            Table::Data,
-            vec![
-                integers("bin_id", points().map(|point| point.bin.index() as i32)),
-                integers("dataset_id", points().map(|point| point.dataset as i32)),
-                numbers("value", points().map(|point| point.value)),
-            ],
-        ),
-        (
-            Table::DataErrors,
-            vec![
-                integers("bin_id", errors().map(|error| error.bin.index() as i32)),
-                strings("source", errors().map(|error| &error.source)),
-                numbers("down", errors().map(|error| error.down)),
-                numbers("up", errors().map(|error| error.up)),
-            ],
-        ),
-        (
-            Table::DataCorrelations,
-            vec![
-                strings("source", correlations().map(|own| &own.source)),
-                integers("bin_id1", correlations().map(|own| own.bins[0].index() as i32)),
-                integers("bin_id2", correlations().map(|own| own.bins[1].index() as i32)),
-                numbers("coefficient", correlations().map(|own| own.coefficient)),
-            ],
-        ),
-    ];
-    let filled = tables.into_iter().filter(|(_, columns)| !columns[0].1.is_empty());
-    filled
-        .map(|(table, columns)| (table, assemble(columns, header.unknown_columns.get(&table))))
-        .collect()
+    let columns: Vec<Column> = match table {
+        Table::Data => vec![
+            integers("bin_id", points().map(|point| point.bin.index() as i32)),
+            integers("dataset_id", points().map(|point| point.dataset as i32)),
+            numbers("value", points().map(|point| point.value)),
+        ],
+        Table::DataErrors => vec![
+            integers("bin_id", errors().map(|error| error.bin.index() as i32)),
+            strings("source", errors().map(|error| &error.source)),
+            numbers("down", errors().map(|error| error.down)),
+            numbers("up", errors().map(|error| error.up)),
+        ],
+        Table::DataCorrelations => vec![
+            strings("source", correlations().map(|own| &own.source)),
+            integers("bin_id1", correlations().map(|own| own.bins[0].index() as i32)),
+            integers("bin_id2", correlations().map(|own| own.bins[1].index() as i32)),
+            numbers("coefficient", correlations().map(|own| own.coefficient)),
+        ],
+        _ => return None,
+    };
+    Some(assemble(columns, header.unknown_columns.get(&table)))
 }

@@ -15,6 +15,8 @@ mod unique_keys;
 
 use arrow_array::RecordBatch;
 
+use crate::{Error, Header};
+
 /// A table that the specification defines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -92,6 +94,33 @@ impl Table {
             |rest: &str| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit());
         plain.contains(&column)
             || numbered.iter().any(|stem| column.strip_prefix(stem).is_some_and(is_number))
+    }
+}
+
+/// From the name of its file without `.parquet`.
+impl std::str::FromStr for Table {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names = Self::ALL.map(|table| (table, table.file_name().trim_end_matches(".parquet")));
+        partongrid_units::by_name(&names, text).map_err(Error::Mismatch)
+    }
+}
+
+impl Header {
+    /// A table as it is stored, with no rows if the grid has none. Fails for the entries and the
+    /// metadata, which are whole only in a stored grid.
+    pub fn table(&self, table: Table) -> Result<RecordBatch, Error> {
+        let batch = match table {
+            Table::Bins => bins::encode(self),
+            Table::Lumi => lumi::encode(self),
+            Table::Orders => orders::encode(self),
+            Table::Reference => reference::encode(self),
+            other => measurement::encode(self, other).ok_or_else(|| {
+                Error::Mismatch(format!("{} is not a table of the header", other.file_name()))
+            })?,
+        };
+        batch.map_err(crate::model::entries::mismatch)
     }
 }
 

@@ -1,8 +1,11 @@
 use std::path::PathBuf;
 
 use anyhow::ensure;
+use partongrid_format::WriteOptions;
+use partongrid_frontend::pineappl;
 
 use crate::input::Input;
+use crate::output::telling;
 
 /// Convert a grid to PineAPPL's format
 ///
@@ -27,20 +30,8 @@ impl Args {
             "{} already exists; pass --force to replace it",
             self.output.display()
         );
-        self.write(&Input::open(&self.grid)?.into_grid()?)
-    }
-
-    #[cfg(feature = "pineappl")]
-    fn write(&self, grid: &partongrid_format::Grid) -> anyhow::Result<()> {
-        let options = partongrid_format::WriteOptions::new().overwrite(self.force);
-        partongrid_pineappl::export(grid, &self.output, &options)?
-            .iter()
-            .for_each(crate::output::warn);
-        Ok(())
-    }
-
-    #[cfg(not(feature = "pineappl"))]
-    fn write(&self, _: &partongrid_format::Grid) -> anyhow::Result<()> {
-        anyhow::bail!("cannot export: this gridtool was built without the feature `pineappl`")
+        let (grid, options) =
+            (Input::open(&self.grid)?.into_grid()?, WriteOptions::new().overwrite(self.force));
+        Ok(telling(|warnings| pineappl::export(&grid, &self.output, &options, warnings))?)
     }
 }

@@ -54,22 +54,9 @@ impl Args {
         }
 
         let fills = filler.fills().clone();
-        self.output.write(&filler.finish()?)?;
-        if fills.refused > 0 {
-            warn(format_args!(
-                "{} fills were refused: a number is not finite, an x is not in (0, 1], or a Q² is not positive",
-                fills.refused
-            ));
-        }
-        if fills.exact > 0 && header.descriptor.interpolation.is_some() {
-            warn(format_args!(
-                "{} fills lie outside the axes and were kept exact; wider axes make a smaller grid",
-                fills.exact
-            ));
-        }
-        if fills.interpolated + fills.exact == 0 {
-            warn("the grid is empty: no event was in any bin");
-        }
+        let grid = filler.finish()?;
+        self.output.write(&grid)?;
+        partongrid_frontend::fill_warnings(grid.header()).iter().for_each(warn);
         if self.format == Format::Table {
             return print(&format!("fills: {fills}\n"));
         }

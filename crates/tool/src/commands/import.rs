@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use crate::arguments::Destination;
-use crate::input::{import, warn_of};
+use crate::input::warn_of;
+use crate::output::telling;
 
 /// Convert a PineAPPL grid
 ///
@@ -19,7 +20,8 @@ pub(crate) struct Args {
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         self.output.check()?;
-        let grid = import(&self.input)?;
+        let grid =
+            telling(|warnings| partongrid_frontend::pineappl::import(&self.input, warnings))?;
         self.output.write(&grid)?;
         warn_of(&self.output.path, &grid.header().warnings());
         Ok(())

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use clap::ArgGroup;
 use partongrid_edit::{Error, Merger, Weight, read_list};
+use partongrid_format::Source;
 
 use crate::arguments::{Destination, explain_write, numbers};
 use crate::input::Input;
@@ -10,8 +11,8 @@ use crate::output::{progress, warn};
 
 /// Add up grids, and join their bins
 ///
-/// Bins, orders and channels are matched by what they mean. Memory follows the size of the result,
-/// however many inputs there are. If one is bad, it is named and nothing is written.
+/// Bins, orders and channels are matched by what they mean. Memory stays bounded, however many
+/// inputs there are. If one is bad, it is named and nothing is written.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gridtool merge runs/*.pgrid --average -o dy.pgrid
@@ -57,20 +58,20 @@ impl Args {
         self.output.check()?;
         let mut merger = if self.average { Merger::average() } else { Merger::sum() };
         for (done, (path, weight)) in (1..).zip(&inputs) {
-            let input = Input::open_quietly(path)?;
-            let grid = input.source();
+            let grid = Input::open_quietly(path)?.opened;
             merger.add(&path.display().to_string(), grid.header(), grid.batches(None), weight)?;
             progress::show(format!("{done} grids"), done, Some(inputs.len() as u64));
         }
-        let warnings = merger.write(&self.output.path, &self.output.options()).map_err(
-            |error| match error {
-                Error::Grid(error @ partongrid_format::Error::Exists { .. }) => {
-                    explain_write(error)
-                }
-                other => other.into(),
-            },
-        )?;
-        warnings.iter().for_each(warn);
+        let merged =
+            merger.write(&self.output.path, &self.output.options()).map_err(
+                |error| match error {
+                    Error::Grid(error @ partongrid_format::Error::Exists { .. }) => {
+                        explain_write(error)
+                    }
+                    other => other.into(),
+                },
+            )?;
+        merged.warnings.iter().for_each(warn);
         Ok(())
     }
 

@@ -8,7 +8,9 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anyhow::Context;
+use partongrid_frontend::{Warnings, steers_terminal};
 
+pub(crate) use partongrid_frontend::printable;
 pub(crate) use table::{Cell, Column, Table};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -44,27 +46,17 @@ pub(crate) fn warn(message: impl Display) {
     tell("warning", message);
 }
 
+/// Does work, and prints its warnings.
+pub(crate) fn telling<T>(work: impl FnOnce(&mut Warnings) -> T) -> T {
+    let mut warnings = Warnings::default();
+    let result = work(&mut warnings);
+    warnings.0.iter().for_each(warn);
+    result
+}
+
 /// Writes a line to stderr. If that fails there is nobody left to tell.
 pub(crate) fn tell(level: &str, message: impl Display) {
     let _ = progress::suspend(|| {
         writeln!(io::stderr(), "{level}: {}", printable(&message.to_string()))
     });
-}
-
-/// Control characters, and those that change the direction of writing.
-fn steers_terminal(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// One line of plain text.
-pub(crate) fn printable(text: &str) -> String {
-    let mut plain = String::with_capacity(text.len());
-    for c in text.chars() {
-        if steers_terminal(c) {
-            plain.extend(c.escape_default());
-        } else {
-            plain.push(c);
-        }
-    }
-    plain
 }

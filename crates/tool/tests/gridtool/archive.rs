@@ -36,6 +36,9 @@ fn folders_are_searched_and_a_table_stands_for_its_grid() {
         desk.stdout("validate all/b.pgrid/bins.parquet all/b.pgrid/lumi.parquet"),
         "all/b.pgrid: valid\n"
     );
+    fs::create_dir(desk.path("linked")).unwrap();
+    std::os::unix::fs::symlink("../all/lhc", desk.path("linked/lhc")).unwrap();
+    assert_says(desk.stdout("validate linked"), &["linked/lhc/a.pgrid.zip: valid"]);
     assert_says(desk.failure(1, "validate all/none"), &["all/none holds no grid"]);
     fs::create_dir(desk.path("all/none/empty.pgrid")).unwrap();
     assert_says(desk.run("validate all").stderr, &["all/none/empty.pgrid did not pass"]);

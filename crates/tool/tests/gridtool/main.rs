@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use partongrid_format::{Grid, WriteOptions};
-use partongrid_testkit::{repository, small};
+use partongrid_testkit::{column, repository, small};
 use tempfile::TempDir;
 
 /// A working folder with `a.pgrid`, the worked example of the specification, and on the search
@@ -117,12 +117,4 @@ impl From<Output> for Run {
         assert!(!stderr.contains("panicked"), "{stderr}");
         Self { status: output.status.code(), stdout, stderr }
     }
-}
-
-/// The numbers in a column of CSV.
-#[track_caller]
-fn column(csv: &str, name: &str) -> Vec<f64> {
-    let mut rows = csv.lines().map(|line| line.split(','));
-    let index = rows.next().unwrap().position(|key| key == name).unwrap();
-    rows.map(|mut row| row.nth(index).unwrap().parse().unwrap()).collect()
 }

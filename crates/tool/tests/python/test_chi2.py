@@ -57,6 +57,7 @@ def chi2(residuals, covariance):
     return pulls @ np.linalg.solve(covariance / np.outer(errors, errors), pulls)
 
 
+BOTH = "sys,beam,sys,lumi"
 CASES = [
     ("ATLAS_DY_7TEV_49FB_HIMASS", "1234228-v1-Table_1", 1, ["--column", "DRESSED"], "sys"),
     ("ATLAS_WP_7TEV", "1502620-v1-Table_9", 0, [], "cor,lumi"),
@@ -69,9 +70,11 @@ CASES = [
         "sys,lumi",
     ),
     ("LHCB_DY_7TEV", "1373300-v1-Table_1", 0, ["--column=1", "--values=integrated"], "sys,*"),
+    ("LHCB_DY_7TEV", "1373300-v1-Table_1", 0, ["--column=1", "--values=integrated"], BOTH),
     ("D0_ZRAP", "744624-v1-Table_1", 0, ["--normalised-to", "0.5"], "sys"),
 ]
 CORRELATED = {"cor,lumi": ["cor", "lumi"], "sys,*": ["sys,beam", "sys,lumi"]}
+CORRELATED[BOTH] = CORRELATED["sys,*"]
 
 
 @pytest.mark.parametrize(("grid", "name", "column", "options", "correlated"), CASES)

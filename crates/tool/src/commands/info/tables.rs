@@ -129,7 +129,7 @@ pub(super) fn nodes(input: &Input) -> anyhow::Result<Table> {
 }
 
 pub(super) fn sizes(input: &Input) -> anyhow::Result<Table> {
-    let files = input.files().with_context(|| {
+    let files = input.opened.files().with_context(|| {
         format!("{} is a PineAPPL file, which has no tables; import it first", input.path.display())
     })?;
     let total: u64 = files.iter().map(|file| file.bytes).sum();

@@ -4,9 +4,11 @@ use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
 use partongrid_convolve::{Analysis, Deviation, Sets};
-use partongrid_format::{Header, Severity};
+use partongrid_format::{Header, Severity, Source};
 
-use super::verdict::{Remark, Verdict};
+use partongrid_frontend::Remark;
+
+use super::verdict::Verdict;
 use crate::arguments::not_negative;
 use crate::choices::SetChoices;
 use crate::input::{Input, Results};
@@ -68,7 +70,7 @@ impl Test<'_> {
 
     fn try_run(&self, path: &Path, verdict: &mut Verdict) -> anyhow::Result<()> {
         let input = Input::open_quietly(path)?.with_results(self.args.results)?;
-        let header = input.source().header();
+        let header = input.header();
         if header.reference.is_empty() && header.metadata.contains_key("results") {
             bail!("the grid has reference results only as text; --results reads them");
         }
@@ -88,7 +90,7 @@ impl Test<'_> {
             }
         };
         let closure =
-            Analysis::new(input.source()).with_options(self.args.sets.options()).closure(sets)?;
+            Analysis::new(&input.opened).with_options(self.args.sets.options()).closure(sets)?;
         let warnings = closure.warnings.iter().map(ToString::to_string);
         verdict
             .remarks

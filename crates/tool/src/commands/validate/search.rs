@@ -20,7 +20,7 @@ pub(super) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
             grids.push(folder.to_owned());
         } else if path.is_dir() && !is_grid(path) {
             let before = grids.len();
-            search(path, &mut grids)?;
+            search(path, &mut grids, &mut HashSet::new())?;
             // A check of nothing must not pass.
             ensure!(
                 grids.len() > before,
@@ -51,16 +51,23 @@ fn is_grid(path: &Path) -> bool {
         || ["lumi.parquet", "entries.parquet"].iter().any(|table| path.join(table).exists())
 }
 
-/// Hidden folders are passed over, and so are links to folders that are not grids.
-fn search(folder: &Path, grids: &mut Vec<PathBuf>) -> anyhow::Result<()> {
+/// Hidden folders are passed over, and so is one that a link leads to again.
+fn search(
+    folder: &Path,
+    grids: &mut Vec<PathBuf>,
+    seen: &mut HashSet<PathBuf>,
+) -> anyhow::Result<()> {
+    if !seen.insert(folder.canonicalize().unwrap_or_else(|_| folder.to_owned())) {
+        return Ok(());
+    }
     let items = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let mut items = items.with_context(|| format!("cannot search {}", folder.display()))?;
     items.sort_by_key(fs::DirEntry::file_name);
     for item in items.iter().filter(|item| !item.file_name().as_encoded_bytes().starts_with(b".")) {
         if is_grid(&item.path()) {
             grids.push(item.path());
-        } else if item.file_type()?.is_dir() {
-            search(&item.path(), grids)?;
+        } else if item.path().is_dir() {
+            search(&item.path(), grids, seen)?;
         }
     }
     Ok(())

@@ -2,40 +2,19 @@
 
 use std::path::Path;
 
-use partongrid_format::{Advice, Fills, Finding, Rule, Severity, advice, validate};
+use partongrid_format::{Fills, Severity};
+use partongrid_frontend::{Remark, remarks};
 use serde_json::{Value, json};
 
-use crate::input::{import, is_pineappl};
-use crate::output::{Cell, Column, Table, printable};
+use crate::output::{Cell, Column, Table, printable, telling};
 
-/// A finding, of the specification or of a further check.
-pub(super) struct Remark {
-    rule: &'static str,
-    severity: Severity,
-    table: Option<String>,
-    row: Option<u64>,
-    message: String,
-}
-
-impl Remark {
-    pub(super) fn new(rule: &'static str, severity: Severity, message: String) -> Self {
-        Self { rule, severity, table: None, row: None, message }
-    }
-
-    fn text(&self) -> String {
-        let place = match (&self.table, self.row) {
-            (Some(table), Some(row)) => format!("{table}, row {row}: "),
-            (Some(table), None) => format!("{table}: "),
-            (None, _) => String::new(),
-        };
-        format!("{place}{}", self.message)
-    }
-}
-
-impl From<Finding> for Remark {
-    fn from(Finding { rule, table, row, message, .. }: Finding) -> Self {
-        Self { rule: rule.id(), severity: rule.severity(), table, row, message }
-    }
+fn text(remark: &Remark) -> String {
+    let place = match (&remark.table, remark.row) {
+        (Some(table), Some(row)) => format!("{table}, row {row}: "),
+        (Some(table), None) => format!("{table}: "),
+        (None, _) => String::new(),
+    };
+    format!("{place}{}", remark.message)
 }
 
 pub(super) struct Verdict {
@@ -50,23 +29,8 @@ pub(super) struct Verdict {
 
 impl Verdict {
     pub(super) fn new(path: &Path, strict: bool, allowed: &[String]) -> Self {
-        let of = |findings: Vec<Finding>, advice: &[Advice]| {
-            let advice = advice.iter().filter(|advice| !allowed.iter().any(|id| id == advice.id));
-            let advice = advice
-                .map(|advice| Remark::new(advice.id, Severity::Warning, advice.message.clone()));
-            findings.into_iter().map(Remark::from).chain(advice).collect()
-        };
-        let (remarks, fills): (Vec<Remark>, _) = match is_pineappl(path).then(|| import(path)) {
-            Some(Ok(grid)) => (of(grid.header().warnings(), &advice(grid.header(), None)), None),
-            Some(Err(error)) => (
-                vec![Remark::new(Rule::Container.id(), Severity::Error, format!("{error:#}"))],
-                None,
-            ),
-            None => {
-                let report = validate(path);
-                (of(report.findings(), report.advice()), report.fills().cloned())
-            }
-        };
+        let (mut remarks, fills) = telling(|warnings| remarks(path, warnings));
+        remarks.retain(|remark| !allowed.iter().any(|id| id == remark.rule));
         let valid = remarks.iter().all(|remark| remark.severity != Severity::Error);
         Self { grid: path.display().to_string(), strict, valid, fills, remarks, closure: None }
     }
@@ -90,7 +54,7 @@ impl Verdict {
         let lines = self
             .remarks
             .iter()
-            .map(|own| format!("{}: {} [{}]", own.severity, own.text(), own.rule));
+            .map(|own| format!("{}: {} [{}]", own.severity, text(own), own.rule));
         let lines = lines
             .chain(self.closure.as_ref().map(|(_, line)| format!("closure: {line}")))
             .chain(self.fills.as_ref().map(|fills| format!("fills: {fills}")))
@@ -114,7 +78,7 @@ impl Verdict {
                 "::{level} file={},title={}::{}\n",
                 property(&file),
                 remark.rule,
-                escape(&remark.text())
+                escape(&text(remark))
             )
         });
         // The runner takes any line with one of these for a command, also in a grid's own text.

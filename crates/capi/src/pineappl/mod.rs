@@ -1,0 +1,51 @@
+//! The functions of `pineappl_capi.h`. They have no way to report a failure, so one ends the
+//! program with a message, as it does in PineAPPL: to go on would lose events without a word.
+
+mod convolve;
+#[allow(unreachable_pub, dead_code, reason = "only public constants get into the header")]
+mod edit;
+mod fill;
+mod grid;
+mod keyval;
+mod lumi;
+mod query;
+
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::sync::{Mutex, PoisonError};
+
+use partongrid_format::internal::contain;
+use partongrid_frontend::Warnings;
+
+use crate::pointers::Result;
+
+#[inline]
+fn or_exit<T>(function: &str, work: impl FnOnce(&mut Warnings) -> Result<T>) -> T {
+    let mut warnings = Warnings::default();
+    let result = contain(|| work(&mut warnings));
+    warnings.0.into_iter().for_each(warn);
+    match result {
+        Ok(Ok(value)) => return value,
+        Ok(Err(failure)) => tell(format_args!("error: pineappl_{function}: {failure}")),
+        Err(panic) => {
+            tell(format_args!("error: pineappl_{function}: a fault in partongrid: {panic}"))
+        }
+    }
+    std::process::exit(1)
+}
+
+/// Once in the life of the program.
+fn warn(warning: String) {
+    static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if TOLD.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
+        tell(format_args!("warning: {warning}"));
+    }
+}
+
+fn tell(message: std::fmt::Arguments<'_>) {
+    let _ = writeln!(
+        std::io::stderr(),
+        "partongrid: {}",
+        partongrid_frontend::printable(&message.to_string())
+    );
+}

@@ -1,0 +1,83 @@
+//! PineAPPL's files, or a refusal in a build without them.
+
+use std::path::Path;
+
+use partongrid_format::{Grid, HeaderParts, Label, WriteOptions};
+
+use crate::{Failure, Kind, Warnings};
+
+/// Whether a path ends as those of PineAPPL's files do.
+pub fn is_named_so(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.ends_with(".pineappl") || name.ends_with(".lz4")
+}
+
+/// If `key` is one of PineAPPL's for a label, such as `x1_unit`, sets that label.
+pub fn adopt_label(parts: &mut HeaderParts, key: &str, text: &str) {
+    let Some((stem, suffix)) = key.split_once('_') else { return };
+    let field: fn(&mut Label) -> &mut Option<String> = match suffix {
+        "label" => |label| &mut label.name,
+        "label_tex" => |label| &mut label.tex,
+        "unit" => |label| &mut label.unit,
+        _ => return,
+    };
+    let (labels, dimensions) = (&mut parts.descriptor.labels, parts.bins[0].edges.len());
+    if stem == "y" {
+        *field(&mut labels.value) = Some(text.to_owned());
+    } else if let Some(index) = (0..dimensions).find(|index| stem == format!("x{}", index + 1)) {
+        labels.observables.resize(dimensions, Label::default());
+        *field(&mut labels.observables[index]) = Some(text.to_owned());
+    }
+}
+
+/// Whether a path holds a PineAPPL file.
+#[cfg(feature = "pineappl")]
+pub fn recognises(path: &Path) -> bool {
+    partongrid_pineappl::recognises(path)
+}
+
+/// Reads one.
+#[cfg(feature = "pineappl")]
+pub fn import(path: &Path, warnings: &mut Warnings) -> Result<Grid, Failure> {
+    let kind = if path.exists() { Kind::Input } else { Kind::NotFound };
+    let import = partongrid_pineappl::import(path).map_err(|error| Failure::new(kind, error))?;
+    warnings.add(import.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+    Ok(import.grid)
+}
+
+/// Writes one.
+#[cfg(feature = "pineappl")]
+pub fn export(
+    grid: &Grid,
+    path: &Path,
+    options: &WriteOptions,
+    warnings: &mut Warnings,
+) -> Result<(), Failure> {
+    let kind = if path.exists() && !options.overwrites() { Kind::Exists } else { Kind::Write };
+    warnings.add(
+        partongrid_pineappl::export(grid, path, options)
+            .map_err(|error| Failure::new(kind, error))?,
+    );
+    Ok(())
+}
+
+/// Whether a path holds a PineAPPL file, as far as its name tells.
+#[cfg(not(feature = "pineappl"))]
+pub fn recognises(path: &Path) -> bool {
+    path.is_file() && is_named_so(path)
+}
+
+/// Refuses.
+#[cfg(not(feature = "pineappl"))]
+pub fn import(path: &Path, _: &mut Warnings) -> Result<Grid, Failure> {
+    Err(Failure::new(Kind::Input, format_args!("cannot import {}: {LACKING}", path.display())))
+}
+
+/// Refuses.
+#[cfg(not(feature = "pineappl"))]
+pub fn export(_: &Grid, path: &Path, _: &WriteOptions, _: &mut Warnings) -> Result<(), Failure> {
+    Err(Failure::new(Kind::Write, format_args!("cannot export {}: {LACKING}", path.display())))
+}
+
+#[cfg(not(feature = "pineappl"))]
+const LACKING: &str = "this program was built without the feature `pineappl`";

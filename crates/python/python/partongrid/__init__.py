@@ -1,0 +1,99 @@
+"""Interpolation grids for collider physics, as open Parquet files.
+
+>>> import partongrid
+>>> grid = partongrid.read("testdata/drell-yan.pgrid")
+>>> grid.convolve("testdata/ToyProton").shape
+(6,)
+
+Bins, orders, channels, observables and convolutions all count from 0.
+"""
+
+from partongrid import _core
+from partongrid._choices import Choices, Selection
+from partongrid._editor import Editor
+from partongrid._errors import (
+    ArgumentError,
+    Error,
+    FunctionError,
+    GridExistsError,
+    GridNotFoundError,
+    GridWarning,
+    IncompatibleError,
+    InputError,
+    SetError,
+    WriteError,
+)
+from partongrid._figures import Figures
+from partongrid._files import merge, merge_to, seal, validate
+from partongrid._filler import Filler
+from partongrid._fit import Fit, FitFunction
+from partongrid._functions import Function, Pdf, Sets
+from partongrid._grid import Grid, read
+from partongrid._results import (
+    Breakdown,
+    Closure,
+    Comparison,
+    Difference,
+    Finding,
+    PredictionDiff,
+    Pulls,
+    Report,
+    ScaleBand,
+    Subgrid,
+    Uncertainties,
+)
+from partongrid._table import Table
+
+__version__: str = _core.VERSION
+__all__ = [
+    "ArgumentError",
+    "Breakdown",
+    "Choices",
+    "Closure",
+    "Comparison",
+    "Difference",
+    "Editor",
+    "Error",
+    "Figures",
+    "Filler",
+    "Finding",
+    "Fit",
+    "FitFunction",
+    "Function",
+    "FunctionError",
+    "Grid",
+    "GridExistsError",
+    "GridNotFoundError",
+    "GridWarning",
+    "IncompatibleError",
+    "InputError",
+    "Pdf",
+    "PredictionDiff",
+    "Pulls",
+    "Report",
+    "ScaleBand",
+    "Selection",
+    "SetError",
+    "Sets",
+    "Subgrid",
+    "Table",
+    "Uncertainties",
+    "WriteError",
+    "merge",
+    "merge_to",
+    "read",
+    "seal",
+    "set_threads",
+    "validate",
+]
+
+
+def set_threads(threads: int) -> None:
+    """Set the number of threads; 0, the default, is one for each core. It changes no result."""
+    _core.set_threads(threads)
+
+
+# Pickles and tracebacks then hold only the public names.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

@@ -1,0 +1,66 @@
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+from partongrid._errors import ArgumentError
+from partongrid._types import OneOrMoreIds, Orders, ids, order_names
+
+
+class Selection(TypedDict, total=False):
+    """Keywords that choose a part of a grid, and its scales.
+
+    `bins` and `channels` are ids, and results have them in ascending order. `orders` are ids,
+    powers such as "as1a2", or names such as "nlo-qcd"; the last two bring their scale logarithms.
+    `xi_r`, `xi_f` and `xi_a` multiply μR, μF and μA.
+    """
+
+    bins: OneOrMoreIds | None
+    orders: Orders | None
+    channels: OneOrMoreIds | None
+    xi_r: float
+    xi_f: float
+    xi_a: float
+
+
+class Choices(Selection, total=False):
+    """The keywords of every prediction: those of `Selection`, and these.
+
+    `integrated` does not divide by the bins' norms. `asymmetry` gives (σ₊ − σ₋)/(σ₊ + σ₋) of the
+    bins that mirror each other. `out_of_range` says what to do where the grid leaves a set's range.
+    `force_positive` takes negative unpolarised densities as zero.
+    """
+
+    integrated: bool
+    asymmetry: bool
+    out_of_range: Literal["extrapolate", "zero", "error"]
+    force_positive: bool
+
+
+class Resolved:
+    """The keywords with their defaults, for `_core`."""
+
+    def __init__(
+        self,
+        given: Mapping[str, Any],
+        scales: int = 1,
+        scale_factors: Iterable[Sequence[float]] | None = None,
+        known: frozenset[str] = Choices.__optional_keys__,
+    ) -> None:
+        for name in given.keys() - known:
+            raise TypeError(
+                f"unexpected keyword {name!r}; besides the named ones there are {', '.join(sorted(known))}"
+            )
+        self.bins, self.channels = (
+            None if given.get(name) is None else ids(given[name]) for name in ("bins", "channels")
+        )
+        self.orders = None if given.get("orders") is None else order_names(given["orders"])
+        names = ("xi_r", "xi_f", "xi_a")
+        if scale_factors is None:
+            scale_factors = [[given.get(name, 1.0) for name in names]]
+        elif given.keys() & names:
+            raise ArgumentError("give either scale_factors or xi_r, xi_f and xi_a")
+        self.scale_factors = [(*own, 1.0) if len(own) == 2 else tuple(own) for own in scale_factors]
+        self.scales = scales
+        self.integrated = bool(given.get("integrated"))
+        self.asymmetry = bool(given.get("asymmetry"))
+        self.out_of_range = given.get("out_of_range", "extrapolate")
+        self.force_positive = bool(given.get("force_positive"))

@@ -1,0 +1,87 @@
+import html
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Literal
+
+import numpy as np
+
+from partongrid import _core
+from partongrid._results import Subgrid
+from partongrid._table import Table
+from partongrid._types import Floats, index
+
+TableName = Literal[
+    "entries", "bins", "lumi", "orders", "reference", "data", "data_errors", "data_correlations"
+]
+
+
+class Contents:
+    """What a `Grid` holds."""
+
+    def __init__(self, inner: _core.Grid) -> None:
+        """Not for use outside this package: a grid comes from `read`, `merge` or a `Filler`."""
+        self._inner = inner
+
+    @cached_property
+    def _about(self) -> dict[str, Any]:
+        return self._inner.about()
+
+    @property
+    def descriptor(self) -> dict[str, Any]:
+        """A copy of the specification's descriptor: convolutions, scales, labels, fills and more."""
+        return dict(json.loads(self._about["descriptor"]))
+
+    @property
+    def metadata(self) -> Mapping[str, str]:
+        """The free text, by key."""
+        return MappingProxyType(self._about["metadata"])
+
+    @property
+    def orders(self) -> list[str]:
+        """The orders by id, as in "as1a2 lf1"."""
+        return list(self._about["orders"])
+
+    @property
+    def channels(self) -> list[str]:
+        """The channels by id, as in "(2, -2) + 0.25*(1, -1)"."""
+        return list(self._about["channels"])
+
+    @property
+    def edges(self) -> Floats:
+        """The edges by bin, then observable, then low and high."""
+        bins = self.table("bins")
+        numbers = range(1, (bins.keys().index("norm") - 1) // 2 + 1)
+        return np.array([[bins[f"low{n}"], bins[f"high{n}"]] for n in numbers]).transpose(2, 0, 1)
+
+    @property
+    def norms(self) -> Floats:
+        """What each bin's prediction is divided by."""
+        return self.table("bins")["norm"]
+
+    @property
+    def entry_count(self) -> int:
+        """The number of weights."""
+        return int(self._about["entries"])
+
+    def table(self, name: TableName) -> Table:
+        """Return a table of the specification."""
+        return Table(self._inner.table(name))
+
+    def subgrid(self, bin: int, order: int, channel: int) -> Subgrid:
+        """Return the weights of one bin, order and channel as a dense array."""
+        return Subgrid(**self._inner.subgrid(index(bin), index(order), index(channel)))
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.norms)} bins, {len(self.orders)} orders, {len(self.channels)} channels"
+        return f"<Grid of {counts} and {self.entry_count} entries>"
+
+    def __str__(self) -> str:
+        return "\n".join(f"{name:<15}{text}" for name, text in self._about["summary"])
+
+    def _repr_html_(self) -> str:
+        # A notebook would also take `$` for the start of a formula.
+        row = '<tr><th style="text-align:left">{}</th><td style="text-align:left"><code>{}</code></td></tr>'
+        rows = (row.format(*map(html.escape, own)) for own in self._about["summary"])
+        return f"<table>{''.join(rows)}</table>"

@@ -1,0 +1,190 @@
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from partongrid import _core
+from partongrid._errors import ArgumentError
+from partongrid._functions import Alphas, Bundle, Pdf
+from partongrid._grid import Grid
+from partongrid._types import Floats, OneOrMoreIds, Orders, floats, ids, index, order_names
+
+
+class Editor:
+    """A grid being changed, by the operations of `gridtool edit`. They can be chained.
+
+    Ids refer to the grid as the edits so far have left it. An edit that fails changes nothing.
+    """
+
+    def __init__(self, grid: Grid) -> None:
+        self._inner = _core.Editor(grid._inner)
+
+    def _apply(self, name: str, *arguments: object) -> Self:
+        self._inner.apply(name, arguments)
+        return self
+
+    def finish(self) -> Grid:
+        """Return the grid as it stands."""
+        return Grid(self._inner.finish())
+
+    def scale(self, factor: float) -> Self:
+        """Multiply the grid."""
+        return self._apply("scale", factor)
+
+    def scale_bins(self, factors: ArrayLike) -> Self:
+        """Multiply each bin by its own factor."""
+        return self._apply("scale_bins", floats(factors).tolist())
+
+    def scale_orders(self, orders: Orders, factor: float) -> Self:
+        """Multiply orders: ids, or powers such as "as1a2", which bring their logarithms."""
+        return self._apply("scale_orders", order_names(orders), factor)
+
+    def shrink(self) -> Self:
+        """Drop what is empty or cancels, and join what is equal."""
+        return self._apply("shrink")
+
+    def keep_bits(self, bits: int) -> Self:
+        """Round the weights to so many significant bits, from 1 to 53, and record that."""
+        return self._apply("keep_bits", bits)
+
+    def interpolate(
+        self,
+        pdf: Pdf | None = None,
+        *,
+        x_nodes: int | None = None,
+        q2_nodes: int | None = None,
+        alphas: Alphas | None = None,
+    ) -> Floats:
+        """Turn exact tuples into a Lagrange grid, and return each bin's relative change.
+
+        That is measured with `pdf`, or else with smooth stand-ins.
+        """
+        return self._inner.interpolate(
+            x_nodes, q2_nodes, Bundle([] if pdf is None else [pdf], alphas)
+        )
+
+    def select_bins(self, bins: OneOrMoreIds) -> Self:
+        """Keep only these bins."""
+        return self._apply("select_bins", ids(bins))
+
+    def delete_bins(self, bins: OneOrMoreIds) -> Self:
+        """Delete these bins."""
+        return self._apply("delete_bins", ids(bins))
+
+    def join_bins(self, bins: OneOrMoreIds) -> Self:
+        """Make one bin of some neighbours, as in `range(2, 5)`."""
+        own = ids(bins)
+        if not own or own != list(range(own[0], own[0] + len(own))):
+            raise ArgumentError(f"the bins {own} do not follow each other")
+        return self._apply("join_bins", own[0], own[-1])
+
+    def set_edges(self, *edges: ArrayLike) -> Self:
+        """Give each observable new edges, the last one fastest. Norms become the volumes."""
+        return self._apply("set_edges", [floats(own).tolist() for own in edges])
+
+    def set_bins(self, edges: ArrayLike) -> Self:
+        """Give each bin new edges, laid out as `Grid.edges`. Norms become the volumes."""
+        return self._apply("set_bins", floats(edges).tolist())
+
+    def set_norms(self, norms: ArrayLike) -> Self:
+        """Give each bin a new norm."""
+        return self._apply("set_norms", floats(norms).tolist())
+
+    def scale_norms(self, factor: float) -> Self:
+        """Multiply each norm."""
+        return self._apply("scale_norms", factor)
+
+    def divide_norms(self, observable: int) -> Self:
+        """Divide each norm by the bin's width in an observable."""
+        return self._apply("divide_norms", index(observable))
+
+    def delete_orders(self, orders: Orders) -> Self:
+        """Delete orders: ids, or powers, which bring their logarithms."""
+        return self._apply("delete_orders", order_names(orders))
+
+    def rewrite_order(self, order: int, powers: str) -> Self:
+        """Give an order other powers, as in "as1a2lf1"."""
+        return self._apply("rewrite_order", index(order), powers)
+
+    def delete_channels(self, channels: OneOrMoreIds) -> Self:
+        """Delete these channels."""
+        return self._apply("delete_channels", ids(channels))
+
+    def rewrite_channel(self, channel: int, terms: str) -> Self:
+        """Give a channel other terms, as in "(2, -2) + 0.25*(1, -1)"."""
+        return self._apply("rewrite_channel", index(channel), terms)
+
+    def split_channels(self) -> Self:
+        """Make each term a channel of its own."""
+        return self._apply("split_channels")
+
+    def dedup_channels(self) -> Self:
+        """Join the channels whose weights agree."""
+        return self._apply("dedup_channels")
+
+    def absorb_factors(self) -> Self:
+        """Move each channel's smallest factor into its weights."""
+        return self._apply("absorb_factors")
+
+    def fold_beams(self) -> Self:
+        """Add mirror channels together. Both beams must then have one set."""
+        return self._apply("fold_beams")
+
+    def conjugate(self, convolution: int) -> Self:
+        """Conjugate a convolution's particle and partons. The prediction stays."""
+        return self._apply("conjugate", index(convolution))
+
+    def fix_convolution(self, convolution: int, pdf: Pdf) -> Self:
+        """Carry out one convolution."""
+        self._inner.fix_convolution(index(convolution), Bundle([pdf]))
+        return self
+
+    def set_label(
+        self,
+        observable: int | None = None,
+        *,
+        name: str | None = None,
+        tex: str | None = None,
+        unit: str | None = None,
+    ) -> Self:
+        """Label an observable or, without one, the value. No number changes."""
+        return self._apply(
+            "set_label", None if observable is None else index(observable), [name, tex, unit]
+        )
+
+    def set_key(self, key: str, text: str) -> Self:
+        """Set a key of the metadata."""
+        return self._apply("set_key", key, text)
+
+    def delete_key(self, key: str) -> Self:
+        """Delete a key of the metadata."""
+        return self._apply("delete_key", key)
+
+    def set_reference(
+        self,
+        values: ArrayLike,
+        errors: ArrayLike,
+        *,
+        bins: Sequence[int] | None = None,
+        pdf: str | None = None,
+    ) -> Self:
+        """Attach the generator's own results, divided by the norms, for the set named `pdf`.
+
+        They are for `bins`, or else for the first bins in turn.
+        """
+        values, errors = np.atleast_1d(floats(values), floats(errors))
+        own = ids(range(len(values)) if bins is None else bins)
+        if not len(own) == len(values) == len(errors):
+            raise ArgumentError(
+                f"{len(values)} values and {len(errors)} errors for {len(own)} bins"
+            )
+        return self._apply("set_reference", list(zip(own, values, errors, strict=True)), pdf)
+
+    def adopt_results(self, *, integrated: bool) -> Self:
+        """Take the reference results from the metadata key "results"."""
+        return self._apply("adopt_results", integrated)
+
+    def delete_data(self) -> Self:
+        """Delete the data that were attached."""
+        return self._apply("delete_data")

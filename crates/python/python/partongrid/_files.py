@@ -1,0 +1,75 @@
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from partongrid import _core
+from partongrid._errors import ArgumentError, warn
+from partongrid._grid import Grid
+from partongrid._results import Finding, Report
+from partongrid._types import Path, floats
+
+
+def weighted(inputs: Iterable[Any], weights: Iterable[ArrayLike] | None) -> list[tuple[Any, Any]]:
+    """Pair each input with its factor, or its list of factors."""
+    if isinstance(inputs, str | os.PathLike):
+        raise TypeError("expected a list of grids, not one path")
+    inputs = list(inputs)
+    factors = [1.0] * len(inputs) if weights is None else [floats(own).tolist() for own in weights]
+    if len(factors) != len(inputs):
+        raise ArgumentError(f"{len(factors)} weights for {len(inputs)} grids")
+    return list(zip(inputs, factors, strict=True))
+
+
+def _add_up(
+    grids: Iterable[Grid | Path], weights: Iterable[ArrayLike] | None, average: bool
+) -> _core.Merger:
+    merger = _core.Merger(average)
+    for position, (grid, factors) in enumerate(weighted(grids, weights)):
+        if isinstance(grid, Grid):
+            merger.add(f"grid {position}", grid._inner, factors, False)
+        else:
+            merger.add(os.fspath(grid), grid, factors, False)
+    return merger
+
+
+def merge(
+    grids: Iterable[Grid | Path],
+    *,
+    weights: Iterable[ArrayLike] | None = None,
+    average: bool = False,
+) -> Grid:
+    """Add up grids, and join their bins. Files are read one after another.
+
+    `weights` has a number for each grid, or one for each of its bins. With `average`, each bin is
+    divided by the total weight of the grids that have it.
+    """
+    return Grid(_add_up(grids, weights, average).finish())
+
+
+def merge_to(
+    grids: Iterable[Grid | Path],
+    out: Path,
+    *,
+    weights: Iterable[ArrayLike] | None = None,
+    average: bool = False,
+    overwrite: bool = False,
+) -> None:
+    """Do as `merge` does, but write the result, which then need not fit in memory."""
+    _core.Merger.check(out, overwrite)
+    for message in _add_up(grids, weights, average).write(out, overwrite)[1]:
+        warn(message)
+
+
+def validate(path: Path) -> Report:
+    """Check a stored grid against the specification. `Grid.closure` checks it against its generator."""
+    fields = ("rule", "severity", "table", "row", "message")
+    return Report(
+        findings=[Finding(**dict(zip(fields, own, strict=True))) for own in _core.validate(path)]
+    )
+
+
+def seal(path: Path) -> None:
+    """Give a grid new checksums after an edit with other tools. Never use it after damage."""
+    _core.Grid.read_ignoring_seal(path).write(path, True)

@@ -1,0 +1,117 @@
+import json
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from partongrid import _core
+from partongrid._errors import ArgumentError
+from partongrid._grid import Grid
+from partongrid._table import Table
+from partongrid._types import ArrowTable, Path, floats
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    if isinstance(value, numbers.Real):
+        return repr(int(value) if isinstance(value, numbers.Integral) else float(value))
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(_pairs(value)) + "}"
+    if isinstance(value, Iterable):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    raise TypeError(f"{value!r} has no place in a set-up")
+
+
+def _pairs(table: Mapping[str, Any]) -> list[str]:
+    return [f"{_toml(key)} = {_toml(value)}" for key, value in table.items() if value is not None]
+
+
+class Filler:
+    """A grid being filled. The keywords are the keys of `gridtool fill`'s set-up.
+
+    A convolution may also be just its particle. Give each thread a filler of its own.
+
+    >>> filler = Filler(
+    ...     convolutions=[2212, 2212],
+    ...     orders=["a2"],
+    ...     channels=["(2, -2) + (4, -4)"],
+    ...     observables=[{"name": "Mll", "unit": "GeV", "edges": [116, 150, 300]}],
+    ... )
+    >>> filler.fill(observables=[[120, 200]], q2=[8100], x=[[0.02, 0.01], [0.004, 0.02]], weight=1.0)
+    >>> filler.finish()
+    <Grid of 2 bins, 1 orders, 1 channels and 32 entries>
+    """
+
+    def __init__(self, *, convolutions: Iterable[int | Mapping[str, Any]], **setup: Any) -> None:
+        each = [own if isinstance(own, Mapping) else {"particle": own} for own in convolutions]
+        self._inner = _core.Filler("\n".join(_pairs({"convolutions": each, **setup})))
+
+    @classmethod
+    def from_file(cls, setup: Path) -> Self:
+        """Start from a set-up in TOML."""
+        filler = cls.__new__(cls)
+        filler._inner = _core.Filler.read(setup)
+        return filler
+
+    def fill(
+        self,
+        *,
+        q2: Iterable[ArrayLike],
+        x: Iterable[ArrayLike],
+        observables: Iterable[ArrayLike] = (),
+        bin: ArrayLike | None = None,
+        order: ArrayLike | None = None,
+        channel: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        weights: Iterable[ArrayLike] = (),
+    ) -> None:
+        """Add events, given as arrays. A number stands for all events.
+
+        `observables`, `q2` and `x` list an array for each observable, scale and convolution; `bin`
+        may stand for the first. `order` and `channel` are needed if the grid has several. In place
+        of `channel` and `weight`, `weights` lists an array for each channel. A weight holds
+        neither αs nor the densities, and is not divided by the bin's width.
+        """
+        single = {"bin_id": bin, "order_id": order, "channel_id": channel, "weight": weight}
+        columns = {name: floats(own) for name, own in single.items() if own is not None}
+        for stem, first, listed in (
+            ("obs", 1, observables),
+            ("q2_", 1, q2),
+            ("x", 1, x),
+            ("weight_", 0, weights),
+        ):
+            for number, own in enumerate(listed, first):
+                if number > 32 and first:
+                    raise ArgumentError(
+                        f"expected a list of arrays, as in [{stem}1], not one array"
+                    )
+                columns[f"{stem}{number}"] = floats(own)
+        shapes = {name: own.shape for name, own in columns.items() if own.ndim}
+        if len(set(shapes.values())) > 1:
+            raise ArgumentError(f"the arrays have different shapes: {shapes}")
+        arrays = (own.flatten() for own in np.broadcast_arrays(*columns.values()))
+        self.fill_table(Table(_core.Table(list(zip(columns, arrays, strict=True)))))
+
+    def fill_table(self, events: ArrowTable) -> None:
+        """Add the rows of a table with the columns that `gridtool fill` takes."""
+        self._inner.fill_table(events)
+
+    def fill_file(self, events: Path) -> None:
+        """Add the rows of such a Parquet or CSV file."""
+        self._inner.fill_file(events)
+
+    def join(self, other: "Filler") -> None:
+        """Add all that another filler of the same set-up holds."""
+        self._inner.join(other._inner)
+
+    @property
+    def fills(self) -> dict[str, int]:
+        """How many were "interpolated", kept "exact", "outside" all bins, and "refused"."""
+        return self._inner.fills()
+
+    def finish(self) -> Grid:
+        """Return the grid of the fills so far. The filler can go on."""
+        return Grid(self._inner.finish())

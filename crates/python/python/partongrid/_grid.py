@@ -1,0 +1,139 @@
+from __future__ import annotations
+
+import pathlib
+import tempfile
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Literal, Unpack
+
+from partongrid import _core
+from partongrid._choices import Choices, Resolved
+from partongrid._errors import collecting
+from partongrid._functions import Alphas, Bundle, Pdf
+from partongrid._questions import Questions
+from partongrid._results import Difference, PredictionDiff
+from partongrid._types import ArrowTable, OneOrMoreIds, Orders, Path, ids, texts
+
+if TYPE_CHECKING:
+    from partongrid._editor import Editor
+
+
+def read(path: Path, *, stream: bool = False) -> Grid:
+    """Read a folder, a ZIP or a PineAPPL file, and verify its checksums.
+
+    With `stream`, the entries stay in their file and are read anew for each use, so that a grid of
+    any size takes little memory.
+    """
+    return Grid(_core.Grid.read(path, stream))
+
+
+class Grid(Questions):
+    """An interpolation grid. It never changes, so threads may share it."""
+
+    def write(self, path: Path, *, overwrite: bool = False) -> None:
+        """Write a ZIP if the name ends in .zip, a PineAPPL file for .pineappl or .lz4, else a folder.
+
+        It appears whole or not at all. Anything but a grid is never overwritten.
+        """
+        self._inner.write(path, overwrite)
+
+    def edit(self) -> Editor:
+        """Start on a changed copy, as in `grid.edit().scale(2).shrink().finish()`."""
+        from partongrid._editor import Editor
+
+        return Editor(self)
+
+    def with_entries(self, entries: ArrowTable) -> Grid:
+        """Return a grid with these entries, which are checked, and all else as it is here."""
+        return Grid(self._inner.with_entries(entries))
+
+    def attach(
+        self,
+        file: Path,
+        *,
+        table: str | None = None,
+        column: str | int | None = None,
+        bins: OneOrMoreIds | None = None,
+        observables: OneOrMoreIds | None = None,
+        by_position: bool = False,
+        values: Literal["as-predicted", "per-width", "integrated"] | None = None,
+        factor: float | None = None,
+        normalised_to: float | None = None,
+        errors: Literal["absolute", "percent"] | None = None,
+        breakdown: Mapping[str, Path] | None = None,
+        correlation: Mapping[str, Path] | None = None,
+        covariance: Mapping[str, Path] | None = None,
+        name: str | None = None,
+        doi: str | None = None,
+        replace: bool = False,
+    ) -> Grid:
+        """Return this grid with a HEPData table in it.
+
+        The options are those of `gridtool attach`, but a `column` that is a number counts from 0.
+        What the table leaves open is never guessed: the error names the argument that settles it.
+        """
+        settings = {
+            "table": table,
+            "column": column if column is None or isinstance(column, str) else str(column + 1),
+            "bins": None if bins is None else ids(bins),
+            "observables": None if observables is None else ids(observables),
+            "by_position": by_position,
+            "values": values,
+            "factor": factor,
+            "normalised_to": normalised_to,
+            "errors": errors,
+            "further": [list((own or {}).items()) for own in (breakdown, correlation, covariance)],
+            "name": name,
+            "doi": doi,
+            "replace": replace,
+        }
+        return Grid(_core.attach(self._inner, file, settings))
+
+    def diff(
+        self,
+        second: Grid,
+        *,
+        tolerance: float = 1e-10,
+        absolute_tolerance: float = 0.0,
+        scale_second: float = 1.0,
+        ignore: str | Iterable[str] = (),
+    ) -> list[Difference]:
+        """List where two grids differ in what they hold, but for the aspects to `ignore`."""
+        settings = (tolerance, absolute_tolerance, scale_second, texts(ignore))
+        found = _core.diff(self._inner, second._inner, settings)
+        return [Difference(aspect=a, place=p, first=f, second=s) for a, p, f, s in found]
+
+    def diff_predictions(
+        self,
+        second: Grid,
+        pdf: Pdf,
+        *,
+        tolerance: float = 1e-10,
+        absolute_tolerance: float = 0.0,
+        scale_second: float = 1.0,
+        ignore: str | Iterable[str] = (),
+        by_order: bool = False,
+        scales: int = 1,
+        second_orders: Orders | None = None,
+        alphas: Alphas | None = None,
+        **choices: Unpack[Choices],
+    ) -> PredictionDiff:
+        """Compare what two grids predict, in total or order by order."""
+        settings = (tolerance, absolute_tolerance, scale_second, texts(ignore))
+        others = choices if second_orders is None else {**choices, "orders": second_orders}
+        sides = (self._inner, Resolved(choices, scales)), (second._inner, Resolved(others, scales))
+        return PredictionDiff(
+            **_core.diff_predictions(*sides, settings, Bundle([pdf], alphas), by_order)
+        )
+
+    def __getstate__(self) -> bytes:
+        """A pickle holds the grid as a ZIP, so it opens in every later version."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = pathlib.Path(folder, "grid.pgrid.zip")
+            self.write(path)
+            return path.read_bytes()
+
+    def __setstate__(self, content: bytes) -> None:
+        with tempfile.TemporaryDirectory() as folder, collecting([]):
+            path = pathlib.Path(folder, "grid.pgrid.zip")
+            path.write_bytes(content)
+            self._inner = _core.Grid.read(path, False)

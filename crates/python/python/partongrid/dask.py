@@ -1,0 +1,193 @@
+"""Merges and convolutions on a Dask cluster. Needs `pip install partongrid[dask]`.
+
+Workers get paths on a file system that they share with the client, never entries. Every task can be
+run again, so a worker may be lost at any time.
+"""
+
+import os
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from partongrid import _core
+from partongrid._choices import Choices, Resolved
+from partongrid._errors import ArgumentError, Error, collecting, warn
+from partongrid._files import weighted
+from partongrid._functions import Bundle, Sets
+from partongrid._table import Table
+from partongrid._types import Floats, Ids, OneOrMoreIds, Path, ids
+
+try:
+    from distributed import Client, as_completed, get_client
+except ImportError as error:
+    raise ImportError("partongrid.dask needs Dask: pip install 'partongrid[dask]'") from error
+
+__all__ = ["convolve", "merge"]
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class _Input:
+    """A run, or the weighted sum of `runs` of them, which has the total `weights` in its bins."""
+
+    path: str
+    weights: float | list[float]
+    first: str
+    runs: int = 0
+    said: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return f"the sum of {self.runs} grids from {self.first} on" if self.runs > 1 else self.first
+
+
+def _chunks(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def _add_up(inputs: Sequence[_Input], folder: str, average: bool) -> _Input:
+    merger, said = _core.Merger(average), [text for own in inputs for text in own.said]
+    with collecting(said):
+        for own in inputs:
+            merger.add(own.name, own.path, own.weights, own.runs > 0)
+    # A name for each attempt, since a worker that was given up may still be writing.
+    path = os.path.join(folder, f"{uuid.uuid4().hex}.pgrid")
+    totals, more = merger.write(path, False)
+    runs = sum(own.runs or 1 for own in inputs)
+    return _Input(path, totals, inputs[0].first, runs, tuple(dict.fromkeys(said + more)))
+
+
+def _gather(client: Any, futures: list[Any], every: list[Any]) -> list[Any]:
+    """Fail as soon as one of `every` does, and leave no task behind."""
+    try:
+        for future in as_completed(every, loop=client.loop):  # type: ignore[no-untyped-call]
+            if future.status == "error":
+                future.result()
+        return list(client.gather(futures))
+    finally:
+        with suppress(OSError):
+            client.cancel(every)
+
+
+def merge(
+    paths: Iterable[Path],
+    out: Path,
+    *,
+    weights: Iterable[ArrayLike] | None = None,
+    average: bool = False,
+    overwrite: bool = False,
+    fan_in: int = 16,
+    client: Client | None = None,
+) -> None:
+    """Do as `partongrid.merge_to` does, as a tree in which each task adds up `fan_in` grids.
+
+    The partial sums are kept in a hidden folder beside `out` until the end. `client` is by default
+    the current one.
+    """
+    level: list[Any] = [
+        _Input(os.path.abspath(path), own, os.fspath(path))
+        for path, own in weighted(paths, weights)
+    ]
+    if not level or fan_in < 2:
+        raise ArgumentError("there must be a grid to merge, and fan_in must be at least 2")
+    _core.Merger.check(out, overwrite)
+    cluster: Any = client or get_client()
+    folder = tempfile.mkdtemp(prefix=".partongrid-", dir=os.path.dirname(os.path.abspath(out)))
+    try:
+        every: list[Any] = []
+        while not every or len(level) > 1:
+            groups = _chunks(level, fan_in)
+            is_last = len(groups) == 1
+            level = [
+                cluster.submit(_add_up, own, folder, average and is_last, pure=False)
+                for own in groups
+            ]
+            every += level
+        [total] = _gather(cluster, level, every)
+        # Only the client touches `out`, which may be an input of a task that is run again.
+        _core.Grid.read(total.path, True).write(out, overwrite)
+    finally:
+        # A task that still runs then finds no folder to write into.
+        with suppress(OSError):
+            os.rename(folder, f"{folder}-old")
+            shutil.rmtree(f"{folder}-old")
+    for message in total.said:
+        warn(message)
+
+
+def _predict(
+    paths: Sequence[str], name: str, members: Sequence[int], choices: Resolved
+) -> list[tuple[Ids, Floats, list[str]]]:
+    bundle, results = Bundle([Sets(f"{name}/{member}") for member in members]), []
+    for path in paths:
+        said: list[str] = []
+        with collecting(said):
+            grid = _core.Grid.read(path, True)
+            try:
+                bins, values = _core.convolve(grid, bundle, choices)
+            except Error as error:
+                raise type(error)(f"{path}: {error}") from None
+        results.append((bins, values[:, 0, :], said))
+    return results
+
+
+def convolve(
+    paths: Iterable[Path],
+    pdf_set: Path,
+    *,
+    members: OneOrMoreIds | None = None,
+    grids_per_task: int = 32,
+    members_per_task: int = 128,
+    client: Client | None = None,
+    **choices: Unpack[Choices],
+) -> Table:
+    """Convolve each grid with each member of a set, or with those in `members`.
+
+    The table has the columns grid, member, bin_id and value, in that order of rows. A task loads
+    its members once for all its grids. The set must be found on the client and on the workers.
+    """
+    names = [os.fspath(path) for path, _ in weighted(paths, None)]
+    name, resolved = os.fspath(pdf_set), Resolved(choices)
+    count = _core.Sets.member_count(name)
+    numbers = ids(range(count) if members is None else members)
+    if not names or not numbers or min(grids_per_task, members_per_task) < 1:
+        raise ArgumentError(
+            "there must be a grid and a member, and a task needs at least one of each"
+        )
+    name = os.path.abspath(name) if os.path.exists(name) else name
+    cluster: Any = client or get_client()
+    groups = _chunks(numbers, members_per_task)
+    futures = [
+        cluster.submit(
+            _predict, [os.path.abspath(own) for own in some], name, group, resolved, pure=False
+        )
+        for some in _chunks(names, grids_per_task)
+        for group in groups
+    ]
+    by_task = _chunks(_gather(cluster, futures, futures), len(groups))
+    by_grid = [pieces for tasks in by_task for pieces in zip(*tasks, strict=True)]
+
+    grid, member, bin_id, value = [], [], [], []
+    for path, pieces in zip(names, by_grid, strict=True):
+        bins = pieces[0][0]
+        grid += [path] * (len(numbers) * len(bins))
+        member.append(np.repeat(numbers, len(bins)))
+        bin_id.append(np.tile(bins, len(numbers)))
+        value += [values.ravel() for _, values, _ in pieces]
+        for message in dict.fromkeys(text for _, _, said in pieces for text in said):
+            warn(f"{path}: {message}")
+    columns = [
+        ("grid", grid),
+        ("member", np.concatenate(member, dtype=np.int32)),
+        ("bin_id", np.concatenate(bin_id, dtype=np.int32)),
+        ("value", np.concatenate(value)),
+    ]
+    return Table(_core.Table(columns))

@@ -1,0 +1,161 @@
+use numpy::{IntoPyArray, PyArray1};
+use partongrid_edit::LabelOf;
+use partongrid_format::{
+    Bin, BinId, Channel, ChannelId, Interval, Order, OrderId, ReferenceResult,
+};
+use pyo3::prelude::*;
+
+use crate::choices::OrderName;
+use crate::functions::Functions;
+use crate::grid::Grid;
+use crate::work::{Result, detached, wrong};
+
+#[pyclass(module = "partongrid._core")]
+pub(crate) struct Editor(partongrid_edit::Editor);
+
+type Edit = Box<
+    dyn FnOnce(&mut partongrid_edit::Editor) -> std::result::Result<(), partongrid_edit::Error>
+        + Send,
+>;
+
+/// `edit!(arguments, |editor, name: Type, …| call)` takes the arguments from their tuple.
+macro_rules! edit {
+    ($given:expr, |$editor:ident, $($name:ident: $type:ty),*| $call:expr) => {{
+        let ($($name,)*): ($($type,)*) = $given.extract()?;
+        Box::new(move |$editor| $call)
+    }};
+}
+
+fn order_ids(
+    editor: &partongrid_edit::Editor,
+    names: &[OrderName],
+) -> std::result::Result<Vec<OrderId>, partongrid_edit::Error> {
+    let of = |name: &OrderName| match name {
+        OrderName::Id(id) => Ok(vec![OrderId::new(*id)]),
+        OrderName::Text(text) => editor.find_orders(text.parse()?),
+    };
+    Ok(names.iter().map(of).collect::<std::result::Result<Vec<_>, _>>()?.concat())
+}
+
+fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
+    use partongrid_edit::Editor as Own;
+    Ok(match name {
+        "shrink" => Box::new(Own::shrink),
+        "split_channels" => Box::new(Own::split_channels),
+        "dedup_channels" => Box::new(Own::deduplicate_channels),
+        "absorb_factors" => Box::new(Own::absorb_factors),
+        "fold_beams" => Box::new(Own::fold_beams),
+        "delete_data" => Box::new(Own::delete_data),
+        "scale" => edit!(given, |own, factor: f64| own.scale(factor)),
+        "scale_bins" => edit!(given, |own, factors: Vec<f64>| own.scale_bins(&factors)),
+        "scale_orders" => edit!(given, |own, orders: Vec<OrderName>, factor: f64| own
+            .scale_orders(order_ids(own, &orders)?, factor)),
+        "keep_bits" => edit!(given, |own, bits: u8| own.keep_bits(bits)),
+        "select_bins" => {
+            edit!(given, |own, bins: Vec<usize>| own.select_bins(bins.into_iter().map(BinId::new)))
+        }
+        "delete_bins" => {
+            edit!(given, |own, bins: Vec<usize>| own.delete_bins(bins.into_iter().map(BinId::new)))
+        }
+        "join_bins" => edit!(given, |own, first: usize, last: usize| own
+            .join_bins(&[BinId::new(first)..=BinId::new(last)])),
+        "set_edges" => {
+            edit!(given, |own, edges: Vec<Vec<f64>>| own.set_bins(Bin::lattice(&edges)?))
+        }
+        "set_bins" => edit!(given, |own, edges: Vec<Vec<[f64; 2]>>| {
+            let bin = |edges: Vec<[f64; 2]>| {
+                Bin::with_volume(edges.into_iter().map(|[low, high]| Interval::new(low, high)))
+            };
+            own.set_bins(edges.into_iter().map(bin).collect())
+        }),
+        "set_norms" => edit!(given, |own, norms: Vec<f64>| own.set_norms(&norms)),
+        "scale_norms" => edit!(given, |own, factor: f64| own.scale_norms(factor)),
+        "divide_norms" => {
+            edit!(given, |own, observable: usize| own.divide_norms_by_width(observable))
+        }
+        "delete_orders" => {
+            edit!(given, |own, orders: Vec<OrderName>| own.delete_orders(order_ids(own, &orders)?))
+        }
+        "rewrite_order" => edit!(given, |own, id: usize, order: String| own
+            .rewrite_order(OrderId::new(id), order.parse::<Order>()?)),
+        "delete_channels" => edit!(given, |own, ids: Vec<usize>| own
+            .delete_channels(ids.into_iter().map(ChannelId::new))),
+        "rewrite_channel" => edit!(given, |own, id: usize, terms: String| own
+            .rewrite_channel(ChannelId::new(id), terms.parse::<Channel>()?)),
+        "conjugate" => edit!(given, |own, convolution: usize| own.conjugate(convolution)),
+        "set_label" => {
+            edit!(given, |own, observable: Option<usize>, texts: [Option<String>; 3]| {
+                let label = own.label(observable.map_or(LabelOf::Value, LabelOf::Observable))?;
+                for (field, text) in
+                    [&mut label.name, &mut label.tex, &mut label.unit].into_iter().zip(texts)
+                {
+                    *field = text.or(field.take());
+                }
+                Ok(())
+            })
+        }
+        "set_key" => edit!(given, |own, key: String, text: String| own.set_key(&key, &text)),
+        "delete_key" => edit!(given, |own, key: String| own.delete_key(&key)),
+        "set_reference" => {
+            edit!(given, |own, results: Vec<(usize, f64, f64)>, pdf: Option<String>| {
+                let result =
+                    |(bin, value, error)| ReferenceResult::new(BinId::new(bin), value, error);
+                own.set_reference(results.into_iter().map(result).collect())?;
+                pdf.iter().for_each(|pdf| own.set_reference_pdf(pdf));
+                Ok(())
+            })
+        }
+        "adopt_results" => edit!(given, |own, integrated: bool| own.adopt_results(integrated)),
+        other => return Err(wrong(format_args!("there is no edit {other:?}"))),
+    })
+}
+
+#[pymethods]
+impl Editor {
+    #[new]
+    fn new(py: Python<'_>, grid: &Grid) -> Result<Self> {
+        detached(py, |_| Ok(Self(partongrid_edit::Editor::new(&*grid.0.grid()?))))
+    }
+
+    fn apply(&mut self, py: Python<'_>, name: &str, arguments: &Bound<'_, PyAny>) -> Result<()> {
+        let edit = named(name, arguments)?;
+        detached(py, |_| Ok(edit(&mut self.0)?))
+    }
+
+    fn fix_convolution(
+        &mut self,
+        py: Python<'_>,
+        convolution: usize,
+        functions: Functions,
+    ) -> Result<()> {
+        functions
+            .run_with_density(py, |density| Ok(self.0.fix_convolution(convolution, density)?))
+    }
+
+    fn interpolate<'py>(
+        &mut self,
+        py: Python<'py>,
+        x_nodes: Option<usize>,
+        q2_nodes: Option<usize>,
+        functions: Functions,
+    ) -> Result<Bound<'py, PyArray1<f64>>> {
+        let errors = functions.run(py, |inputs, _| {
+            let mut axes = self.0.propose_axes()?;
+            for (axes, nodes) in [(&mut axes.x, x_nodes), (&mut axes.q2, q2_nodes)] {
+                axes.iter_mut()
+                    .filter(|axis| axis.nodes > 1)
+                    .for_each(|axis| axis.nodes = nodes.unwrap_or(axis.nodes));
+            }
+            Ok(self.0.interpolate(axes, inputs.first().cloned())?)
+        });
+        Ok(errors?.into_pyarray(py))
+    }
+
+    fn finish(&self, py: Python<'_>) -> Result<Grid> {
+        detached(py, |warnings| {
+            let (grid, said) = self.0.clone().finish()?;
+            warnings.add(said);
+            Ok(grid.into())
+        })
+    }
+}

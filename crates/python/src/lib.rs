@@ -1,0 +1,53 @@
+//! `partongrid._core`: plain values in and out. The package's own modules give them their names,
+//! defaults and documentation.
+
+mod attach;
+mod choices;
+mod editor;
+mod filler;
+mod fit;
+mod functions;
+mod grid;
+mod merger;
+mod plot;
+mod predictions;
+mod questions;
+mod table;
+mod work;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        attach::{attach, compare},
+        editor::Editor,
+        filler::Filler,
+        fit::Fit,
+        functions::Sets,
+        grid::{Grid, validate},
+        merger::Merger,
+        plot::{Figures, plot},
+        predictions::{band, breakdown, convolve, uncertainties},
+        questions::{closure, diff, diff_predictions, pulls},
+        table::Table,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn set_threads(threads: usize) -> crate::work::Result<()> {
+        Ok(partongrid_frontend::threads::set(threads)?)
+    }
+
+    #[pyfunction]
+    fn gridtool(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| partongrid_tool::run(arguments))
+    }
+}

@@ -1,0 +1,119 @@
+use partongrid_edit::{Aspect, Diff};
+use pyo3::prelude::*;
+
+use crate::choices::{Choices, level};
+use crate::functions::{Functions, Sets};
+use crate::grid::Grid;
+use crate::work::{Dict, Result, column, detached, dict, threaded, wrong};
+
+#[pyfunction]
+pub(crate) fn pulls<'py>(
+    py: Python<'py>,
+    grid: &Grid,
+    first: &Sets,
+    second: &Sets,
+    cl: Option<f64>,
+    choices: Choices,
+) -> Dict<'py> {
+    let (analysis, level) = (choices.analysis(grid)?, level(cl)?);
+    let found = threaded(py, |warnings| {
+        let found = analysis.pulls(&first.0, &second.0, level)?;
+        warnings.add(found.warnings);
+        Ok(found.bins)
+    })?;
+    let channels = found
+        .iter()
+        .map(|own| Vec::from_iter(own.channels.iter().map(|&(id, pull)| (id.index(), pull))));
+    Ok(dict!(py,
+        bins: column(py, &found, |own| own.bin.index() as i64),
+        first: column(py, &found, |own| own.values[0]),
+        second: column(py, &found, |own| own.values[1]),
+        error: column(py, &found, |own| own.error),
+        pull: column(py, &found, |own| own.total),
+        channels: Vec::from_iter(channels),
+    ))
+}
+
+#[pyfunction]
+pub(crate) fn closure<'py>(
+    py: Python<'py>,
+    grid: &Grid,
+    sets: &Sets,
+    max_pull: f64,
+    tolerance: f64,
+    choices: Choices,
+) -> Dict<'py> {
+    let analysis = choices.analysis(grid)?;
+    let found = threaded(py, |warnings| {
+        let found = analysis.closure(&sets.0)?;
+        warnings.add(found.warnings);
+        Ok(found.deviations)
+    })?;
+    Ok(dict!(py,
+        bins: column(py, &found, |own| own.reference.bin.index() as i64),
+        value: column(py, &found, |own| own.value),
+        reference: column(py, &found, |own| own.reference.value),
+        error: column(py, &found, |own| own.reference.error),
+        pull: column(py, &found, |own| own.pull()),
+        agree: column(py, &found, |own| own.is_within(max_pull, tolerance)),
+    ))
+}
+
+/// The two tolerances, the factor on the second grid, and the aspects to ignore.
+type Settings = (f64, f64, f64, Vec<String>);
+
+fn settings((relative, absolute, factor, ignore): Settings) -> Result<Diff> {
+    let aspects = ignore
+        .iter()
+        .map(|name| name.parse::<Aspect>().map_err(wrong))
+        .collect::<Result<Vec<_>>>()?;
+    Ok(Diff::new().tolerance(relative, absolute)?.scale_second(factor)?.ignore(aspects))
+}
+
+/// The aspect, the place and the two texts.
+type Difference = (String, String, Option<String>, Option<String>);
+
+#[pyfunction]
+pub(crate) fn diff(
+    py: Python<'_>,
+    first: &Grid,
+    second: &Grid,
+    given: Settings,
+) -> Result<Vec<Difference>> {
+    let diff = settings(given)?;
+    let found = detached(py, |_| Ok(diff.structure(&*first.0.grid()?, &*second.0.grid()?)))?;
+    Ok(found
+        .into_iter()
+        .map(|own| (own.aspect.to_string(), own.place, own.first, own.second))
+        .collect())
+}
+
+#[pyfunction]
+pub(crate) fn diff_predictions<'py>(
+    py: Python<'py>,
+    first: (PyRef<'_, Grid>, Choices),
+    second: (PyRef<'_, Grid>, Choices),
+    given: Settings,
+    functions: Functions,
+    by_order: bool,
+) -> Dict<'py> {
+    let (diff, first, second) =
+        (settings(given)?, first.1.analysis(&first.0)?, second.1.analysis(&second.0)?);
+    let found = functions.run(py, |inputs, warnings| {
+        let found = diff.predictions([&first, &second], &inputs[0], by_order)?;
+        warnings.add(found.warnings);
+        Ok(found.values)
+    })?;
+    let factors = found
+        .iter()
+        .map(|own| (own.scale_factors.xi_r(), own.scale_factors.xi_f(), own.scale_factors.xi_a()));
+    Ok(dict!(py,
+        bins: column(py, &found, |own| own.bin.index() as i64),
+        orders: Vec::from_iter(found.iter().map(|own| own.order.map(|order| order.to_string()))),
+        scale_factors: Vec::from_iter(factors),
+        first: column(py, &found, |own| own.values[0]),
+        second: column(py, &found, |own| own.values[1]),
+        relative: column(py, &found, |own| own.relative()),
+        agree: column(py, &found, |own| own.agree),
+    ))
+}

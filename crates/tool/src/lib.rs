@@ -1,0 +1,99 @@
+//! `gridtool`: arguments in, tables out. The physics is in the libraries.
+
+mod arguments;
+mod choices;
+mod commands;
+mod input;
+mod output;
+
+use std::ffi::OsString;
+use std::num::NonZeroU16;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use commands::{
+    attach, channels, compare, convolve, copy, diff, edit, export, fill, import, info, manuals,
+    merge, orders, plot, pull, seal, uncert, validate,
+};
+
+/// Makes, checks and convolves the interpolation grids of collider physics.
+///
+/// A grid is a folder NAME.pgrid, a ZIP NAME.pgrid.zip or a PineAPPL file. Results go to stdout,
+/// warnings to stderr. The exit status is 0 if all is well, 1 if something is invalid, different or
+/// failed, and 2 for wrong usage.
+#[derive(Parser)]
+#[command(name = "gridtool", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The number of threads; it never changes a result [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = arguments::threads, display_order = 100)]
+    threads: Option<NonZeroU16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Import(import::Args),
+    Export(export::Args),
+    Copy(copy::Args),
+    Seal(seal::Args),
+    Fill(fill::Args),
+    Merge(merge::Args),
+    Edit(edit::Args),
+    Info(info::Args),
+    Validate(validate::Args),
+    #[command(visible_alias = "convolute")]
+    Convolve(convolve::Args),
+    #[command(visible_alias = "pdf_uncertainty", alias = "pdf-uncertainty")]
+    Uncert(uncert::Args),
+    Orders(orders::Args),
+    Channels(channels::Args),
+    Pull(pull::Args),
+    Diff(diff::Args),
+    Attach(attach::Args),
+    Compare(compare::Args),
+    Plot(plot::Args),
+    Completions(manuals::Completions),
+    Manpages(manuals::Manpages),
+}
+
+fn dispatch(cli: Cli) -> anyhow::Result<()> {
+    let threads = cli.threads.map_or(0, |threads| threads.get().into());
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
+    let _bar = output::progress::start();
+    match cli.command {
+        Command::Import(args) => args.run(),
+        Command::Copy(args) => args.run(),
+        Command::Seal(args) => args.run(),
+        Command::Export(args) => args.run(),
+        Command::Attach(args) => args.run(),
+        Command::Compare(args) => args.run(),
+        Command::Fill(args) => args.run(),
+        Command::Merge(args) => args.run(),
+        Command::Edit(args) => args.run(),
+        Command::Info(args) => args.run(),
+        Command::Validate(args) => args.run(),
+        Command::Convolve(args) => args.run(),
+        Command::Uncert(args) => args.run(),
+        Command::Orders(args) => args.run(),
+        Command::Channels(args) => args.run(),
+        Command::Pull(args) => args.run(),
+        Command::Diff(args) => args.run(),
+        Command::Plot(args) => args.run(),
+        Command::Completions(args) => args.run(Cli::command()),
+        Command::Manpages(args) => args.run(Cli::command()),
+    }
+}
+
+/// Runs a command line, whose first word is the program's name, and returns the exit status. This
+/// is for the Python package's `gridtool`, and may be called only once in a process.
+#[doc(hidden)]
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    match dispatch(Cli::parse_from(arguments)) {
+        Ok(()) => 0,
+        Err(error) => {
+            output::tell("error", format_args!("{error:#}"));
+            1
+        }
+    }
+}
