@@ -39,9 +39,8 @@ fn named<'a>(sources: &[&'a str], patterns: &[String]) -> Result<HashSet<&'a str
     for pattern in patterns {
         let mut rest = Some(pattern.as_str());
         while let Some(list) = rest.map(str::trim) {
-            let ends = list.match_indices(',').map(|(end, _)| end).chain([list.len()]);
-            let Some(end) = ends.filter(|&end| !matching(list[..end].trim()).is_empty()).last()
-            else {
+            let mut ends = list.match_indices(',').map(|(end, _)| end).chain([list.len()]);
+            let Some(end) = ends.rfind(|&end| !matching(list[..end].trim()).is_empty()) else {
                 let first = list.split(',').next().unwrap_or(list);
                 return Err(Error::Argument(format!(
                     "the data have no error {first:?}; they have {sources:?}"

@@ -138,8 +138,10 @@ pub(crate) fn is_by<'a>(name: &str, variables: impl Iterator<Item = &'a str> + C
         .map_or(&*name, |(_, by)| by);
     let has_mark =
         |mark: &str| by.contains(mark) == variables.clone().any(|own| bare(own).contains(mark));
-    let is_named =
-        |own: &str| bare(own).chars().next().is_none_or(|first| by.contains(&format!("d{first}")));
+    let is_named = |own: &str| {
+        let mut initials = own.split(' ').filter_map(|word| bare(word).chars().next());
+        own.is_empty() || initials.any(|first| by.contains(&format!("d{first}")))
+    };
     ["log", "ln", "2"].into_iter().all(has_mark) && variables.clone().all(is_named)
 }
 
@@ -165,6 +167,7 @@ mod tests {
         for (name, variable, expected) in [
             ("D(SIG)/DM(EE)", "M(EE)", true),
             ("(1/SIG)D(SIG)/DYRAP", "ABS(YRAP)", true),
+            (r"$d\sigma / d|\eta_\ell|$", "absolute lepton eta", true),
             (r"$\frac{d\sigma}{dQ^2}$ [pb/GeV$^2$]", "Q**2", true),
             (r"$d\sigma/d\log M$", "M", false),
             (r"$d\sigma/dM^2$", "M", false),

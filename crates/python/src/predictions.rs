@@ -8,7 +8,9 @@ use crate::functions::{Functions, Sets};
 use crate::grid::Grid;
 use crate::work::{Dict, Result, column, dict, threaded};
 
-pub(crate) fn bin_ids<'py>(py: Python<'py>, bins: &[BinId]) -> Bound<'py, PyArray1<i64>> {
+type Ids<'py> = Bound<'py, PyArray1<i64>>;
+
+pub(crate) fn bin_ids<'py>(py: Python<'py>, bins: &[BinId]) -> Ids<'py> {
     column(py, bins, |bin| bin.index() as i64)
 }
 
@@ -33,7 +35,7 @@ pub(crate) fn convolve<'py>(
     grid: &Grid,
     functions: Functions,
     choices: Choices,
-) -> Result<(Bound<'py, PyArray1<i64>>, Bound<'py, PyArray3<f64>>)> {
+) -> Result<(Ids<'py>, Bound<'py, PyArray3<f64>>)> {
     let found = predict(py, grid, &functions, &choices)?;
     Ok((bin_ids(py, found.bins()), found.values().to_pyarray(py)))
 }

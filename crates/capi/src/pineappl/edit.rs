@@ -176,6 +176,12 @@ unsafe extern "C" fn pineappl_grid_merge_and_delete(grid: *mut Grid, other: *mut
             }
             let (merged, said) = merger.finish()?;
             warnings.add(said);
+            let (old, new) = (grid.header(), merged.header());
+            if !(new.orders.starts_with(&old.orders) && new.channels.starts_with(&old.channels)) {
+                warnings.add([
+                    "a merge has joined equal orders or channels, so later ones have other ids now",
+                ]);
+            }
             Ok(merged)
         })
     });

@@ -90,7 +90,7 @@ pub(super) fn particle(key: &str, id: &str) -> Result<Pid> {
         .map_err(|_| Failure::argument(format_args!("{key} is {id:?}, not a PDG id")))
 }
 
-unsafe fn get<'a, T>(map: Option<&'a BTreeMap<String, T>>, key: *const c_char) -> Result<&'a T> {
+unsafe fn get<T>(map: Option<&BTreeMap<String, T>>, key: *const c_char) -> Result<&T> {
     let key = unsafe { free_text(key, "key") }?;
     given(map, "keyval")?
         .get(&key)

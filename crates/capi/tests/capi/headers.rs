@@ -76,7 +76,8 @@ fn the_headers_are_up_to_date() {
 #[test]
 fn each_function_is_called_by_a_test_and_known_to_fortran() {
     let functions = |text: &str, stem: &str| -> BTreeSet<String> {
-        let names = text.split('(').filter_map(|before| before.rsplit([' ', '*', '\n']).next());
+        let names =
+            text.split('(').filter_map(|before| before.rsplit([' ', '*', '!', '\n']).next());
         names
             .filter(|name| name.starts_with(stem) && !name.ends_with(')'))
             .map(String::from)

@@ -29,13 +29,7 @@ impl<'b, D: Fn(usize) -> Densities<'b>> Gradient<'_, D> {
         let by_factor = rows_mut::<S, V>(by_factor);
 
         for (index, sheet) in chunk.sheets.iter().enumerate() {
-            let blocks = chunk.blocks_of(sheet);
-            if !blocks[..blocks.len() - 1]
-                .iter()
-                .any(|block| factors.counts[block.coupling as usize])
-            {
-                continue;
-            }
+            let Some(blocks) = factors.blocks_that_count(chunk, sheet) else { continue };
             let starts = &chunk.axes[index * convolutions..][..=convolutions];
             for product in &products[sheet.channel as usize] {
                 Tiled::lay_out(simd, (chunk, &densities), index * convolutions, product, along);
@@ -45,20 +39,18 @@ impl<'b, D: Fn(usize) -> Densities<'b>> Gradient<'_, D> {
                     splat(simd, product.factor),
                     rows::<S, V>(seeds)[sheet.slot as usize],
                 );
-                for pair in blocks.windows(2) {
+                for pair in blocks.clone() {
                     let coupling = pair[0].coupling as usize;
-                    if factors.counts[coupling] {
-                        let scaled = mul(simd, seed, rows::<S, V>(&factors.values)[coupling]);
-                        let sum = back::<S, V>(
-                            simd,
-                            chunk.runs_of(pair),
-                            &starts[..convolutions],
-                            scaled,
-                            along,
-                            slopes,
-                        );
-                        by_factor[coupling] = mul_add(simd, seed, sum, by_factor[coupling]);
-                    }
+                    let scaled = mul(simd, seed, rows::<S, V>(&factors.values)[coupling]);
+                    let sum = back::<S, V>(
+                        simd,
+                        chunk.runs_of(pair),
+                        &starts[..convolutions],
+                        scaled,
+                        along,
+                        slopes,
+                    );
+                    by_factor[coupling] = mul_add(simd, seed, sum, by_factor[coupling]);
                 }
 
                 let mut slopes = slopes.iter();

@@ -13,6 +13,8 @@ pub(crate) use gradient::Gradient;
 pub(crate) use single::{Single, lay_out};
 pub(crate) use tile::{Tile, Tiled, split_into_tiles};
 
+use crate::prepare::{Block, Chunk, Sheet};
+
 /// The densities f of one convolution at a part's nodes.
 pub(crate) struct Densities<'a> {
     /// By node, then column, then the member within a tile.
@@ -30,6 +32,20 @@ pub(crate) struct Factors {
     pub(crate) values: Aligned,
     /// For each coupling, whether any of its factors is not zero.
     pub(crate) counts: Vec<bool>,
+}
+
+impl Factors {
+    /// Each with the block after it, which marks its end; `None` if there are none.
+    #[inline(always)]
+    fn blocks_that_count<'a>(
+        &'a self,
+        chunk: &'a Chunk,
+        sheet: &Sheet,
+    ) -> Option<impl Iterator<Item = &'a [Block]> + Clone + use<'a>> {
+        let blocks =
+            chunk.blocks_of(sheet).windows(2).filter(|pair| self.counts[pair[0].coupling as usize]);
+        blocks.clone().next().map(|_| blocks)
+    }
 }
 
 #[cfg(test)]

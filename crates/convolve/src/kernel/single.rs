@@ -25,12 +25,7 @@ impl WithSimd for Single<'_> {
         let mut along_axes = vec![Vec::new(); densities.len()];
 
         for (index, sheet) in chunk.sheets.iter().enumerate() {
-            let blocks = chunk.blocks_of(sheet);
-            let counting =
-                || blocks.windows(2).filter(|pair| factors.counts[pair[0].coupling as usize]);
-            if counting().next().is_none() {
-                continue;
-            }
+            let Some(blocks) = factors.blocks_that_count(chunk, sheet) else { continue };
             let sums = &mut sums[sheet.slot as usize * factors.choices..][..factors.choices];
 
             let mut add = |pair: &[Block], sum: f64| {
@@ -47,7 +42,7 @@ impl WithSimd for Single<'_> {
                             simd,
                             first_axis,
                             bundle,
-                            counting(),
+                            blocks.clone(),
                             scratch,
                             &mut add,
                         ),
@@ -55,7 +50,7 @@ impl WithSimd for Single<'_> {
                             simd,
                             first_axis,
                             bundle,
-                            counting(),
+                            blocks.clone(),
                             scratch,
                             &mut add,
                         ),
@@ -68,7 +63,7 @@ impl WithSimd for Single<'_> {
                     let nodes = chunk.axis(index * densities.len() + axis);
                     lay_out(&densities[axis], &product.combinations[axis], nodes, out);
                 }
-                for pair in counting() {
+                for pair in blocks.clone() {
                     let (runs, weights) = chunk.runs_of(pair);
                     // The usual numbers of convolutions get loops of their own.
                     let sum = match &along_axes[..] {

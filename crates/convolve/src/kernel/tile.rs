@@ -147,22 +147,13 @@ impl<'a, 'b, D: Fn(usize) -> Densities<'b>> Tiled<'a, D> {
         let Self { chunk, products, convolutions, densities, factors, scratch, sums, .. } = self;
         let (along, sums) = (rows_mut::<S, V>(scratch), rows_mut::<S, V>(sums));
         for (index, sheet) in chunk.sheets.iter().enumerate() {
-            let blocks = chunk.blocks_of(sheet);
-            if !blocks[..blocks.len() - 1]
-                .iter()
-                .any(|block| factors.counts[block.coupling as usize])
-            {
-                continue;
-            }
+            let Some(blocks) = factors.blocks_that_count(chunk, sheet) else { continue };
             let starts = &chunk.axes[index * convolutions..][..convolutions];
             let sums = &mut sums[sheet.slot as usize * factors.choices..][..factors.choices];
             for product in &products[sheet.channel as usize] {
                 Self::lay_out(simd, (chunk, &densities), index * convolutions, product, along);
-                for pair in blocks.windows(2) {
+                for pair in blocks.clone() {
                     let coupling = pair[0].coupling as usize;
-                    if !factors.counts[coupling] {
-                        continue;
-                    }
                     let (runs, weights) = chunk.runs_of(pair);
                     let sum = contract::<S, V>(simd, runs, weights, starts, along);
                     let sum = mul(simd, splat(simd, product.factor), sum);

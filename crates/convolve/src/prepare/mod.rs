@@ -18,7 +18,7 @@ use partongrid_format::internal::Rechunker;
 use partongrid_format::{Batches, Entries};
 use rayon::prelude::*;
 
-pub(crate) use chunk::{Block, Chunk, PADDING};
+pub(crate) use chunk::{Block, Chunk, PADDING, Sheet};
 pub(crate) use layout::{Layout, Side, Split};
 pub(crate) use part::{Bounds, Part};
 pub(crate) use products::{BUNDLED, Bundle, Product};

@@ -31,7 +31,9 @@ fn what_is_stated_is_converted_and_the_rest_is_asked() {
             &[(0, 4.0), (1, 2.0), (2, 1.0)],
         );
     }
-    assert_eq!(asks(with(integrated(), SLOPE)), Choice::Factor);
+    assert_eq!(asks(with(integrated(), SLOPE)), Choice::Values);
+    assert_eq!(asks(with(Attach::new(), "name: D(SIG)/DM x 10^3, units: PB/GEV")), Choice::Factor);
+    assert_eq!(asks(with(Attach::new(), "name: D(SIG)/DLOG(M), units: PB/GEV")), Choice::Values);
 
     let (mut unlabelled, mut doubled, table) =
         (parts(), parts(), yaml(&[MASS], &[(SLOPE, VALUES)]));
