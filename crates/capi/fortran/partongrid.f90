@@ -2,6 +2,7 @@
 !
 ! Each procedure does what partongrid.h says of the function of its name, so ids count from 0. It
 ! prints its warnings. If it fails it stops the program with a message, unless it is given `status`.
+! An object is a handle: assignment copies only that, and nothing but `delete` frees the object.
 
 !> The functions of partongrid.h, as they are.
 module partongrid_c
@@ -455,7 +456,6 @@ contains
   subroutine setup_new(self, status)
     class(partongrid_setup), intent(inout) :: self
     integer, intent(out), optional :: status
-    call self%delete()
     call check(partongrid_setup_new(self%handle), status)
   end subroutine
 
@@ -463,7 +463,6 @@ contains
     class(partongrid_setup), intent(inout) :: self
     character(*), intent(in) :: file
     integer, intent(out), optional :: status
-    call self%delete()
     call check(partongrid_setup_read(c_text(file), self%handle), status)
   end subroutine
 
@@ -471,7 +470,6 @@ contains
     class(partongrid_setup), intent(inout) :: self
     character(*), intent(in) :: toml
     integer, intent(out), optional :: status
-    call self%delete()
     call check(partongrid_setup_parse(c_text(toml), self%handle), status)
   end subroutine
 
@@ -542,7 +540,6 @@ contains
     class(partongrid_filler), intent(inout) :: self
     type(partongrid_setup), intent(in) :: setup
     integer, intent(out), optional :: status
-    call self%delete()
     call check(partongrid_filler_new(setup%handle, self%handle), status)
   end subroutine
 
@@ -586,7 +583,6 @@ contains
     class(partongrid_filler), intent(in) :: self
     type(partongrid_grid), intent(inout) :: grid
     integer, intent(out), optional :: status
-    call grid%delete()
     call check(partongrid_filler_finish(self%handle, grid%handle), status)
   end subroutine
 
@@ -594,7 +590,6 @@ contains
     class(partongrid_grid), intent(inout) :: self
     character(*), intent(in) :: file
     integer, intent(out), optional :: status
-    call self%delete()
     call check(partongrid_grid_read(c_text(file), self%handle), status)
   end subroutine
 
@@ -619,8 +614,8 @@ contains
     integer, intent(in) :: bin
     real(c_double), intent(out) :: low(:), high(:), norm
     integer, intent(out), optional :: status
-    call check(partongrid_grid_bin(self%handle, id(bin), low, high, common_size([size(low), &
-        size(high)]), norm), status)
+    call check(partongrid_grid_bin(self%handle, id(bin), low, high, &
+        id(min(size(low), size(high))), norm), status)
   end subroutine
 
   subroutine grid_order(self, order, powers, status)
@@ -692,10 +687,9 @@ contains
     integer(c_size_t) :: count
     handles = grids%handle
     count = size(grids)
-    if (present(weights)) count = common_size([size(grids), size(weights)])
+    if (present(weights)) count = merge(size(grids), 0, size(weights) == size(grids))
     call check(partongrid_grid_merge(handles, weights, count, flag(average), merged), status)
     if (.not. c_associated(merged)) return
-    call self%delete()
     self%handle = merged
   end subroutine
 
@@ -784,7 +778,7 @@ contains
     percent = 0
     if (present(level)) percent = level
     call check(partongrid_grid_uncertainties(self%handle, sets%handle, handle_of(options), &
-        percent, central, minus, plus, common_size([size(central), size(minus), size(plus)])), &
+        percent, central, minus, plus, id(min(size(central), size(minus), size(plus)))), &
         status)
   end subroutine
 
@@ -792,14 +786,12 @@ contains
     class(partongrid_sets), intent(inout) :: self
     character(*), intent(in) :: name
     integer, intent(out), optional :: status
-    call self%delete()
     call check(partongrid_sets_open(c_text(name), self%handle), status)
   end subroutine
 
   subroutine options_new(self, status)
     class(partongrid_options), intent(inout) :: self
     integer, intent(out), optional :: status
-    call self%delete()
     call check(partongrid_options_new(self%handle), status)
   end subroutine
 
@@ -809,7 +801,7 @@ contains
     real(c_double), intent(in) :: factors(:, :)
     integer, intent(out), optional :: status
     call check(partongrid_options_set_scale_factors(self%handle, factors, &
-        common_size([size(factors), 3 * size(factors, 2)])), status)
+        id(merge(size(factors), min(size(factors, 1), 2), size(factors, 1) == 3))), status)
   end subroutine
 
   subroutine options_set_integrated(self, integrated, status)
@@ -937,12 +929,6 @@ contains
   elemental integer(c_size_t) function id(number)
     integer, intent(in) :: number
     id = number
-  end function
-
-  !> Zero if they differ, which the library refuses.
-  integer(c_size_t) function common_size(sizes)
-    integer, intent(in) :: sizes(:)
-    common_size = merge(sizes(1), 0, all(sizes == sizes(1)))
   end function
 
   logical(c_bool) function flag(given)

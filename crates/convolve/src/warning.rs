@@ -36,7 +36,7 @@ pub enum Warning {
         pids: Vec<Pid>,
     },
     /// A scale was varied, but the higher orders come without its logarithms.
-    #[error("the grid has higher orders but no logarithms of {}, so its scale variation or band is incomplete", factors.join(" or "))]
+    #[error("what is selected has higher orders but no logarithms of {}, so its scale variation or band is incomplete", factors.join(" or "))]
     #[non_exhaustive]
     NoScaleLogarithms {
         /// Some of `ξR`, `ξF` and `ξA`.

@@ -17,8 +17,6 @@ pub struct Target {
 
 #[cfg(test)]
 mod tests {
-    use partongrid_testkit::{files_in, repository};
-
     use super::TARGETS;
 
     #[test]
@@ -33,12 +31,19 @@ mod tests {
         }
     }
 
-    /// Each file is named `TARGET-what-it-did`.
     #[test]
-    fn what_the_fuzzer_once_found_does_no_harm() {
-        for (name, bytes) in files_in(&repository("crates/fuzz/findings")) {
-            let target = TARGETS.iter().find(|target| name.split('-').next() == Some(target.name));
-            (target.expect("a target's name").read)(&bytes);
+    fn a_seed_that_is_cut_short_or_has_a_byte_changed_does_no_harm() {
+        for target in TARGETS {
+            let mut refused = 0;
+            for seed in (target.seeds)() {
+                for at in (0..seed.len()).step_by(seed.len().div_ceil(12)) {
+                    let mut changed = seed.clone();
+                    changed[at] ^= 0x81;
+                    refused +=
+                        [&seed[..at], &changed].iter().filter(|own| !(target.read)(own)).count();
+                }
+            }
+            assert!(refused > 0, "{}", target.name);
         }
     }
 }

@@ -9,7 +9,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::Float64Type;
 use arrow_array::{Array, RecordBatch};
 use arrow_schema::DataType;
-use partongrid_format::internal::read_any;
+use partongrid_format::internal::{check_id, read_any};
 use partongrid_format::{BinId, ChannelId, Header, OrderId, Q2};
 
 use crate::csv::{self, as_id};
@@ -45,6 +45,10 @@ fn is_reserved(name: &str) -> bool {
     IDS.contains(&name)
         || ["weight", "q2"].contains(&name)
         || (stem != name && ["x", "q2_", "obs", "weight_"].contains(&stem))
+}
+
+fn id_of(name: &str, value: f64) -> Result<usize, String> {
+    as_id(value).ok_or_else(|| format!("{name} is {value}, not a whole number from 0"))
 }
 
 impl Mapping {
@@ -119,8 +123,7 @@ impl Mapping {
         let mut ids = [0; 3];
         for ((id, name), has) in ids.iter_mut().zip(IDS).zip(self.has_ids) {
             if let &[value] = take(has.into()) {
-                *id = as_id(value)
-                    .ok_or_else(|| format!("{name} is {value}, not a whole number from 0"))?;
+                *id = id_of(name, value)?;
             }
         }
         let observables = take(self.observables);
@@ -143,7 +146,7 @@ impl Mapping {
 }
 
 impl Filler {
-    /// Fills each row of a batch. After an error, the rows before it have been filled.
+    /// Fills each row of a batch. A wrong column or id is found before any is filled.
     ///
     /// | columns, in any case and of any numeric type | hold |
     /// |---|---|
@@ -183,6 +186,19 @@ impl Filler {
                 return Err((Some(row), format!("{name} is null, as pandas also stores NaN")));
             }
             columns.push(numbers.as_primitive::<Float64Type>().values().clone());
+        }
+        let counts = [self.header.bins.len(), self.header.orders.len(), self.header.channels.len()];
+        let ids = IDS
+            .into_iter()
+            .zip(counts)
+            .zip(mapping.has_ids)
+            .filter_map(|(own, has)| has.then_some(own));
+        for ((name, count), column) in ids.zip(&columns) {
+            let what = name.trim_end_matches("_id");
+            for (row, &value) in column.iter().enumerate() {
+                let checked = id_of(name, value).and_then(|id| check_id(what, id, count));
+                checked.map_err(|cause| (Some(row), cause))?;
+            }
         }
         let (mut values, mut q2) = (vec![0.0; columns.len()], Vec::new());
         (0..batch.num_rows()).try_for_each(|row| {

@@ -252,7 +252,8 @@ fn subgrid(
 
 /// The file appears whole or not at all.
 pub(crate) fn write(theirs: &Theirs, path: &Path, overwrite: bool) -> Result<(), Fault> {
-    if path.exists() && !(overwrite && crate::recognises(path)) {
+    let is_empty = || path.metadata().is_ok_and(|own| own.is_file() && own.len() == 0);
+    if path.exists() && !(overwrite && (crate::recognises(path) || is_empty())) {
         let cause = if overwrite {
             "it is there already, and is not a PineAPPL file"
         } else {

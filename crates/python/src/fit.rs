@@ -31,8 +31,10 @@ impl Fit {
         } else {
             partongrid_convolve::Fit::new
         };
-        threaded(py, |_| {
-            Ok(Self(new(&PreparedGrid::with_selection(&grid.0, &selection)?, members, choice)?))
+        threaded(py, |warnings| {
+            let fit = new(&PreparedGrid::with_selection(&grid.0, &selection)?, members, choice)?;
+            warnings.add(fit.warnings());
+            Ok(Self(fit))
         })
     }
 

@@ -4,7 +4,7 @@ use partongrid_edit::{Editor, Merger, Weight};
 use partongrid_format::{Bin, BinId, Interval, OrderId, Source};
 use partongrid_frontend::{Failure, Warnings, pineappl::adopt_label};
 
-use super::grid::Grid;
+use super::grid::{FILL_LIMITS, Grid};
 use super::keyval::{INITIAL_STATES, particle};
 use super::or_exit;
 use crate::pointers::{Result, array, free_text, given};
@@ -235,8 +235,17 @@ unsafe extern "C" fn pineappl_grid_set_remapper(
             Ok(())
         })?;
         apply(grid, warnings, |editor| Ok(editor.set_bins(bins.collect())?))?;
-        grid.fill_bins.get_or_insert(old);
         grid.change_header(|parts| {
+            let limits = Vec::from_iter(
+                [old[0].edges[0].low].into_iter().chain(old.iter().map(|bin| bin.edges[0].high)),
+            );
+            if Bin::lattice(std::slice::from_ref(&limits))
+                .is_ok_and(|own| own.iter().zip(&old).all(|(a, b)| a.edges == b.edges))
+            {
+                let text =
+                    || Vec::from_iter(limits.iter().map(|edge| format!("{edge:?}"))).join(" ");
+                parts.metadata.entry(FILL_LIMITS.to_owned()).or_insert_with(text);
+            }
             parts.metadata.clone().iter().for_each(|(key, value)| adopt_label(parts, key, value));
             Ok(())
         })

@@ -14,20 +14,21 @@ use super::or_exit;
 use crate::native::setup::order;
 use crate::pointers::{Result, array, given, path};
 
+/// The key for the edges that are filled by, if a remapper has given the grid others.
+pub(super) const FILL_LIMITS: &str = "fill_limits";
+
 /// A grid.
 #[derive(Clone)]
 pub(crate) struct Grid {
     finished: partongrid_format::Grid,
     filler: Option<Filler>,
-    /// The bins that are filled by, if a remapper has given the grid others.
-    pub(super) fill_bins: Option<Vec<Bin>>,
     /// The two together.
     whole: OnceLock<Arc<Opened>>,
 }
 
 impl Grid {
     fn new(finished: partongrid_format::Grid) -> Box<Self> {
-        Box::new(Self { finished, filler: None, fill_bins: None, whole: OnceLock::new() })
+        Box::new(Self { finished, filler: None, whole: OnceLock::new() })
     }
 
     /// Its counts of fills may be out of date.
@@ -51,8 +52,15 @@ impl Grid {
         if parts.descriptor.fills.is_none() && parts.descriptor.interpolation.is_none() {
             parts.descriptor.interpolation = Some(default_axes(&parts.descriptor));
         }
-        if let Some(bins) = &self.fill_bins {
-            parts.bins = bins.clone();
+        if let Some(text) = parts.metadata.get(FILL_LIMITS) {
+            let edges =
+                Vec::from_iter(text.split(' ').map(|edge| edge.parse().unwrap_or(f64::NAN)));
+            if edges.len() != parts.bins.len() + 1 {
+                return Err(Failure::argument(format_args!(
+                    "the key {FILL_LIMITS} is not for these bins"
+                )));
+            }
+            parts.bins = Bin::lattice(&[edges])?;
             parts.descriptor.labels.observables.clear();
             parts.unknown_columns.clear();
         }
@@ -79,9 +87,14 @@ impl Grid {
         change: impl FnOnce(&partongrid_format::Grid) -> Result<partongrid_format::Grid>,
     ) -> Result {
         let finished = change(&*self.whole()?.grid()?)?;
-        let fill_bins =
-            self.fill_bins.take().filter(|bins| bins.len() == finished.header().bins.len());
-        *self = Self { fill_bins, ..*Self::new(finished) };
+        let has_other_bins = finished.header().bins.len() != self.header().bins.len();
+        *self = *Self::new(finished);
+        if has_other_bins {
+            self.change_header(|parts| {
+                parts.metadata.remove(FILL_LIMITS);
+                Ok(())
+            })?;
+        }
         Ok(())
     }
 

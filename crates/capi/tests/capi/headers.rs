@@ -20,9 +20,7 @@ const STAND_IN: &str = "\
 
 fn generate(module: &str, file: &str, preamble: &str, types: &[&str]) -> String {
     let stem = file.split(['_', '.']).next().unwrap();
-    let mut config = Config::default();
-    config.language = Language::C;
-    config.style = Style::Both;
+    let mut config = Config { language: Language::C, style: Style::Both, ..Config::default() };
     config.documentation_style = DocumentationStyle::C99;
     config.header = Some(preamble.to_owned());
     config.autogen_warning =

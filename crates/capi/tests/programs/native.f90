@@ -71,7 +71,10 @@ program native
   call filler%finish(grids(1))
   call grids(1)%set_key('doi', '10.1/x   ')
   call grids(1)%write('a.pgrid', overwrite=.true.)
-  call grids(2)%read('a.pgrid')
+  call grid%read('a.pgrid')
+  grids(2) = grid
+  call grid%read('a.pgrid')
+  call grid%delete()
 
   call grids(2)%key('doi', text)
   call holds('key', text == '10.1/x' .and. len(text) == 6)

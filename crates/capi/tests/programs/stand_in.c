@@ -108,6 +108,7 @@ int main(int argc, char **argv) {
     pineappl_grid_set_remapper(grid, 2, (double[]){1, 10}, (double[]){0, 1, 10, 20, 0, 1, 20, 30});
     pineappl_grid_fill(grid, 0.1, 0.2, 400, 0, 2.5, 0, 5);
     pineappl_grid_set_key_value(grid, "initial_state_2", "-2212");
+    HOLDS(!fclose(fopen("a.pineappl", "w")));
     pineappl_grid_write(grid, "a.pineappl");
     pineappl_grid_write(grid, "a.pineappl");
     pineappl_grid_write(grid, "a.pgrid");
@@ -124,6 +125,8 @@ int main(int argc, char **argv) {
         CLOSE(bin(grid, 1), (9 * 4 + 8 * 1 + 16 * 6.5) / 10);
         pineappl_grid_convolute(grid, xfx, xfx, alphas, &two, NULL, NULL, 1, 1, values);
         CLOSE(values[1], 17);
+        pineappl_grid_fill(grid, 0.1, 0.2, 400, 0, 2.5, 1, 2);
+        CLOSE(bin(grid, 1), 15);
         pineappl_grid_delete(grid);
     }
 

@@ -9,7 +9,7 @@ pub use needs::Function;
 
 use crate::kernel::{Aligned, Densities, Factors, Gradient, Tile, Tiled, split_into_tiles};
 use crate::prepare::{Part, Side};
-use crate::{Error, PreparedGrid, Q2, ScaleFactors};
+use crate::{Error, PreparedGrid, Q2, ScaleFactors, Warning};
 use needs::Needs;
 
 /// The inner loop of a fit: hand in x·f and αs of many members, and get their predictions.
@@ -57,6 +57,7 @@ pub struct Fit {
     logs: Vec<f64>,
     arch: pulp::Arch,
     work: Work,
+    warnings: Vec<Warning>,
 }
 
 /// Large enough for any part and tile.
@@ -84,13 +85,19 @@ impl Fit {
         members: usize,
         choice: ScaleFactors,
     ) -> Result<Self, Error> {
-        if grid.header().descriptor.beams_folded == Some(true) {
-            return Err(Error::Folded {
-                first: "one function".to_owned(),
-                second: "another".to_owned(),
-            });
-        }
-        Self::build(grid, members, choice, false, pulp::Arch::new())
+        let descriptor = &grid.header().descriptor;
+        let [first, second] = ["one function", "another"].map(str::to_owned);
+        let warnings = match descriptor.beams_folded {
+            Some(true) => return Err(Error::Folded { first, second }),
+            None if descriptor.has_like_beams() => vec![Warning::MaybeFolded { first, second }],
+            _ => Vec::new(),
+        };
+        Ok(Self { warnings, ..Self::build(grid, members, choice, false, pulp::Arch::new())? })
+    }
+
+    /// What the user should be told.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     pub(crate) fn build(
@@ -142,7 +149,16 @@ impl Fit {
             })),
         };
         let logs = grid.header().orders.iter().map(|&order| choice.logarithms(order)).collect();
-        Ok(Self { grid: grid.clone(), members, needs, tiles, logs, arch, work })
+        Ok(Self {
+            grid: grid.clone(),
+            members,
+            needs,
+            tiles,
+            logs,
+            arch,
+            work,
+            warnings: Vec::new(),
+        })
     }
 
     /// The functions to hand in, each with its points and partons.

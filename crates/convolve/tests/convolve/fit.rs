@@ -136,6 +136,12 @@ fn a_proton_serves_for_an_antiproton_and_folded_beams_take_one_function() {
     assert_eq!(values, [4.0; 2]);
 
     parts.descriptor.convolutions[1].particle = Pid::PROTON;
+    parts.descriptor.beams_folded = None;
+    let unknown =
+        PreparedGrid::new(&Grid::new(Header::new(parts.clone()).unwrap(), []).unwrap()).unwrap();
+    assert_eq!(Fit::new(&unknown, 1, ScaleFactors::CENTRAL).unwrap().warnings(), []);
+    let separate = Fit::with_separate_functions(&unknown, 1, ScaleFactors::CENTRAL).unwrap();
+    assert_says(&separate.warnings()[0], &["does not say whether they were folded"]);
     parts.descriptor.beams_folded = Some(true);
     let folded = PreparedGrid::new(&Grid::new(Header::new(parts).unwrap(), []).unwrap()).unwrap();
     assert_says(

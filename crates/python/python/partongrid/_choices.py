@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any, Literal, TypedDict
 
 from partongrid._errors import ArgumentError
@@ -59,6 +60,10 @@ class Resolved:
         elif given.keys() & names:
             raise ArgumentError("give either scale_factors or xi_r, xi_f and xi_a")
         self.scale_factors = [(*own, 1.0) if len(own) == 2 else tuple(own) for own in scale_factors]
+        if not all(
+            len(own) == 3 and all(isinstance(xi, Real) for xi in own) for own in self.scale_factors
+        ):
+            raise ArgumentError("xi_r, xi_f and xi_a are numbers, and scale_factors lists them")
         self.scales = scales
         self.integrated = bool(given.get("integrated"))
         self.asymmetry = bool(given.get("asymmetry"))

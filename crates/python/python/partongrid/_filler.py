@@ -68,7 +68,7 @@ class Filler:
         weight: ArrayLike | None = None,
         weights: Iterable[ArrayLike] = (),
     ) -> None:
-        """Add events, given as arrays. A number stands for all events.
+        """Add events, given as arrays or as a number for all. A wrong array or id adds none.
 
         `observables`, `q2` and `x` list an array for each observable, scale and convolution; `bin`
         may stand for the first. `order` and `channel` are needed if the grid has several. In place
@@ -83,12 +83,13 @@ class Filler:
             ("x", 1, x),
             ("weight_", 0, weights),
         ):
-            for number, own in enumerate(listed, first):
-                if number > 32 and first:
-                    raise ArgumentError(
-                        f"expected a list of arrays, as in [{stem}1], not one array"
-                    )
-                columns[f"{stem}{number}"] = floats(own)
+            if not isinstance(listed, list | tuple) and getattr(listed, "ndim", 0) < 2:
+                raise ArgumentError(
+                    "observables, q2, x and weights are lists of arrays, as q2=[q2]"
+                )
+            columns |= {f"{stem}{number}": floats(own) for number, own in enumerate(listed, first)}
+        if bin is not None and "obs1" in columns:
+            raise ArgumentError("give either bin or observables")
         shapes = {name: own.shape for name, own in columns.items() if own.ndim}
         if len(set(shapes.values())) > 1:
             raise ArgumentError(f"the arrays have different shapes: {shapes}")
@@ -96,7 +97,10 @@ class Filler:
         self.fill_table(Table(_core.Table(list(zip(columns, arrays, strict=True)))))
 
     def fill_table(self, events: ArrowTable) -> None:
-        """Add the rows of a table with the columns that `gridtool fill` takes."""
+        """Add the rows of a table with the columns that `gridtool fill` takes.
+
+        After an error here or in `fill_file`, earlier batches of rows have been added.
+        """
         self._inner.fill_table(events)
 
     def fill_file(self, events: Path) -> None:

@@ -75,6 +75,8 @@ class Fit:
             raise ArgumentError(f"xf must list {len(self.functions)} arrays, one for each function")
         pairs = zip(xf, self.functions, strict=True)
         arrays = [self._array("xf", given, len(own.x), len(own.partons)) for given, own in pairs]
+        if alphas is None and len(self.alphas_scales):
+            raise ArgumentError("the grid has powers of αs, so alphas must be given")
         alphas = np.empty((0, self.members)) if alphas is None else alphas
         return arrays, self._array("alphas", alphas, len(self.alphas_scales))
 

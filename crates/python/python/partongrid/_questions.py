@@ -17,7 +17,7 @@ class Questions(Contents):
     def convolve(
         self, pdf: Pdf, *, alphas: Alphas | None = None, **choices: Unpack[Choices]
     ) -> Floats:
-        """Return the prediction of each bin.
+        """Return the prediction of each selected bin, in the order of their ids.
 
         `pdf` is a set's name, `Sets`, a `Function`, an object with LHAPDF's `xfxQ2` and `alphasQ2`,
         or a vectorised `xfx(pid, x, q2)`; or a sequence with one of these for each convolution. αs
@@ -161,6 +161,8 @@ class Questions(Contents):
         **choices: Unpack[Choices],
     ) -> Figures:
         """Draw the figures of `gridtool plot`, whose options these are."""
+        if not sets:
+            raise ArgumentError("a plot needs at least one set")
         settings = {
             "kind": kind,
             "panels": None if panels is None else texts(panels),

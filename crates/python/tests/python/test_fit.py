@@ -61,7 +61,7 @@ def test_wrong_arrays(nlo):
     for text, call in [
         ("xf has the shape", lambda: fit.predict([xf.T], alphas)),
         ("must list 1 arrays", lambda: fit.predict(xf, alphas)),
-        ("alphas has the shape", lambda: fit.predict([xf])),
+        ("alphas must be given", lambda: fit.predict([xf])),
         ("C-contiguous", lambda: fit.predict([xf], alphas, out=np.empty((3, 10)).T)),
         (
             "shares its memory",

@@ -63,7 +63,10 @@ def test_filling_gives_the_histogram_of_the_events(tmp_path):
     ("change", "text"),
     [
         ({"weight": [1, 2]}, "different shapes"),
-        ({"q2": np.full(200, 100.0)}, "a list of arrays"),
+        ({"q2": np.full(200, 100.0)}, "lists of arrays"),
+        ({"q2": 100.0}, "lists of arrays"),
+        ({"bin": 0}, "either bin or observables"),
+        ({"channel": np.arange(200) // 99}, "row 198: there is no channel 2"),
         ({"q2": [100, 200]}, "q2_2 has no place"),
         ({"channel": 0.5}, "not a whole number"),
         ({"channel": None}, "channel_id"),
@@ -71,8 +74,10 @@ def test_filling_gives_the_histogram_of_the_events(tmp_path):
     ],
 )
 def test_wrong_events(change, text):
+    filler = partongrid.Filler(**SETUP)
     with pytest.raises(partongrid.ArgumentError, match=text):
-        partongrid.Filler(**SETUP).fill(**events(1) | change)
+        filler.fill(**events(1) | change)
+    assert not any(filler.fills.values())
 
 
 def test_set_ups(tmp_path):
