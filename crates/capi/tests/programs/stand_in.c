@@ -125,7 +125,8 @@ int main(int argc, char **argv) {
         CLOSE(bin(grid, 1), (9 * 4 + 8 * 1 + 16 * 6.5) / 10);
         pineappl_grid_convolute(grid, xfx, xfx, alphas, &two, NULL, NULL, 1, 1, values);
         CLOSE(values[1], 17);
-        pineappl_grid_fill(grid, 0.1, 0.2, 400, 0, 2.5, 1, 2);
+        /* On a node of any axes, since a PineAPPL file may come back without its own. */
+        pineappl_grid_fill(grid, 1, 1, 400, 0, 2.5, 1, 2);
         CLOSE(bin(grid, 1), 15);
         pineappl_grid_delete(grid);
     }
