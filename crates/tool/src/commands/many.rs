@@ -9,7 +9,6 @@ use crate::input::{Input, is_grid};
 use crate::output::{Format, Table, print, printable, warn};
 
 pub(super) const GRID_HELP: &str = "The grid, or several";
-pub(super) const NO_SET: &str = "all arguments are grids; a PDF set must follow them";
 
 /// The arguments after the first grid are further grids up to the first that is none, and then sets.
 pub(super) fn split<'a>(
@@ -18,7 +17,7 @@ pub(super) fn split<'a>(
 ) -> anyhow::Result<(Vec<PathBuf>, &'a [String])> {
     let (grids, pdfs) =
         rest.split_at(rest.iter().take_while(|word| is_grid(Path::new(word))).count());
-    anyhow::ensure!(!pdfs.is_empty(), NO_SET);
+    anyhow::ensure!(!pdfs.is_empty(), "all arguments are grids; a PDF set must follow them");
     Ok(([first.to_owned()].into_iter().chain(grids.iter().map(PathBuf::from)).collect(), pdfs))
 }
 

@@ -1,29 +1,31 @@
 use std::path::PathBuf;
 
 use clap::ArgGroup;
+use clap::error::ErrorKind;
 use partongrid_convolve::{Error, Sets, Uncertainties, Warning};
 use partongrid_format::Source;
 
 use super::many;
 use crate::choices::{Band, Choices, Errors, PDF_HELP, explain};
-use crate::input::{Input, is_grid};
-use crate::output::{Cell, Column, Format, Table, columns};
+use crate::input::Input;
+use crate::output::{Cell, Column, Format, Table, columns, printable};
 
 /// Work out the PDF uncertainty of each bin
 ///
 /// Every member is convolved with its own αs, and combined as the set's ErrorType says. Different
 /// sets in A,B are varied in turn, and their errors added in quadrature.
 #[derive(clap::Args)]
+#[command(override_usage = "gridtool uncert [OPTIONS] <GRID>... <SET>")]
 #[command(after_help = "Examples:
   gridtool uncert dy.pgrid NNPDF40_nnlo_as_01180 --scales 7
   gridtool uncert grids/*.pgrid CT18NNLO --cl 90
   gridtool uncert dy.pgrid CT18NNLO --covariance --format csv")]
 #[command(group(ArgGroup::new("instead").args(["members", "covariance", "correlation"])))]
 pub(crate) struct Args {
-    #[arg(value_name = "GRID", required = true, help = many::GRID_HELP)]
-    grids: Vec<PathBuf>,
-    #[arg(value_name = "SET", help = PDF_HELP)]
-    pdf: String,
+    #[arg(help = many::GRID_HELP)]
+    grid: PathBuf,
+    #[arg(value_name = "SET", required = true, help = PDF_HELP)]
+    pdfs: Vec<String>,
     /// Give each member's values
     #[arg(long, conflicts_with_all = ["scales", "cl"])]
     members: bool,
@@ -53,9 +55,13 @@ impl Args {
             !is_mixed,
             "the scales have no confidence level, so they cannot be added at that of --cl"
         );
-        anyhow::ensure!(!is_grid(self.pdf.as_ref()), many::NO_SET);
-        let (named, adjust) =
-            ((self.grids.clone(), std::slice::from_ref(&self.pdf)), |sets| self.errors.apply(sets));
+        let named = many::split(&self.grid, &self.pdfs)?;
+        if let (_, [first, second, ..]) = named {
+            let (first, second) = (printable(first), printable(second));
+            let cause = format!("one set must follow the grids, but {second} follows {first}\n");
+            clap::Error::raw(ErrorKind::TooManyValues, cause).exit();
+        }
+        let adjust = |sets| self.errors.apply(sets);
         many::tabulate(named, &self.choices, self.format, adjust, |input, sets| {
             self.table(input, &sets[0])
         })

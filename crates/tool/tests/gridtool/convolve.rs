@@ -227,7 +227,9 @@ fn several_grids_share_the_sets_and_one_table() {
             desk.failure(1, &format!("{command} a.pgrid gone.pgrid Example")),
             &["gone.pgrid"],
         );
+        assert_eq!(desk.stdout(&format!("{command} a.pgrid --format table Example")), a);
     }
+    assert_says(desk.failure(2, "uncert a.pgrid Example Example/1"), &["one set", "Example/1"]);
 }
 
 #[test]
