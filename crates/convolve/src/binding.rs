@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use partongrid_format::{Convolution, ConvolutionKind};
 
-use crate::kernel::Densities;
+use crate::kernel::{Densities, Place};
 use crate::prepare::{Layout, Side};
 use crate::{Coupling, Density, Error, Inputs, Pid, Properties, Warning};
 
@@ -91,18 +91,17 @@ impl<'a> Binding<'a> {
         Ok(binding)
     }
 
-    /// A convolution's view of the tables of the sources.
+    /// A convolution's view of the tables of the sources, which have so many members.
     pub(crate) fn view<'b>(
         &'b self,
         index: usize,
-        tables: &'b [impl Deref<Target = [f64]>],
+        (tables, members): (&'b [impl Deref<Target = [f64]>], usize),
+        places: &'b [Vec<Place>; 2],
     ) -> Densities<'b> {
         let Link { source, columns } = &self.links[index];
-        Densities { values: &tables[*source], width: self.sources[*source].pids.len(), columns }
-    }
-
-    pub(crate) fn densities<'b>(&'b self, tables: &'b [Vec<f64>]) -> Vec<Densities<'b>> {
-        (0..self.links.len()).map(|index| self.view(index, tables)).collect()
+        let Source { pids, side, .. } = &self.sources[*source];
+        let (values, places) = (&tables[*source], &places[*side as usize]);
+        Densities { values, width: pids.len(), members, places, columns }
     }
 
     /// Whether the tables of the two are laid out alike.

@@ -118,9 +118,17 @@ impl PreparedGrid {
         &self.layout.header
     }
 
-    /// The bytes that its weights, their index and their nodes take.
+    /// For the benchmarks: the bytes that its weights, their index and their nodes take.
+    #[doc(hidden)]
     pub fn bytes(&self) -> usize {
         self.parts.iter().map(Part::bytes).sum()
+    }
+
+    /// For the benchmarks: the multiply-adds that one member needs.
+    #[doc(hidden)]
+    pub fn multiply_adds(&self) -> usize {
+        let chunks = self.parts.iter().flat_map(|part| &part.chunks);
+        chunks.map(|chunk| chunk.multiply_adds(&self.layout.products)).sum()
     }
 
     /// A prediction for each of `inputs` and each choice of scale factors.

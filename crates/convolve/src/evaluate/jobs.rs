@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Evaluation, Pass, tables};
 use crate::binding::Binding;
-use crate::kernel::{Aligned, Factors, Single, Tile, Tiled, split_into_tiles};
+use crate::kernel::{Aligned, Factors, Place, Single, Tile, Tiled, split_into_tiles};
 use crate::prepare::{Chunk, Part};
 use crate::{Error, ScaleFactors};
 
@@ -40,7 +40,7 @@ impl Evaluation<'_> {
     /// For each chunk, the sums by its slots, then choice, then lane.
     pub(super) fn run(
         &self,
-        part: &Part,
+        (part, places): (&Part, &[Vec<Place>; 2]),
         tile: &Tile,
         pass: &Pass,
     ) -> Result<Vec<Vec<f64>>, Error> {
@@ -54,12 +54,18 @@ impl Evaluation<'_> {
         let members = bindings.par_iter().map(evaluate).collect::<Vec<Result<_, Error>>>();
         let members = members.into_iter().collect::<Result<Vec<_>, _>>()?;
         if let ([(tables, factors)], 1) = (&members[..], lanes) {
-            let densities = &bindings[0].densities(tables);
+            let view = |index| bindings[0].view(index, (tables, 1), places);
+            let densities = &Vec::from_iter((0..bindings[0].links.len()).map(view));
             return Ok(part
                 .chunks
                 .par_iter()
                 .map(|chunk| {
-                    arch.dispatch(Single { chunk, layout: self.layout, densities, factors })
+                    arch.dispatch(Single {
+                        chunk,
+                        bundles: &self.layout.bundles,
+                        densities,
+                        factors,
+                    })
                 })
                 .collect());
         }
@@ -76,15 +82,14 @@ impl Evaluation<'_> {
                 .collect(),
         };
         drop(members);
-        let convolutions = bindings[0].links.len();
+
         let sum = |chunk: &Chunk| {
-            let scratch = &mut Aligned::zeros(chunk.scratch_len(convolutions) * lanes);
+            let scratch = &mut Aligned::zeros(chunk.scratch_len() * lanes);
             let mut sums = vec![0.0; chunk.slots.len() * factors.choices * lanes];
-            let densities = |index: usize| bindings[0].view(index, &tables);
+            let densities = |index: usize| bindings[0].view(index, (&tables, lanes), places);
             arch.dispatch(Tiled {
                 chunk,
                 products,
-                convolutions,
                 densities,
                 factors,
                 lanes,

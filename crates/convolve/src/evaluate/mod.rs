@@ -98,15 +98,17 @@ impl<'a> Evaluation<'a> {
         self.usage.add(part);
         self.bindings.iter().try_for_each(|binding| self.ranges.add(binding, part))?;
 
-        let tiles = self.tiles(part);
+        let (tiles, places) = (self.tiles(part), part.places());
         let jobs: Vec<(&Tile, &Pass)> = tiles
             .iter()
             .flat_map(|tile| self.passes.iter().map(move |pass| (tile, pass)))
             .collect();
         // A few jobs at a time, so that the sums of a thousand members are never held at once.
         for jobs in jobs.chunks(8 * rayon::current_num_threads()) {
-            let results: Vec<_> =
-                jobs.par_iter().map(|&(tile, pass)| self.run(part, tile, pass)).collect();
+            let results: Vec<_> = jobs
+                .par_iter()
+                .map(|&(tile, pass)| self.run((part, &places), tile, pass))
+                .collect();
             for (&(tile, pass), by_chunk) in jobs.iter().zip(results) {
                 for (chunk, sums) in part.chunks.iter().zip(by_chunk?) {
                     let places = chunk

@@ -11,7 +11,7 @@ use crate::{Error, Options, Point, Q2, ScaleFactors};
 /// The points handed to a density in one call.
 const BATCH: usize = 1024;
 
-/// f, not x·f, by node and then by the source's partons. Nodes that it does not serve are zero.
+/// x·f by node and then by the source's partons. Nodes that it does not serve are zero.
 pub(super) fn densities(
     source: &Source<'_>,
     part: &Part,
@@ -21,8 +21,8 @@ pub(super) fn densities(
     let (nodes, width) = (&part.nodes[source.side as usize], source.pids.len());
     let factor2 = source.side.factor2(choice);
     let kept = super::ranges::kept_x(&source.properties, options.out_of_range);
-    let floor = if options.force_positive && !source.polarised { 0.0 } else { f64::NEG_INFINITY };
-    let mut table = vec![0.0; nodes.len() * width];
+    // What a function leaves unwritten is caught below.
+    let mut table = vec![f64::NAN; nodes.len() * width];
     if table.is_empty() {
         return Ok(table);
     }
@@ -36,11 +36,11 @@ pub(super) fn densities(
             let positions: Vec<usize> = (0..nodes.len()).filter(needed).collect();
             let vary = |point: Point| Point::new(point.x, Q2::new(factor2 * point.q2.get()));
             let points: Vec<Point> = positions.iter().map(|&at| vary(nodes[at].point)).collect();
-            // What a function leaves unwritten is caught below.
-            let mut xf = vec![f64::NAN; points.len() * width];
-            source.density.xfx(&source.pids, &points, &mut xf).map_err(Error::Function)?;
+            let xf = &mut table[..points.len() * width];
+            source.density.xfx(&source.pids, &points, xf).map_err(Error::Function)?;
 
-            if let Some(at) = xf.iter().position(|value| !value.is_finite()) {
+            if !xf.iter().fold(true, |all, value| all & value.is_finite()) {
+                let at = xf.iter().position(|value| !value.is_finite()).unwrap_or(0);
                 let function = source.properties.name.clone();
                 return Err(Error::DensityNotFinite {
                     function,
@@ -49,17 +49,29 @@ pub(super) fn densities(
                     value: xf[at],
                 });
             }
-            for ((at, point), xf) in positions.into_iter().zip(points).zip(xf.chunks_exact(width)) {
-                let inverse = point.x.recip();
-                for (f, xf) in table[at * width..].iter_mut().zip(xf) {
-                    *f = xf.max(floor) * inverse;
-                }
+            if options.force_positive && !source.polarised {
+                xf.iter_mut().for_each(|value| *value = value.max(0.0));
             }
+            spread(table, width, &positions);
             Ok(())
         });
     // Collected first, so that the error does not depend on the threads.
     batches.collect::<Vec<_>>().into_iter().collect::<Result<(), _>>()?;
     Ok(table)
+}
+
+/// Moves the first rows to these ascending positions, and makes all others zero.
+fn spread(table: &mut [f64], width: usize, positions: &[usize]) {
+    let mut end = table.len();
+    for (row, &position) in positions.iter().enumerate().rev() {
+        table[(position + 1) * width..end].fill(0.0);
+        if row == position {
+            return;
+        }
+        table.copy_within(row * width..(row + 1) * width, position * width);
+        end = position * width;
+    }
+    table[..end].fill(0.0);
 }
 
 /// The powers of αs and of the logarithms, for each coupling of the part and each choice.

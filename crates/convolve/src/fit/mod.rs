@@ -1,14 +1,14 @@
 //! Predictions from arrays of values, and their gradient, with no allocation.
 
-mod arrays;
+mod factors;
 mod needs;
 
 use partongrid_format::BinId;
 
 pub use needs::Function;
 
-use crate::kernel::{Aligned, Densities, Factors, Gradient, Tile, Tiled, split_into_tiles};
-use crate::prepare::{Part, Side};
+use crate::kernel::{Aligned, Factors, Gradient, Tile, Tiled, split_into_tiles};
+use crate::prepare::{Chunk, Part};
 use crate::{Error, PreparedGrid, Q2, ScaleFactors, Warning};
 use needs::Needs;
 
@@ -63,9 +63,6 @@ pub struct Fit {
 /// Large enough for any part and tile.
 #[derive(Debug)]
 struct Work {
-    /// For each function.
-    tables: Vec<Aligned>,
-    by_density: Vec<Aligned>,
     factors: Factors,
     by_factor: Aligned,
     scratch: Aligned,
@@ -112,41 +109,24 @@ impl Fit {
         }
         let needs = Needs::new(grid, choice, shares);
         let most = |count: &dyn Fn(&Part) -> usize| grid.parts.iter().map(count).max().unwrap_or(0);
-        let table_len = |own: &Function| {
-            own.partons.len() * most(&|part| part.nodes[Side::of(&own.convolution) as usize].len())
+        let in_a_chunk = |count: fn(&Chunk) -> usize| {
+            most(&|part| part.chunks.iter().map(count).max().unwrap_or(0))
         };
-        let tiles = split_into_tiles(
-            0..members,
-            arch,
-            (2 << 20) / needs.functions.iter().map(table_len).sum::<usize>().max(1),
-        );
-        let room = |len: usize| {
-            Aligned::zeros(len * tiles.iter().map(|tile| tile.lanes).max().unwrap_or(0))
-        };
-        let tables = || needs.functions.iter().map(|own| room(table_len(own))).collect();
-        let (couplings, convolutions) =
-            (most(&|part| part.couplings.len()), needs.function_of.len());
+        let (couplings, nodes) =
+            (most(&|part| part.couplings.len()), in_a_chunk(Chunk::scratch_len));
+        // Exact tuples have so many nodes that wide tiles would take much memory.
+        let tiles = split_into_tiles(0..members, arch, (1 << 20) / nodes.max(couplings).max(1));
+        let lanes = tiles.iter().map(|tile| tile.lanes).max().unwrap_or(0);
+        let room = |len: usize| Aligned::zeros(len * lanes);
         let work = Work {
-            tables: tables(),
-            by_density: tables(),
             factors: Factors {
                 choices: 1,
                 values: room(couplings),
                 counts: vec![false; couplings],
             },
             by_factor: room(couplings),
-            scratch: room(
-                2 * most(&|part| {
-                    part.chunks
-                        .iter()
-                        .map(|chunk| chunk.scratch_len(convolutions))
-                        .max()
-                        .unwrap_or(0)
-                }),
-            ),
-            sums: room(most(&|part| {
-                part.chunks.iter().map(|chunk| chunk.slots.len()).max().unwrap_or(0)
-            })),
+            scratch: room(2 * nodes),
+            sums: room(in_a_chunk(|chunk| chunk.slots.len())),
         };
         let logs = grid.header().orders.iter().map(|&order| choice.logarithms(order)).collect();
         Ok(Self {
@@ -192,25 +172,24 @@ impl Fit {
         predictions.fill(0.0);
         for (index, tile) in self.steps() {
             let tile = self.tiles[tile].clone();
-            self.load(index, &tile, xf, alphas);
-            let Self { grid, needs, work: Work { tables, factors, scratch, sums, .. }, .. } = self;
+            self.load_factors(index, &tile, alphas);
+            let Self { grid, needs, work: Work { factors, scratch, sums, .. }, members, .. } = self;
+            let (products, lanes) = (&grid.layout.products, tile.lanes);
+            let densities = |at| needs.view((index, at), xf, (&tile, *members));
             for chunk in &grid.parts[index].chunks {
-                let sums = &mut sums[..chunk.slots.len() * tile.lanes];
+                let sums = &mut sums[..chunk.slots.len() * lanes];
                 sums.fill(0.0);
-                let (products, convolutions, densities) =
-                    (&grid.layout.products, needs.columns.len(), |at| view(needs, tables, at));
                 self.arch.dispatch(Tiled {
                     chunk,
                     products,
-                    convolutions,
                     densities,
                     factors,
-                    lanes: tile.lanes,
+                    lanes,
                     scratch,
                     sums,
                 });
                 for (&bin, sums) in chunk.slots.iter().zip(sums.chunks_exact(tile.lanes)) {
-                    let own = &mut predictions[bin * self.members..][tile.members.clone()];
+                    let own = &mut predictions[bin * *members..][tile.members.clone()];
                     own.iter_mut().zip(sums).for_each(|(own, sum)| *own += sum);
                 }
             }
@@ -245,40 +224,29 @@ impl Fit {
         by_alphas.fill(0.0);
         for (index, tile) in self.steps() {
             let tile = self.tiles[tile].clone();
-            self.load(index, &tile, xf, alphas);
+            self.load_factors(index, &tile, alphas);
             let Self {
-                grid,
-                needs,
-                work: Work { tables, by_density, factors, by_factor, scratch, sums },
-                ..
+                grid, needs, work: Work { factors, by_factor, scratch, sums }, members, ..
             } = self;
-            by_density.iter_mut().chain([&mut *by_factor]).for_each(|own| own.fill(0.0));
+            let (products, lanes) = (&grid.layout.products, tile.lanes);
+            let densities = |at| needs.view((index, at), xf, (&tile, *members));
+            by_factor.fill(0.0);
+            sums.fill(0.0);
             for chunk in &grid.parts[index].chunks {
-                for (&bin, seeds) in chunk.slots.iter().zip(sums.chunks_exact_mut(tile.lanes)) {
+                for (&bin, seeds) in chunk.slots.iter().zip(sums.chunks_exact_mut(lanes)) {
                     let norm = grid.header().bins[grid.layout.bins[bin].index()].norm;
-                    let own = &weights[bin * self.members..][tile.members.clone()];
+                    let own = &weights[bin * *members..][tile.members.clone()];
                     seeds.iter_mut().zip(own).for_each(|(seed, weight)| *seed = weight / norm);
                 }
-                let (products, convolutions, densities) =
-                    (&grid.layout.products, needs.columns.len(), |at| view(needs, tables, at));
-                let tiled = Tiled {
-                    chunk,
-                    products,
-                    convolutions,
-                    densities,
-                    factors,
-                    lanes: tile.lanes,
-                    scratch,
-                    sums,
-                };
                 self.arch.dispatch(Gradient {
-                    tiled,
-                    by_density,
+                    tiled: Tiled { chunk, products, densities, factors, lanes, scratch, sums },
+                    by_xf,
+                    first_member: tile.members.start,
                     tables: &needs.function_of,
                     by_factor,
                 });
             }
-            self.store(index, &tile, alphas, by_xf, by_alphas);
+            self.add_by_alphas(index, &tile, alphas, by_alphas);
         }
         match by_xf
             .iter()
@@ -317,14 +285,5 @@ impl Fit {
     fn steps(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let tiles = self.tiles.len();
         (0..self.grid.parts.len()).flat_map(move |part| (0..tiles).map(move |tile| (part, tile)))
-    }
-}
-
-fn view<'a>(needs: &'a Needs, tables: &'a [Aligned], convolution: usize) -> Densities<'a> {
-    let function = needs.function_of[convolution];
-    Densities {
-        values: &tables[function],
-        width: needs.functions[function].partons.len(),
-        columns: &needs.columns[convolution],
     }
 }

@@ -3,7 +3,8 @@
 use partongrid_format::Convolution;
 use rustc_hash::FxHashMap;
 
-use crate::prepare::{Side, push};
+use crate::kernel::{Densities, Place, Tile};
+use crate::prepare::{Node, Side, push};
 use crate::{Pid, Point, PreparedGrid, Q2, ScaleFactors};
 
 /// One function that a [`Fit`](super::Fit) needs values of.
@@ -23,10 +24,10 @@ pub(super) struct Needs {
     pub(super) functions: Vec<Function>,
     /// For each convolution: its function, and the position there of each of its flavours.
     pub(super) function_of: Vec<usize>,
-    pub(super) columns: Vec<Vec<usize>>,
+    columns: Vec<Vec<usize>>,
     pub(super) alphas_scales: Vec<Q2>,
-    /// For each part and function: each node of the part that it serves, and that point's position.
-    pub(super) nodes: Vec<Vec<Vec<[u32; 2]>>>,
+    /// For each part and function, the place among its points of each node that it serves.
+    places: Vec<Vec<Vec<Place>>>,
     /// For each part, the position of each of its μR² among the scales.
     pub(super) scales: Vec<Vec<u32>>,
 }
@@ -64,25 +65,24 @@ impl Needs {
             function_of.push(index);
         }
 
-        let mut nodes = vec![Vec::new(); grid.parts.len()];
+        let mut places = vec![Vec::new(); grid.parts.len()];
         for (index, function) in functions.iter_mut().enumerate() {
             let users = function_of
                 .iter()
                 .enumerate()
                 .fold(0, |bits, (user, &own)| bits | u32::from(own == index) << user);
             let (side, mut known) = (Side::of(&function.convolution), FxHashMap::default());
-            for (part, nodes) in grid.parts.iter().zip(&mut nodes) {
-                let served = (0..)
-                    .zip(&part.nodes[side as usize])
-                    .filter(|(_, node)| node.users & users != 0);
-                nodes.push(Vec::from_iter(served.map(|(at, node)| {
-                    let point = Point::new(
-                        node.point.x,
-                        Q2::new(side.factor2(choice) * node.point.q2.get()),
-                    );
-                    let key = (point.x.to_bits(), point.q2.get().to_bits());
-                    [at, *known.entry(key).or_insert_with(|| push(&mut function.points, point))]
-                })));
+            let mut place = |node: &Node| {
+                if node.users & users == 0 {
+                    return Place::default();
+                }
+                let (x, q2) = (node.point.x, side.factor2(choice) * node.point.q2.get());
+                let new = || push(&mut function.points, Point::new(x, Q2::new(q2))) as usize;
+                let row = *known.entry((x.to_bits(), q2.to_bits())).or_insert_with(new);
+                Place { row, inverse_x: x.recip() }
+            };
+            for (part, places) in grid.parts.iter().zip(&mut places) {
+                places.push(part.nodes[side as usize].iter().map(&mut place).collect());
             }
         }
 
@@ -94,6 +94,23 @@ impl Needs {
         };
         let scales =
             grid.parts.iter().map(|part| part.mu_r2.iter().map(&mut position).collect()).collect();
-        Self { functions, function_of, columns, alphas_scales, nodes, scales }
+        Self { functions, function_of, columns, alphas_scales, places, scales }
+    }
+
+    /// What a tile of so many members sees of a caller's arrays, for a part and a convolution.
+    pub(super) fn view<'a>(
+        &'a self,
+        (part, convolution): (usize, usize),
+        xf: &[&'a [f64]],
+        (tile, members): (&Tile, usize),
+    ) -> Densities<'a> {
+        let function = self.function_of[convolution];
+        Densities {
+            values: &xf[function][tile.members.start..],
+            width: self.functions[function].partons.len(),
+            members,
+            places: &self.places[part][function],
+            columns: &self.columns[convolution],
+        }
     }
 }

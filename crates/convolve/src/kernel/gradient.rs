@@ -1,68 +1,51 @@
 //! The sums of a tile, taken backwards.
 
-use pulp::{Simd, WithSimd};
+use pulp::{Scalar, Simd, WithSimd};
 
-use super::tile::{MAX_VECTORS, Row, Tiled, dot, mul, mul_add, rows, rows_mut, splat};
-use super::{Aligned, Densities};
+use super::rows::{Row, load, mul, mul_add, rows, rows_mut, splat, store};
+use super::sheet::dots;
+use super::tile::{Tiled, lay_out};
+use super::{Densities, Factors};
+use crate::prepare::{Chunk, PanelView, Product, RUNS};
 
 /// Adds the derivatives of Σ `tiled.sums` · (the sums of the chunk), for one scale choice.
-pub(crate) struct Gradient<'a, D> {
-    /// With twice the scratch.
+pub(crate) struct Gradient<'a, 'b, D> {
+    /// With twice the scratch, and sums of zero in the lanes without a member.
     pub(crate) tiled: Tiled<'a, D>,
-    /// Laid out as the tables of the densities are.
-    pub(crate) by_density: &'a mut [Aligned],
+    /// Laid out as the tables of x·f are, but from member 0 on.
+    pub(crate) by_xf: &'a mut [&'b mut [f64]],
+    pub(crate) first_member: usize,
     /// The table of each convolution.
     pub(crate) tables: &'a [usize],
     /// Laid out as the factors are.
     pub(crate) by_factor: &'a mut [f64],
 }
 
-impl<'b, D: Fn(usize) -> Densities<'b>> Gradient<'_, D> {
+impl<'b, D: Fn(usize) -> Densities<'b>> Gradient<'_, '_, D> {
     #[inline(always)]
     fn add<S: Simd, const V: usize>(self, simd: S) {
-        let Self { tiled, by_density, tables, by_factor } = self;
-        let Tiled {
-            chunk, products, convolutions, densities, factors, scratch, sums: seeds, ..
-        } = tiled;
+        let Self { tiled, by_xf, first_member, tables, by_factor } = self;
+        let Tiled { chunk, products, densities, factors, scratch, sums: seeds, .. } = tiled;
         let scratch = rows_mut::<S, V>(scratch);
         let (along, slopes) = scratch.split_at_mut(scratch.len() / 2);
         let by_factor = rows_mut::<S, V>(by_factor);
 
-        for (index, sheet) in chunk.sheets.iter().enumerate() {
-            let Some(blocks) = factors.blocks_that_count(chunk, sheet) else { continue };
-            let starts = &chunk.axes[index * convolutions..][..=convolutions];
+        for (index, sheet) in factors.sheets_that_count(chunk) {
+            let seed = rows::<S, V>(seeds)[sheet.slot as usize];
             for product in &products[sheet.channel as usize] {
-                Tiled::lay_out(simd, (chunk, &densities), index * convolutions, product, along);
-                slopes[..(starts[convolutions] - starts[0]) as usize].fill(splat(simd, 0.0));
-                let seed = mul(
-                    simd,
-                    splat(simd, product.factor),
-                    rows::<S, V>(seeds)[sheet.slot as usize],
-                );
-                for pair in blocks.clone() {
-                    let coupling = pair[0].coupling as usize;
-                    let scaled = mul(simd, seed, rows::<S, V>(&factors.values)[coupling]);
-                    let sum = back::<S, V>(
-                        simd,
-                        chunk.runs_of(pair),
-                        &starts[..convolutions],
-                        scaled,
-                        along,
-                        slopes,
-                    );
-                    by_factor[coupling] = mul_add(simd, seed, sum, by_factor[coupling]);
-                }
+                lay_out::<S, V>(simd, (chunk, index), &densities, product, along);
+                back::<S, V>(simd, (chunk, index), (along, factors, seed), slopes, by_factor);
 
                 let mut slopes = slopes.iter();
-                for (axis, combination) in product.combinations.iter().enumerate() {
-                    let Densities { width, columns, .. } = densities(axis);
-                    let table = rows_mut::<S, V>(&mut by_density[tables[axis]]);
-                    for (&node, &slope) in
-                        chunk.axis(index * convolutions + axis).iter().zip(&mut slopes)
-                    {
+                for (axis, combination) in product.iter().enumerate() {
+                    let (own, table) = (densities(axis), &mut by_xf[tables[axis]][first_member..]);
+                    for (&node, &slope) in chunk.axis(index, axis).iter().zip(&mut slopes) {
+                        let place = own.places[node as usize];
+                        let slope = mul(simd, slope, splat(simd, place.inverse_x));
                         for &(flavour, by) in combination {
-                            let own = &mut table[node as usize * width + columns[flavour]];
-                            *own = mul_add(simd, splat(simd, by), slope, *own);
+                            let at = own.position(place, flavour);
+                            let sum = mul_add(simd, splat(simd, by), slope, load(simd, table, at));
+                            store::<S, V>(sum, table, at);
                         }
                     }
                 }
@@ -71,40 +54,73 @@ impl<'b, D: Fn(usize) -> Densities<'b>> Gradient<'_, D> {
     }
 }
 
-/// Adds `seed` times the derivatives of a block's sum to `slopes`, and returns that sum.
+/// Hands each sheet of a chunk to `take`, with what each node of its axes contributes to its sum.
+/// That is its density times the slope there. For one member and scale choice.
+pub(crate) fn node_shares<'a>(
+    (chunk, products): (&Chunk, &[Vec<Product>]),
+    densities: impl Fn(usize) -> Densities<'a>,
+    factors: &Factors,
+    mut take: impl FnMut(usize, &[f64]),
+) {
+    let [mut along, mut slopes] = [(); 2].map(|()| vec![[0.0]; chunk.scratch_len()]);
+    let (simd, mut by_factor) = (Scalar::new(), vec![[0.0]; factors.values.len()]);
+    for (index, sheet) in chunk.sheets.iter().enumerate() {
+        let starts = chunk.starts(index);
+        let mut shares = vec![0.0; (starts[chunk.convolutions] - starts[0]) as usize];
+        for product in &products[sheet.channel as usize] {
+            lay_out(simd, (chunk, index), &densities, product, &mut along);
+            back(simd, (chunk, index), (&along, factors, [1.0]), &mut slopes, &mut by_factor);
+            for (share, ([density], [slope])) in shares.iter_mut().zip(along.iter().zip(&slopes)) {
+                *share += density * slope;
+            }
+        }
+        take(index, &shares);
+    }
+}
+
+/// Takes `seed` times the derivatives of a sheet's sum. Those by `along` are written to `slopes`,
+/// and those by the factors added to `by_factor`.
 #[inline(always)]
 fn back<S: Simd, const V: usize>(
     simd: S,
-    (runs, mut weights): (&[u16], &[f64]),
-    starts: &[u32],
-    seed: Row<S, V>,
-    along: &[Row<S, V>],
+    (chunk, sheet): (&Chunk, usize),
+    (along, factors, seed): (&[Row<S, V>], &Factors, Row<S, V>),
     slopes: &mut [Row<S, V>],
-) -> Row<S, V> {
-    let (last, mut total) = (starts.len() - 1, splat(simd, 0.0));
-    for run in runs.chunks_exact(last + 2) {
-        let at = |axis: usize| (starts[axis] - starts[0]) as usize + usize::from(run[axis]);
-        let own;
-        (own, weights) = weights.split_at(run[last + 1].into());
-        let (sum, mut outer) = (dot(simd, own, &along[at(last)..][..own.len()]), splat(simd, 1.0));
-        for axis in 0..last {
-            let mut others = mul(simd, outer, sum);
-            for later in axis + 1..last {
-                others = mul(simd, others, along[at(later)]);
-            }
-            slopes[at(axis)] = mul_add(simd, seed, others, slopes[at(axis)]);
-            outer = mul(simd, outer, along[at(axis)]);
+    by_factor: &mut [Row<S, V>],
+) {
+    let (starts, last) = (chunk.starts(sheet), chunk.convolutions - 1);
+    let at = |axis: usize, node: u16| (starts[axis] - starts[0]) as usize + usize::from(node);
+    slopes[..at(last + 1, 0)].fill(splat(simd, 0.0));
+    for PanelView { panel, outer, weights } in chunk.views(&chunk.sheets[sheet], last) {
+        if !factors.counts_in(panel) {
+            continue;
         }
-        total = mul_add(simd, outer, sum, total);
-        let scaled = mul(simd, seed, outer);
-        for (slope, &weight) in slopes[at(last)..].iter_mut().zip(own) {
-            *slope = mul_add(simd, splat(simd, weight), scaled, *slope);
+        let sums = dots::<S, V>(simd, weights, &along[at(last, panel.start)..]);
+        let mut scaled = [seed; RUNS];
+        for run in 0..RUNS {
+            let coupling = panel.couplings[run] as usize;
+            let (factor, mut before) = (rows::<S, V>(&factors.values)[coupling], seed);
+            for (axis, nodes) in outer.iter().enumerate() {
+                let mut others = mul(simd, before, sums[run]);
+                for (later, nodes) in outer.iter().enumerate().skip(axis + 1) {
+                    others = mul(simd, others, along[at(later, nodes[run])]);
+                }
+                let own = at(axis, nodes[run]);
+                slopes[own] = mul_add(simd, factor, others, slopes[own]);
+                before = mul(simd, before, along[own]);
+            }
+            by_factor[coupling] = mul_add(simd, before, sums[run], by_factor[coupling]);
+            scaled[run] = mul(simd, before, factor);
+        }
+        for (slope, weights) in slopes[at(last, panel.start)..].iter_mut().zip(weights) {
+            for run in 0..RUNS {
+                *slope = mul_add(simd, splat(simd, weights[run]), scaled[run], *slope);
+            }
         }
     }
-    total
 }
 
-impl<'b, D: Fn(usize) -> Densities<'b>> WithSimd for Gradient<'_, D> {
+impl<'b, D: Fn(usize) -> Densities<'b>> WithSimd for Gradient<'_, '_, D> {
     type Output = ();
 
     #[inline(always)]
@@ -113,7 +129,7 @@ impl<'b, D: Fn(usize) -> Densities<'b>> WithSimd for Gradient<'_, D> {
             1 => self.add::<S, 1>(simd),
             2 => self.add::<S, 2>(simd),
             3 => self.add::<S, 3>(simd),
-            _ => self.add::<S, MAX_VECTORS>(simd),
+            _ => self.add::<S, 4>(simd),
         }
     }
 }

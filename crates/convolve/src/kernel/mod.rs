@@ -1,30 +1,51 @@
 //! Sums one chunk, with the vector instructions that the processor has.
 //!
-//! For one member the lanes of a vector hold neighbouring x, or products. For many they hold members: a *tile*
-//! of them goes through the weights together.
+//! For one member the lanes of a vector hold the products of a channel. For many they hold members:
+//! a *tile* of them goes through the weights together.
 
 mod aligned;
 mod gradient;
+mod rows;
+mod sheet;
 mod single;
 mod tile;
 
 pub(crate) use aligned::Aligned;
-pub(crate) use gradient::Gradient;
-pub(crate) use single::{Single, lay_out};
+pub(crate) use gradient::{Gradient, node_shares};
+pub(crate) use single::Single;
 pub(crate) use tile::{Tile, Tiled, split_into_tiles};
 
-use crate::prepare::{Block, Chunk, Sheet};
+use crate::prepare::{Chunk, Panel, Sheet};
 
-/// The densities f of one convolution at a part's nodes.
+/// Where the x·f of a node stands, and what makes f of it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Place {
+    pub(crate) row: usize,
+    pub(crate) inverse_x: f64,
+}
+
+/// The densities of one convolution at a part's nodes.
 pub(crate) struct Densities<'a> {
-    /// By node, then column, then the member within a tile.
+    /// x·f by row, then column, then member, from the first member of the tile on. Lanes without a
+    /// member see whatever follows, and their sums are not used.
     pub(crate) values: &'a [f64],
+    /// The numbers of columns and of members.
     pub(crate) width: usize,
+    pub(crate) members: usize,
+    /// For each node.
+    pub(crate) places: &'a [Place],
     /// The column of each of the convolution's flavours.
     pub(crate) columns: &'a [usize],
 }
 
-/// What multiplies the sum of a block, for scale choices that share their densities.
+impl Densities<'_> {
+    #[inline(always)]
+    fn position(&self, place: Place, flavour: usize) -> usize {
+        (place.row * self.width + self.columns[flavour]) * self.members
+    }
+}
+
+/// What multiplies the sum of a run, for scale choices that share their densities.
 #[derive(Debug)]
 pub(crate) struct Factors {
     pub(crate) choices: usize,
@@ -35,16 +56,16 @@ pub(crate) struct Factors {
 }
 
 impl Factors {
-    /// Each with the block after it, which marks its end; `None` if there are none.
     #[inline(always)]
-    fn blocks_that_count<'a>(
-        &'a self,
-        chunk: &'a Chunk,
-        sheet: &Sheet,
-    ) -> Option<impl Iterator<Item = &'a [Block]> + Clone + use<'a>> {
-        let blocks =
-            chunk.blocks_of(sheet).windows(2).filter(|pair| self.counts[pair[0].coupling as usize]);
-        blocks.clone().next().map(|_| blocks)
+    fn counts_in(&self, panel: &Panel) -> bool {
+        panel.couplings.iter().any(|&coupling| self.counts[coupling as usize])
+    }
+
+    /// With their positions.
+    #[inline(always)]
+    fn sheets_that_count<'a>(&self, chunk: &'a Chunk) -> impl Iterator<Item = (usize, &'a Sheet)> {
+        let sheets = chunk.sheets.iter().enumerate();
+        sheets.filter(|(_, sheet)| chunk.panels(sheet).iter().any(|panel| self.counts_in(panel)))
     }
 }
 

@@ -1,41 +1,28 @@
-//! Rows as sheets of blocks of runs.
+//! Rows as sheets of panels.
 //!
-//! - A *sheet* is the rows of one bin and channel at one μF² and μA². It has an axis of x nodes
-//!   for each convolution, along which the densities are laid out once.
-//! - A *block* is the rows of a sheet with one order and μR², which share a factor.
-//! - A *run* is the weights of a block at consecutive nodes of the last axis.
+//! A *sheet* is the rows of one bin and channel at one μF² and μA². It has an axis of x nodes for
+//! each convolution, along which the densities are laid out once.
 
+use std::mem::take;
 use std::ops::Range;
 
 use partongrid_format::Entries;
 
-use super::Layout;
 use super::axis::Axis;
-use super::segments::{self, Piece};
+use super::panels::{Panel, Panels, RUNS, Runs};
+use super::{Layout, Product, segments};
 use crate::Error;
 
 /// The rows of a chunk. No more, so that a position on an axis fits a `u16`.
 pub(super) const ROWS: usize = 1 << 16;
-/// Zeros after the last weight, so that the kernel can always load a whole vector.
-pub(crate) const PADDING: usize = 8;
-/// A run is continued with zeros across at most this many missing nodes.
-const MAX_GAP: usize = 2;
 
 #[derive(Debug)]
 pub(crate) struct Sheet {
     /// A position in [`Chunk::slots`].
     pub(crate) slot: u32,
     pub(crate) channel: u32,
-    pub(crate) blocks: Range<u32>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Block {
-    /// A position in the part's list of couplings.
-    pub(crate) coupling: u32,
-    /// Where its runs and weights start. They end where those of the next block do.
-    pub(crate) first_run: u32,
-    pub(crate) first_weight: u32,
+    pub(super) panels: Range<u32>,
+    pub(super) first_weight: u32,
 }
 
 #[derive(Debug, Default)]
@@ -43,15 +30,12 @@ pub(crate) struct Chunk {
     /// The sums that it adds to, numbered by selected bin and then by group.
     pub(crate) slots: Vec<usize>,
     pub(crate) sheets: Vec<Sheet>,
+    pub(crate) convolutions: usize,
     /// Where in `nodes` each axis of each sheet starts, and where the last one ends.
-    pub(crate) axes: Vec<u32>,
+    pub(super) axes: Vec<u32>,
     /// Positions in the part's list of points.
-    pub(crate) nodes: Vec<u32>,
-    /// With one more at the end, which only marks it.
-    pub(crate) blocks: Vec<Block>,
-    /// For each run, its start on every axis and then its length.
-    pub(crate) runs: Vec<u16>,
-    pub(crate) weights: Vec<f64>,
+    pub(super) nodes: Vec<u32>,
+    pub(super) panels: Panels,
 }
 
 /// A chunk whose nodes and couplings are not yet numbered within a part.
@@ -62,7 +46,7 @@ pub(super) struct Draft {
     pub(super) x: Vec<f64>,
     /// μF² and μA² of each sheet.
     pub(super) scales: Vec<[f64; 2]>,
-    /// The order, and μR² if the order has αs. Blocks refer to this list so far.
+    /// The order, and μR² if the order has αs. Panels refer to this list so far.
     pub(super) couplings: Vec<(usize, f64)>,
 }
 
@@ -72,13 +56,14 @@ impl Draft {
         let mut draft = Self::default();
         let (pieces, stretches) = segments::find(&mut draft, layout, batches)?;
         let (mut axes, chunk) = (vec![Axis::default(); layout.flavours.len()], &mut draft.chunk);
+        chunk.convolutions = axes.len();
         let selected = stretches.iter().flat_map(|stretch| stretch.segments(&pieces).1);
-        let (segments, rows) =
-            selected.fold((0, 0), |(segments, rows), own| (segments + 1, rows + own.len()));
-        chunk.weights.reserve_exact(rows + PADDING);
-        chunk.runs.reserve_exact(segments * (axes.len() + 1));
+        // With room for the usual padding.
+        chunk.panels.weights.reserve_exact(selected.map(|rows| rows.len()).sum::<usize>() / 3);
 
-        for (sheet, stretches) in stretches.chunk_by(|a, b| a.sheet == b.sheet).enumerate() {
+        let mut runs = Runs::default();
+        let (found, found_scales) = (take(&mut chunk.sheets), take(&mut draft.scales));
+        for stretches in stretches.chunk_by(|a, b| a.sheet == b.sheet) {
             let last = axes.len() - 1;
             for (index, axis) in axes.iter_mut().enumerate() {
                 axis.clear();
@@ -94,100 +79,105 @@ impl Draft {
                 chunk.axes.push(draft.x.len() as u32);
                 draft.x.extend_from_slice(axis.nodes());
             }
-            let first_block = chunk.blocks.len() as u32;
-            for stretches in stretches.chunk_by(|a, b| a.coupling == b.coupling) {
-                chunk.start_block(stretches[0].coupling);
-                for (piece, segments) in stretches.iter().map(|stretch| stretch.segments(&pieces)) {
-                    segments.for_each(|rows| chunk.add_runs(piece, rows, &mut axes));
-                }
+            for stretch in stretches {
+                let order = layout.header.orders[draft.couplings[stretch.coupling as usize].0];
+                let (piece, segments) = stretch.segments(&pieces);
+                segments
+                    .for_each(|rows| runs.add(piece, rows, (stretch.coupling, order), &mut axes));
             }
-            chunk.sheets[sheet].blocks = first_block..chunk.blocks.len() as u32;
+            let (first_panel, first_weight) = (chunk.panels.list.len(), chunk.panels.weights.len());
+            runs.move_to(&mut chunk.panels, last);
+            let sheet = stretches[0].sheet as usize;
+            chunk.sheets.push(Sheet {
+                panels: first_panel as u32..chunk.panels.list.len() as u32,
+                first_weight: first_weight as u32,
+                ..found[sheet]
+            });
+            draft.scales.push(found_scales[sheet]);
         }
         chunk.axes.push(draft.x.len() as u32);
-        chunk.start_block(0);
-        chunk.weights.extend([0.0; PADDING]);
-        chunk.weights.shrink_to_fit();
-        chunk.runs.shrink_to_fit();
-        chunk.blocks.shrink_to_fit();
+        chunk.panels.shrink_to_fit();
         chunk.sheets.shrink_to_fit();
         Ok(draft)
     }
 }
 
+/// A panel with all that belongs to it.
+pub(crate) struct PanelView<'a> {
+    pub(crate) panel: &'a Panel,
+    /// For each axis but the last, the node of each run.
+    pub(crate) outer: &'a [[u16; RUNS]],
+    /// For each node of the panel on the last axis, the weight of each run.
+    pub(crate) weights: &'a [[f64; RUNS]],
+}
+
 impl Chunk {
     /// The most nodes that the axes of one sheet have together.
-    pub(crate) fn scratch_len(&self, convolutions: usize) -> usize {
-        let sheets = self.axes.windows(convolutions + 1).step_by(convolutions);
-        sheets.map(|axes| (axes[convolutions] - axes[0]) as usize).max().unwrap_or(0)
+    pub(crate) fn scratch_len(&self) -> usize {
+        let sheets = (0..self.sheets.len()).map(|sheet| self.starts(sheet));
+        sheets.map(|starts| (starts[self.convolutions] - starts[0]) as usize).max().unwrap_or(0)
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.weights[..])
-            + size_of_val(&self.runs[..])
+        self.panels.bytes()
             + size_of_val(&self.nodes[..])
-            + size_of_val(&self.blocks[..])
             + size_of_val(&self.sheets[..])
             + size_of_val(&self.axes[..])
             + size_of_val(&self.slots[..])
     }
 
-    /// The nodes of an axis, numbered by sheet and then by convolution.
-    #[inline(always)]
-    pub(crate) fn axis(&self, index: usize) -> &[u32] {
-        &self.nodes[self.axes[index] as usize..self.axes[index + 1] as usize]
-    }
-
-    /// With one more at the end, which only marks it.
-    #[inline(always)]
-    pub(crate) fn blocks_of(&self, sheet: &Sheet) -> &[Block] {
-        &self.blocks[sheet.blocks.start as usize..=sheet.blocks.end as usize]
-    }
-
-    /// The runs of the first of two neighbouring blocks, and the weights from its own on.
-    #[inline(always)]
-    pub(crate) fn runs_of(&self, pair: &[Block]) -> (&[u16], &[f64]) {
-        let runs = &self.runs[pair[0].first_run as usize..pair[1].first_run as usize];
-        (runs, &self.weights[pair[0].first_weight as usize..])
-    }
-
-    fn start_block(&mut self, coupling: u32) {
-        self.blocks.push(Block {
-            coupling,
-            first_run: self.runs.len() as u32,
-            first_weight: self.weights.len() as u32,
-        });
-    }
-
-    #[inline]
-    fn add_runs(&mut self, piece: &Piece<'_>, rows: Range<usize>, axes: &mut [Axis]) {
-        let Some((axis, outer)) = axes.split_last_mut() else { return };
-        let (values, weights) = (&piece.x[outer.len()][rows.clone()], &piece.weights[rows.clone()]);
-        let mut end_run = |runs: &mut Vec<u16>, nodes: Range<usize>| {
-            for (axis, column) in outer.iter_mut().zip(&piece.x) {
-                runs.push(axis.position(column[rows.start]) as u16);
+    /// One for each product and weight that is not zero, and for each flavour of a product and node.
+    pub(crate) fn multiply_adds(&self, products: &[Vec<Product>]) -> usize {
+        let mut count = 0;
+        for (index, sheet) in self.sheets.iter().enumerate() {
+            let weights = self.views(sheet, 0).flat_map(|view| view.weights.as_flattened());
+            let weights = weights.filter(|&&weight| weight != 0.0).count();
+            for product in &products[sheet.channel as usize] {
+                let axes = product.iter().enumerate();
+                count += weights
+                    + axes
+                        .map(|(axis, own)| own.len() * self.axis(index, axis).len())
+                        .sum::<usize>();
             }
-            runs.extend_from_slice(&[nodes.start as u16, nodes.len() as u16]);
-        };
+        }
+        count
+    }
 
-        const LONGEST: usize = u16::MAX as usize;
-        let first = axis.position(values[0]);
-        // All values are on the axis and ascend, so they have no gap if the last is where it would be.
-        if axis.nodes()[first + values.len() - 1] == values[values.len() - 1]
-            && values.len() <= LONGEST
-        {
-            self.weights.extend_from_slice(weights);
-            return end_run(&mut self.runs, first..first + values.len());
-        }
-        let mut nodes = first..first;
-        for (&value, &weight) in values.iter().zip(weights) {
-            let node = axis.position(value);
-            if node - nodes.end > MAX_GAP || node - nodes.start >= LONGEST {
-                end_run(&mut self.runs, std::mem::replace(&mut nodes, node..node));
-            }
-            self.weights.resize(self.weights.len() + node - nodes.end, 0.0);
-            self.weights.push(weight);
-            nodes.end = node + 1;
-        }
-        end_run(&mut self.runs, nodes);
+    /// Where each axis of a sheet starts among the chunk's nodes, and where its last one ends.
+    #[inline(always)]
+    pub(crate) fn starts(&self, sheet: usize) -> &[u32] {
+        &self.axes[sheet * self.convolutions..][..=self.convolutions]
+    }
+
+    /// The nodes along one axis of a sheet.
+    #[inline(always)]
+    pub(crate) fn axis(&self, sheet: usize, convolution: usize) -> &[u32] {
+        let starts = self.starts(sheet);
+        &self.nodes[starts[convolution] as usize..starts[convolution + 1] as usize]
+    }
+
+    #[inline(always)]
+    pub(crate) fn panels(&self, sheet: &Sheet) -> &[Panel] {
+        &self.panels.list[sheet.panels.start as usize..sheet.panels.end as usize]
+    }
+
+    /// `outer_axes` is one less than the convolutions. It is passed in so that it can be a constant.
+    #[inline(always)]
+    pub(crate) fn views(
+        &self,
+        sheet: &Sheet,
+        outer_axes: usize,
+    ) -> impl Iterator<Item = PanelView<'_>> {
+        let mut all_outer = &self.panels.outer[sheet.panels.start as usize * outer_axes..];
+        let mut all_weights = &self.panels.weights[sheet.first_weight as usize..];
+        self.panels(sheet).iter().map(
+            #[inline(always)]
+            move |panel| {
+                let (outer, weights);
+                (outer, all_outer) = all_outer.split_at(outer_axes);
+                (weights, all_weights) = all_weights.split_at(panel.len.into());
+                PanelView { panel, outer, weights }
+            },
+        )
     }
 }

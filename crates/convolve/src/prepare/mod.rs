@@ -8,6 +8,7 @@
 mod axis;
 mod chunk;
 mod layout;
+mod panels;
 mod part;
 mod products;
 mod segments;
@@ -18,10 +19,11 @@ use partongrid_format::internal::Rechunker;
 use partongrid_format::{Batches, Entries};
 use rayon::prelude::*;
 
-pub(crate) use chunk::{Block, Chunk, PADDING, Sheet};
+pub(crate) use chunk::{Chunk, PanelView, Sheet};
 pub(crate) use layout::{Layout, Side, Split};
-pub(crate) use part::{Bounds, Part};
-pub(crate) use products::{BUNDLED, Bundle, Product};
+pub(crate) use panels::{Panel, RUNS};
+pub(crate) use part::{Bounds, Node, Part};
+pub(crate) use products::{Bundle, Product};
 
 use crate::Error;
 use chunk::Draft;
@@ -57,10 +59,11 @@ pub(crate) fn for_each_part(
             move || batches.par_chunks(BATCHES).map(|own| Draft::new(layout, own)).collect();
         let (drafts, next): (Vec<_>, _) = rayon::join(arrange, &mut read);
         for draft in drafts {
-            builder.add(draft?);
-            if builder.is_full() {
+            let draft = draft?;
+            if builder.is_too_full_for(&draft) {
                 take(std::mem::replace(&mut builder, PartBuilder::new(layout)).finish())?;
             }
+            builder.add(draft);
         }
         batches = next?;
     }

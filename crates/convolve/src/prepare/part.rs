@@ -2,6 +2,7 @@ use rustc_hash::FxHashMap;
 
 use super::chunk::{Chunk, Draft};
 use super::{Layout, Side, push};
+use crate::kernel::Place;
 use crate::{Point, Q2};
 
 /// A part ends with the chunk that takes it past one of these.
@@ -35,7 +36,7 @@ pub(crate) struct Node {
     pub(crate) users: u32,
 }
 
-/// What gives a block its factor.
+/// What gives a run its factor.
 #[derive(Debug)]
 pub(crate) struct Coupling {
     pub(crate) order: usize,
@@ -59,6 +60,12 @@ pub(crate) struct Part {
 }
 
 impl Part {
+    /// For tables that have a row for each node of a side.
+    pub(crate) fn places(&self) -> [Vec<Place>; 2] {
+        let place = |(row, node): (usize, &Node)| Place { row, inverse_x: node.point.x.recip() };
+        self.nodes.each_ref().map(|nodes| nodes.iter().enumerate().map(place).collect())
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         let nodes = self.nodes.iter().map(|nodes| size_of_val(&nodes[..]));
         self.chunks.iter().map(Chunk::bytes).chain(nodes).sum::<usize>()
@@ -103,8 +110,8 @@ impl<'a> PartBuilder<'a> {
         }
         let couplings: Vec<u32> =
             couplings.into_iter().map(|(order, mu_r2)| self.coupling(order, mu_r2)).collect();
-        for block in &mut chunk.blocks {
-            block.coupling = couplings[block.coupling as usize];
+        for panel in &mut chunk.panels.list {
+            panel.couplings = panel.couplings.map(|own| couplings[usize::from(own)] as u16);
         }
 
         let sides: Vec<Side> = self.layout.sides().collect();
@@ -147,10 +154,12 @@ impl<'a> PartBuilder<'a> {
         })
     }
 
-    pub(super) fn is_full(&self) -> bool {
-        let points =
-            self.part.nodes.iter().map(Vec::len).sum::<usize>().max(self.part.couplings.len());
-        points > MAX_POINTS || self.bytes > MAX_BYTES
+    /// Never if the part is empty.
+    pub(super) fn is_too_full_for(&self, draft: &Draft) -> bool {
+        // A panel holds its couplings as `u16`.
+        self.part.couplings.len() + draft.couplings.len() > 1 << 16
+            || self.part.nodes.iter().map(Vec::len).sum::<usize>() > MAX_POINTS
+            || self.bytes > MAX_BYTES
     }
 
     pub(super) fn finish(mut self) -> Part {

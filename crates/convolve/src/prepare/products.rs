@@ -9,35 +9,42 @@ use crate::Pid;
 /// A linear combination of one convolution's flavours, by their positions in the layout.
 type Combination = Vec<(usize, f64)>;
 
-/// A factor times one combination for each convolution.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Product {
-    pub(crate) factor: f64,
-    pub(crate) combinations: Vec<Combination>,
+/// One combination for each convolution.
+pub(crate) type Product = Vec<Combination>;
+
+/// A product with a factor taken out.
+#[derive(Clone)]
+struct Scaled {
+    factor: f64,
+    combinations: Product,
 }
 
-/// The products in a [`Bundle`].
-pub(crate) const BUNDLED: usize = 8;
+/// The most products in a [`Bundle`]: the lanes of the widest vector.
+const BUNDLED: usize = 8;
 
-/// Products side by side. For each convolution: flavours, each with its coefficient in each product.
-pub(crate) type Bundle = Vec<Vec<(usize, [f64; BUNDLED])>>;
+/// Products side by side.
+#[derive(Debug)]
+pub(crate) struct Bundle {
+    pub(crate) products: usize,
+    /// For each convolution: flavours, each with its coefficient in each product.
+    pub(crate) flavours: Vec<Vec<(usize, [f64; BUNDLED])>>,
+}
 
-/// The same products in bundles, or none if there is only one.
 pub(super) fn bundle(products: &[Product]) -> Vec<Bundle> {
     let along = |products: &[Product], axis: usize| {
         let mut flavours = BTreeMap::new();
         for (lane, product) in products.iter().enumerate() {
-            for &(flavour, by) in &product.combinations[axis] {
-                let factor = if axis == 0 { product.factor } else { 1.0 };
-                flavours.entry(flavour).or_insert([0.0; BUNDLED])[lane] = factor * by;
+            for &(flavour, by) in &product[axis] {
+                flavours.entry(flavour).or_insert([0.0; BUNDLED])[lane] = by;
             }
         }
         Vec::from_iter(flavours)
     };
-    let bundles = products.chunks(BUNDLED).filter(|_| products.len() > 1);
-    bundles
-        .map(|own| (0..own[0].combinations.len()).map(|axis| along(own, axis)).collect())
-        .collect()
+    let bundle = |own: &[Product]| Bundle {
+        products: own.len(),
+        flavours: (0..own[0].len()).map(|axis| along(own, axis)).collect(),
+    };
+    products.chunks(BUNDLED).map(bundle).collect()
 }
 
 /// Few products, though not always the fewest, whose sum is the channel.
@@ -46,21 +53,26 @@ pub(super) fn factorise(channel: &Channel, flavours: &[Vec<Pid>]) -> Vec<Product
         let single = |(pid, known): (&Pid, &Vec<Pid>)| {
             vec![(known.partition_point(|other| other < pid), 1.0)]
         };
-        Product {
+        Scaled {
             factor: term.factor,
             combinations: term.pids.iter().zip(flavours).map(single).collect(),
         }
     };
-    let terms: Vec<Product> = channel.terms.iter().map(product).collect();
+    let terms: Vec<Scaled> = channel.terms.iter().map(product).collect();
     let forwards = (0..flavours.len()).fold(terms.clone(), join_along);
     let backwards = (0..flavours.len()).rev().fold(terms, join_along);
-    if backwards.len() < forwards.len() { backwards } else { forwards }
+    let fewest = if backwards.len() < forwards.len() { backwards } else { forwards };
+    let absorb = |Scaled { factor, mut combinations }| {
+        combinations[0].iter_mut().for_each(|(_, by)| *by *= factor);
+        combinations
+    };
+    fewest.into_iter().map(absorb).collect()
 }
 
 /// Adds up the products that differ only in the combination of one convolution.
-fn join_along(products: Vec<Product>, axis: usize) -> Vec<Product> {
+fn join_along(products: Vec<Scaled>, axis: usize) -> Vec<Scaled> {
     let mut groups = BTreeMap::new();
-    for Product { factor, mut combinations } in products {
+    for Scaled { factor, mut combinations } in products {
         let own = std::mem::take(&mut combinations[axis]);
         let bits = |combination: &Combination| {
             combination.iter().map(|&(flavour, by)| (flavour, by.to_bits())).collect()
@@ -78,7 +90,7 @@ fn join_along(products: Vec<Product>, axis: usize) -> Vec<Product> {
             let factor = sum.values().copied().max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
             combinations[axis] =
                 sum.into_iter().map(|(flavour, by)| (flavour, by / factor)).collect();
-            Some(Product { factor, combinations })
+            Some(Scaled { factor, combinations })
         },
     );
     joined.collect()
@@ -98,9 +110,9 @@ mod tests {
         };
         // (d + 2u)(3d − 6u)
         let outer = channel(&[(3.0, [1, 1]), (-6.0, [1, 2]), (6.0, [2, 1]), (-12.0, [2, 2])]);
-        let combinations = vec![vec![(0, 0.5), (1, 1.0)], vec![(0, -0.5), (1, 1.0)]];
-        assert_eq!(factorise(&outer, &flavours), [Product { factor: -12.0, combinations }]);
+        let combinations = vec![vec![(0, -6.0), (1, -12.0)], vec![(0, -0.5), (1, 1.0)]];
+        assert_eq!(factorise(&outer, &flavours), [combinations]);
         assert_eq!(factorise(&channel(&[(1.0, [1, 2]), (1.0, [2, 1])]), &flavours).len(), 2);
-        assert_eq!(factorise(&channel(&[(1.0, [1, 2]), (-1.0, [1, 2])]), &flavours), []);
+        assert!(factorise(&channel(&[(1.0, [1, 2]), (-1.0, [1, 2])]), &flavours).is_empty());
     }
 }

@@ -96,7 +96,8 @@ pub(super) fn find<'a>(
                     push(&mut draft.chunk.slots, bin * layout.groups + group)
                 });
                 draft.scales.push(scales);
-                push(&mut draft.chunk.sheets, Sheet { slot, channel: channel as u32, blocks: 0..0 })
+                let sheet = Sheet { slot, channel: channel as u32, panels: 0..0, first_weight: 0 };
+                push(&mut draft.chunk.sheets, sheet)
             });
             let coupling = *couplings
                 .entry((order, mu_r2.to_bits()))
@@ -105,6 +106,8 @@ pub(super) fn find<'a>(
         }
         pieces.push(Piece { x: entries.x_columns().collect(), weights: entries.weights(), bounds });
     }
-    stretches.sort_by_key(|stretch| (stretch.sheet, stretch.coupling));
+    // Sheets of one scale stand together, so that the kernel finds their densities in its cache.
+    let scales = |stretch: &Stretch| draft.scales[stretch.sheet as usize].map(f64::to_bits);
+    stretches.sort_by_key(|stretch| (scales(stretch), stretch.sheet));
     Ok((pieces, stretches))
 }

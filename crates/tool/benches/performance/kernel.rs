@@ -7,6 +7,7 @@ use partongrid_convolve::{
     ScaleFactors,
 };
 use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
 
 use crate::Setting;
 use crate::measure::{Figures, race};
@@ -85,19 +86,29 @@ pub(crate) fn run(setting: &Setting) {
         let xf = vec![0.5; proton.points.len() * proton.partons.len() * MEMBERS];
         let alphas = vec![0.1; fit.alphas_scales().len() * MEMBERS];
         let mut predictions = vec![0.0; fit.bins().len() * MEMBERS];
+        let needed = grid.multiply_adds();
         let [ours, limit] =
             race([&mut || fit.predict(&[&xf], &alphas, &mut predictions).unwrap(), &mut || {
-                arch.dispatch(MultiplyAdd(entries * MEMBERS))
+                arch.dispatch(MultiplyAdd(needed * MEMBERS))
             }]);
         add("128 members, ns an entry", 1e9 * ours / entries as f64);
+        add("multiply-adds an entry", needed as f64 / entries as f64);
         add("over multiplying", ours / limit);
 
         let inputs: Vec<_> = setting.members.iter().map(Inputs::new).collect();
         let [one, two] =
             [1, 2].map(|count| rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap());
-        let convolve = || grid.convolve(&inputs, &Options::new()).unwrap();
-        let [one, two] = race([&mut || one.install(convolve), &mut || two.install(convolve)]);
+        let convolve = || drop(grid.convolve(&inputs, &Options::new()).unwrap());
+        // Work that shares nothing, to show what the host gives a second thread just now.
+        let multiply = || (0..16).into_par_iter().for_each(|_| arch.dispatch(MultiplyAdd(1 << 25)));
+        let [one, two, one_apart, two_apart] = race([
+            &mut || one.install(convolve),
+            &mut || two.install(convolve),
+            &mut || one.install(multiply),
+            &mut || two.install(multiply),
+        ]);
         add("two threads", one / two);
+        add("two threads, at best", one_apart / two_apart);
     }
     figures.print();
 }
