@@ -1,13 +1,19 @@
 //! The x nodes along one axis of a sheet.
 
 /// The ascending union of ascending pieces, most of which repeat what is there already.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Axis {
     /// Past the `settled` ones, they are in any order and may repeat.
     nodes: Vec<f64>,
     settled: usize,
-    /// The position found last. The next is nearly always that or a neighbour.
-    guess: usize,
+    /// Where a value was last found, by its hash. Most are looked for many times.
+    guesses: [u16; 512],
+}
+
+impl Default for Axis {
+    fn default() -> Self {
+        Self { nodes: Vec::new(), settled: 0, guesses: [0; _] }
+    }
 }
 
 impl Axis {
@@ -24,10 +30,16 @@ impl Axis {
     #[inline]
     pub(super) fn position(&mut self, value: f64) -> usize {
         let nodes = &self.nodes[..self.settled];
-        let near = [self.guess + 1, self.guess, self.guess.wrapping_sub(1)];
-        let found = near.into_iter().find(|&at| nodes.get(at) == Some(&value));
-        self.guess = found.unwrap_or_else(|| nodes.partition_point(|&node| node < value));
-        self.guess
+        let guess =
+            &mut self.guesses[(value.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 55) as usize];
+        if nodes.get(usize::from(*guess)).is_some_and(|node| node.to_bits() == value.to_bits()) {
+            return usize::from(*guess);
+        }
+        // New values mostly come in ascending order.
+        let is_past = nodes.last().is_none_or(|&last| last < value);
+        let found = if is_past { nodes.len() } else { nodes.partition_point(|&node| node < value) };
+        *guess = found as u16;
+        found
     }
 
     #[inline]
@@ -37,11 +49,12 @@ impl Axis {
             nodes.iter().zip(piece).fold(0, |bits, (a, b)| bits | (a.to_bits() ^ b.to_bits())) == 0
         };
         if !self.nodes[start..self.settled].get(..piece.len()).is_some_and(is_same) {
-            self.add(piece);
+            self.add(piece, start);
         }
     }
 
-    fn add(&mut self, piece: &[f64]) {
+    /// The first value belongs `at`.
+    fn add(&mut self, piece: &[f64], mut at: usize) {
         /// Into more nodes than this, new ones are sorted many at a time.
         const SHORT: usize = 256;
         if self.nodes.len() >= SHORT {
@@ -52,7 +65,7 @@ impl Axis {
             return;
         }
         for &value in piece {
-            let at = self.position(value);
+            at += self.nodes[at..].iter().take_while(|&&node| node < value).count();
             if self.nodes.get(at) != Some(&value) {
                 self.nodes.insert(at, value);
                 self.settled += 1;

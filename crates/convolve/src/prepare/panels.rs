@@ -4,6 +4,7 @@
 //! four runs side by side, padded with zeros to the same nodes. The kernel then loads each density
 //! once for all four, and meets a quarter as many ends of loops, which no processor predicts.
 
+use std::mem::replace;
 use std::ops::Range;
 
 use partongrid_format::Order;
@@ -46,29 +47,32 @@ impl Panels {
     }
 }
 
-struct Run {
+struct Run<'a> {
     coupling: u32,
     nodes: Range<usize>,
-    first_weight: usize,
+    /// One for each node; or, if there are gaps, for each of the next `places`.
+    weights: &'a [f64],
+    first_place: usize,
 }
 
 /// The runs of one sheet, on their way into panels.
 #[derive(Default)]
-pub(super) struct Runs {
-    list: Vec<Run>,
+pub(super) struct Runs<'a> {
+    list: Vec<Run<'a>>,
     /// Each ends in a position in `list`. Sorted, they bring together the runs of like nodes, and
     /// those whose logarithms vanish together.
     keys: Vec<u64>,
     outer: Vec<u16>,
-    weights: Vec<f64>,
+    /// The nodes of the runs that have gaps.
+    places: Vec<u16>,
 }
 
-impl Runs {
+impl<'a> Runs<'a> {
     /// Adds a segment, whose nodes are on the `axes`.
     #[inline]
     pub(super) fn add(
         &mut self,
-        piece: &Piece<'_>,
+        piece: &Piece<'a>,
         rows: Range<usize>,
         (coupling, order): (u32, Order),
         axes: &mut [Axis],
@@ -78,13 +82,14 @@ impl Runs {
         let logs = [order.log_xia, order.log_xif, order.log_xir]
             .into_iter()
             .fold(0, |bits, power| bits << 1 | usize::from(power > 0));
-        let mut end_run = |runs: &mut Self, nodes: Range<usize>| {
+        let mut end_run = |runs: &mut Self, nodes: Range<usize>, weights: &'a [f64]| {
             for (axis, column) in outer.iter_mut().zip(&piece.x) {
                 runs.outer.push(axis.position(column[rows.start]) as u16);
             }
             let key = [logs, nodes.start, nodes.len(), runs.list.len()];
             runs.keys.push(key.into_iter().fold(0, |key, part| key << 16 | part as u64));
-            runs.list.push(Run { coupling, first_weight: runs.weights.len() - nodes.len(), nodes });
+            let first_place = runs.places.len().saturating_sub(weights.len());
+            runs.list.push(Run { coupling, nodes, weights, first_place });
         };
 
         let first = axis.position(values[0]);
@@ -92,20 +97,22 @@ impl Runs {
         if axis.nodes()[first + values.len() - 1] == values[values.len() - 1]
             && values.len() <= LONGEST
         {
-            self.weights.extend_from_slice(weights);
-            return end_run(self, first..first + values.len());
+            return end_run(self, first..first + values.len(), weights);
         }
-        let mut nodes = first..first;
-        for (&value, &weight) in values.iter().zip(weights) {
+        let (mut nodes, mut start) = (first..first, 0);
+        for (row, &value) in values.iter().enumerate() {
             let node = axis.position(value);
             if node - nodes.end > MAX_GAP || node - nodes.start >= LONGEST {
-                end_run(self, std::mem::replace(&mut nodes, node..node));
+                end_run(
+                    self,
+                    replace(&mut nodes, node..node),
+                    &weights[replace(&mut start, row)..row],
+                );
             }
-            self.weights.resize(self.weights.len() + node - nodes.end, 0.0);
-            self.weights.push(weight);
+            self.places.push(node as u16);
             nodes.end = node + 1;
         }
-        end_run(self, nodes);
+        end_run(self, nodes, &weights[start..]);
     }
 
     /// Leaves no run behind.
@@ -137,14 +144,20 @@ impl Runs {
             let first_weight = panels.weights.len();
             panels.weights.resize(first_weight + nodes.len(), [0.0; RUNS]);
             for (at, run) in runs.into_iter().take(count).map(|run| &self.list[run]).enumerate() {
-                let out = &mut panels.weights[first_weight + run.nodes.start - nodes.start..];
-                let weights = &self.weights[run.first_weight..][..run.nodes.len()];
-                out.iter_mut().zip(weights).for_each(|(out, &weight)| out[at] = weight);
+                let out = &mut panels.weights[first_weight..];
+                if run.weights.len() == run.nodes.len() {
+                    let out = out[run.nodes.start - nodes.start..].iter_mut();
+                    out.zip(run.weights).for_each(|(out, &weight)| out[at] = weight);
+                } else {
+                    for (&node, &weight) in self.places[run.first_place..].iter().zip(run.weights) {
+                        out[usize::from(node) - nodes.start][at] = weight;
+                    }
+                }
             }
         }
         self.list.clear();
         self.keys.clear();
         self.outer.clear();
-        self.weights.clear();
+        self.places.clear();
     }
 }

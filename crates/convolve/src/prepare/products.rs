@@ -1,5 +1,6 @@
 //! Factorises a channel: u·g + d·g + s·g is (u + d + s)·g, one pass over the weights, not three.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use partongrid_format::Channel;
@@ -70,30 +71,35 @@ pub(super) fn factorise(channel: &Channel, flavours: &[Vec<Pid>]) -> Vec<Product
 }
 
 /// Adds up the products that differ only in the combination of one convolution.
-fn join_along(products: Vec<Scaled>, axis: usize) -> Vec<Scaled> {
-    let mut groups = BTreeMap::new();
-    for Scaled { factor, mut combinations } in products {
-        let own = std::mem::take(&mut combinations[axis]);
-        let bits = |combination: &Combination| {
-            combination.iter().map(|&(flavour, by)| (flavour, by.to_bits())).collect()
-        };
-        let key: Vec<Vec<(usize, u64)>> = combinations.iter().map(bits).collect();
-        let (_, sum) = groups.entry(key).or_insert((combinations, BTreeMap::new()));
-        for (flavour, by) in own {
-            *sum.entry(flavour).or_insert(0.0) += factor * by;
+fn join_along(mut products: Vec<Scaled>, axis: usize) -> Vec<Scaled> {
+    let compare = |a: &Scaled, b: &Scaled| {
+        let bits = |&(flavour, by): &(usize, f64)| (flavour, by.to_bits());
+        let pairs = a.combinations.iter().zip(&b.combinations).enumerate();
+        let mut others = pairs
+            .filter(|&(at, _)| at != axis)
+            .map(|(_, (a, b))| a.iter().map(bits).cmp(b.iter().map(bits)));
+        others.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+    };
+    products.sort_by(compare);
+    let join = |alike: &mut [Scaled]| {
+        let mut sum = Combination::new();
+        for Scaled { factor, combinations } in &*alike {
+            for &(flavour, by) in &combinations[axis] {
+                match sum.binary_search_by_key(&flavour, |own| own.0) {
+                    Ok(at) => sum[at].1 += factor * by,
+                    Err(at) => sum.insert(at, (flavour, factor * by)),
+                }
+            }
         }
-    }
-    let joined = groups.into_values().filter_map(
-        |(mut combinations, mut sum): (_, BTreeMap<usize, f64>)| {
-            sum.retain(|_, by| *by != 0.0);
-            // With the largest coefficient taken out, proportional combinations are equal.
-            let factor = sum.values().copied().max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
-            combinations[axis] =
-                sum.into_iter().map(|(flavour, by)| (flavour, by / factor)).collect();
-            Some(Scaled { factor, combinations })
-        },
-    );
-    joined.collect()
+        sum.retain(|&(_, by)| by != 0.0);
+        // With the largest coefficient taken out, proportional combinations are equal.
+        let factor = sum.iter().map(|own| own.1).max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+        sum.iter_mut().for_each(|(_, by)| *by /= factor);
+        let mut combinations = std::mem::take(&mut alike[0].combinations);
+        combinations[axis] = sum;
+        Some(Scaled { factor, combinations })
+    };
+    products.chunk_by_mut(|a, b| compare(a, b).is_eq()).filter_map(join).collect()
 }
 
 #[cfg(test)]

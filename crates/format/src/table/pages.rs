@@ -193,17 +193,28 @@ impl Indices {
                 self.start_run()?;
             }
             let (taken, mask) = (self.left.min(count - values.len()), (1_u64 << self.width) - 1);
-            let mut value = |bit: usize| {
-                let word =
-                    self.bytes[bit / 8..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word));
-                let index = (word >> (bit % 8) & mask) as usize;
-                highest = highest.max(index);
-                dictionary[index.min(last)]
+            let word = |place: usize| {
+                let bit = self.bit + place * self.step;
+                let bytes = self.bytes[bit / 8..].first_chunk();
+                bytes.map_or(0, |&bytes| u64::from_le_bytes(bytes)) >> (bit % 8)
+            };
+            let mut value = |word: u64| {
+                highest = highest.max((word & mask) as usize);
+                dictionary[((word & mask) as usize).min(last)]
             };
             if self.step == 0 {
-                values.resize(values.len() + taken, value(self.bit));
+                values.resize(values.len() + taken, value(word(0)));
             } else {
-                values.extend((0..taken).map(|place| value(self.bit + place * self.step)));
+                // One word holds eight narrow indices, wherever in its first byte they start.
+                let grouped = if self.width < 8 { taken - taken % 8 } else { 0 };
+                for mut word in (0..grouped).step_by(8).map(word) {
+                    let mut group = [dictionary[0]; 8];
+                    for own in &mut group {
+                        (*own, word) = (value(word), word >> self.width);
+                    }
+                    values.extend_from_slice(&group);
+                }
+                values.extend((grouped..taken).map(word).map(value));
             }
             (self.left, self.bit) = (self.left - taken, self.bit + taken * self.step);
         }
