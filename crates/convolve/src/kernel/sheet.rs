@@ -89,9 +89,9 @@ fn add_panels<S: Simd, const V: usize>(
         }
         for (choice, sum) in sums.iter_mut().enumerate() {
             let mut total = *sum;
-            for run in 0..RUNS {
-                let factor = factor(panel.couplings[run] as usize * factors.choices + choice);
-                total = mul_add(simd, by_run[run], factor, total);
+            for (&of_run, &couplings) in by_run.iter().zip(&panel.couplings) {
+                let factor = factor(couplings as usize * factors.choices + choice);
+                total = mul_add(simd, of_run, factor, total);
             }
             *sum = total;
         }
