@@ -42,6 +42,9 @@ def convolve(
     There is a set for each convolution. It describes the particle, not the antiparticle.
     """
     check_beams(grid.descriptor, sets)
+    factors = dict(zip(("renormalisation", "factorisation", "fragmentation"), xi, strict=True))
+    if any(factors[name] != 1 for name in grid.descriptor["scales"].get("fixed", [])):
+        warnings.warn("a scale is varied that is built into the weights [read-fixed]", stacklevel=2)
     bins = grid.tables["bins"].sort_by("bin_id")
     orders = grid.tables["orders"].sort_by("order_id")
     entries, lumi = grid.tables["entries"], grid.tables["lumi"]

@@ -44,9 +44,10 @@ def read_files(path: Path) -> dict[str, bytes]:
         names = [file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file()]
         return {name: (path / name).read_bytes() for name in names if belongs(name)}
     with zipfile.ZipFile(path) as archive:
-        names = [name for name in archive.namelist() if belongs(name) and not name.endswith("/")]
+        stored = {own.replace("\\", "/").removeprefix("./"): own for own in archive.namelist()}
+        names = [name for name in stored if name and belongs(name) and not name.endswith("/")]
         folder = "" if METADATA in names else min(names, default="").split("/")[0] + "/"
-        return {name.removeprefix(folder): archive.read(name) for name in names}
+        return {name.removeprefix(folder): archive.read(stored[name]) for name in names}
 
 
 def belongs(name: str) -> bool:

@@ -19,7 +19,7 @@ SELECT sha256(content) AS hash, filename[
 FROM read_blob(rtrim(grid, '/') || '/**');
 
 -- The keys of the descriptor that are needed here, as a struct.
--- Fails for another major version, for a feature, and for a hash that is not the seal's.
+-- Fails for another major version, for a feature, and for a broken seal.
 CREATE OR REPLACE TEMP MACRO descriptor(grid) AS (
     WITH metadata AS (SELECT key, value FROM grid_table(grid, 'metadata')),
     stored AS (SELECT value::JSON AS d FROM metadata WHERE key = 'partongrid'),
@@ -41,6 +41,14 @@ CREATE OR REPLACE TEMP MACRO descriptor(grid) AS (
     SELECT CASE
         WHEN (d ->> 'version') NOT LIKE '1.%' THEN error('another major version [version]')
         WHEN json_array_length(d -> 'requires') > 0 THEN error('unknown features [requires]')
+        WHEN EXISTS (
+            FROM json_each(d) AS other
+            WHERE other.key <> 'files' AND json_exists(other.value, '$."metadata.parquet"')
+        ) THEN error('the seal stands under another key [seal-key]')
+        WHEN json_type(d -> 'files') = 'OBJECT' AND EXISTS (
+            FROM file_hashes(grid) AS own ANTI JOIN seal USING (name) WHERE regexp_full_match(own.name,
+                '(bins|orders|lumi|entries|reference|data|data_errors|data_correlations)\.parquet')
+        ) THEN error('the seal leaves out a table [seal-table]')
         WHEN name IS NOT NULL THEN error(name || ' has changed since it was sealed [checksum]')
         ELSE from_json(d, '{
             "convolutions": [{"particle": "INTEGER", "kind": "VARCHAR", "polarised": "BOOLEAN"}],
@@ -48,7 +56,8 @@ CREATE OR REPLACE TEMP MACRO descriptor(grid) AS (
                 "count": "INTEGER",
                 "renormalisation": {"form": "VARCHAR", "columns": ["INTEGER"]},
                 "factorisation": {"form": "VARCHAR", "columns": ["INTEGER"]},
-                "fragmentation": {"form": "VARCHAR", "columns": ["INTEGER"]}
+                "fragmentation": {"form": "VARCHAR", "columns": ["INTEGER"]},
+                "fixed": ["VARCHAR"]
             },
             "labels": {
                 "observables": [{"name": "VARCHAR", "tex": "VARCHAR", "unit": "VARCHAR"}],

@@ -78,6 +78,7 @@ def by_gridtool(path, sets, xi=XI):
 
 def by_python(grid, model=BILINEAR, xi=XI):
     with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", ".*read-fixed")
         return convolve(grid, [model.sets[k] for k in ks(grid.descriptor)], model.alphas, xi)
 
 
@@ -105,7 +106,9 @@ def unpacked(path, folder):
     if path.is_dir():
         return path
     with zipfile.ZipFile(path) as archive:
-        archive.extractall(folder / path.stem)
+        for member in archive.infolist():
+            member.filename = member.filename.replace("\\", "/")
+            archive.extract(member, folder / path.stem)
     return next((folder / path.stem).rglob("metadata.parquet")).parent
 
 

@@ -1,5 +1,6 @@
 """The conformance suite: that it is complete, and that each implementation passes it."""
 
+import hashlib
 import json
 import os
 import re
@@ -146,3 +147,24 @@ def test_what_a_later_version_adds_is_kept(program, name, tmp_path):
     for table in TABLES:
         assert rows(found.tables[table]) == rows(expected.tables[table]), table
     assert found.other_files == expected.other_files
+
+
+RELEASE = ROOT / "testdata/release-1.0"
+
+
+@pytest.mark.parametrize("name", ["filled.pgrid", "edited.pgrid.zip", "tuples.pgrid.zip"])
+def test_a_grid_of_1_0_opens_whole(name, tmp_path):
+    gridtool("copy", RELEASE / name, tmp_path / name)
+    found, expected = read(tmp_path / name), read(RELEASE / name)
+    del expected.descriptor["files"]
+    assert_holds(found.descriptor, expected.descriptor)
+    assert found.other_files == expected.other_files
+    for table, stored in expected.tables.items():
+        assert rows(found.tables[table]) == rows(stored), table
+
+
+def test_frozen_files_are_unchanged():
+    listed = [line.split("  ") for line in (RELEASE / "SHA256SUMS").read_text().splitlines()]
+    assert len(listed) > 100
+    for digest, name in listed:
+        assert hashlib.sha256((RELEASE / name).read_bytes()).hexdigest() == digest, name

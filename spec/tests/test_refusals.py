@@ -31,7 +31,7 @@ def test_python_refuses_a_wrong_crc():
         read(SUITE / "invalid/container.pgrid.zip")
 
 
-@pytest.mark.parametrize("rule", ["version", "requires", "checksum"])
+@pytest.mark.parametrize("rule", ["version", "requires", "checksum", "seal-table", "seal-key"])
 def test_sql_refuses(rule, tmp_path):
     folder = unpacked(SUITE / f"invalid/{rule}.pgrid.zip", tmp_path)
     with pytest.raises(duckdb.Error, match=rf"\[{rule}\]"):
@@ -99,3 +99,10 @@ def test_sql_verifies_a_grid_however_its_path_is_written(start, monkeypatch):
     assert_close(values, predict(SUITE / "valid/folder.pgrid", [0, 1]))
     with pytest.raises(duckdb.Error, match="three factors"):
         by_sql(database(), f"{start}valid/folder.pgrid", [0, 1], (1, 2))
+
+
+def test_python_warns_if_a_fixed_scale_is_varied():
+    grid, sets = read(SUITE / "valid/fixed-scales.pgrid.zip"), BILINEAR.sets[:1] * 2
+    grid.descriptor["scales"]["fixed"] = ["factorisation"]
+    with pytest.warns(UserWarning, match="read-fixed"):
+        convolve(grid, sets, BILINEAR.alphas, (1, 2, 1))

@@ -252,6 +252,9 @@ def containers() -> Iterator[Case]:
         litter = {"__MACOSX/toy.pgrid/._bins.parquet": b"litter"}
         return zipped(inside | litter, zipfile.ZIP_DEFLATED)
 
+    def odd(source: Grid) -> bytes:
+        return zipped({f"./toy.pgrid\\{name}": content for name, content in sealed(source).items()})
+
     def count_rows(seal: dict[str, Any]) -> None:
         for name, rows in plain.tables.items():
             seal[f"{name}.parquet"]["rows"] = len(rows)
@@ -259,6 +262,7 @@ def containers() -> Iterator[Case]:
     plain = grid()
     yield Case("folder", "a folder", plain, suffix=".pgrid")
     yield Case("zip-deflated", "a deflated ZIP, one folder deep, with litter", plain, nested)
+    yield Case("zip-windows", "a ZIP whose names start with ./ and have backslashes", plain, odd)
     yield Case("unsealed", "no seal", plain, unsealed)
     yield Case("seal-rows", "a seal with rows", plain, lambda g: with_seal(sealed(g), count_rows))
 
@@ -298,6 +302,9 @@ def optional() -> Iterator[Case]:
     yield Case("measurement", "the three tables of a measurement", with_measurement(grid()))
     shows = "labels, the records of the interpolation and the fills, and entries off the nodes"
     yield Case("records", shows, with_reference(grid(**records())))
+    fixed = {"count": 1, "renormalisation": SINGLE, "factorisation": SINGLE}
+    shows = "a fixed scale, here one that no entry depends on"
+    yield Case("fixed-scales", shows, grid(scales=fixed | {"fixed": ["fragmentation"]}))
     keys = ("beams_folded", "interpolation", "fills", "weight_bits", "reference", "files")
     nulls: dict[str, Any] = dict.fromkeys(keys)
     yield Case("null-keys", "optional keys that are null", grid(**nulls), unsealed)

@@ -36,8 +36,8 @@ int main(int argc, char **argv) {
 
     partongrid_setup *setup;
     check(partongrid_setup_new(&setup));
-    check(partongrid_setup_add_convolution(setup, 2212, false, false));
-    check(partongrid_setup_add_convolution(setup, 2212, false, false));
+    check(partongrid_setup_add_convolution(setup, 2212, "pdf", false));
+    check(partongrid_setup_add_convolution(setup, 2212, "pdf", false));
     check(partongrid_setup_add_order(setup, 0, 2, 0, 0, 0));
     check(partongrid_setup_add_channel(setup, pids, 4, nullptr, 2));
     check(partongrid_setup_add_observable(setup, "Mll", "GeV", edges.data(), edges.size()));

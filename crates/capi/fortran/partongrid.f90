@@ -3,8 +3,9 @@
 ! Each procedure does what partongrid.h says of the function of its name, so ids count from 0. It
 ! prints its warnings. If it fails it stops the program with a message, unless it is given `status`.
 ! An object is a handle: assignment copies only that, and nothing but `delete` frees the object.
+! Pass optional arguments, and always `status`, by keyword: later versions may add others before them.
 
-!> The functions of partongrid.h, as they are.
+!> The functions of partongrid.h, for the module below alone: no part of the interface.
 module partongrid_c
   use, intrinsic :: iso_c_binding
   implicit none
@@ -16,7 +17,7 @@ module partongrid_c
   end type
 
   interface
-    integer(c_int) function partongrid_set_threads(threads) bind(c)
+    integer(c_int) function c_set_threads(threads) bind(c, name='partongrid_set_threads')
       import
       integer(c_size_t), value :: threads
     end function
@@ -38,12 +39,13 @@ module partongrid_c
       character(kind=c_char), intent(in) :: toml(*)
       type(c_ptr), intent(out) :: setup
     end function
-    integer(c_int) function partongrid_setup_add_convolution(setup, particle, fragmentation, &
-        polarised) bind(c)
+    integer(c_int) function partongrid_setup_add_convolution(setup, particle, kind, polarised) &
+        bind(c)
       import
       type(c_ptr), value :: setup
       integer(c_int32_t), value :: particle
-      logical(c_bool), value :: fragmentation, polarised
+      character(kind=c_char), intent(in) :: kind(*)
+      logical(c_bool), value :: polarised
     end function
     integer(c_int) function partongrid_setup_add_order(setup, alphas, alpha, log_xir, log_xif, &
         log_xia) bind(c)
@@ -166,12 +168,13 @@ module partongrid_c
       real(c_double), intent(out) :: factors(*)
     end function
     integer(c_int) function partongrid_grid_convolution(grid, convolution, particle, &
-        fragmentation, polarised) bind(c)
+        kind, polarised) bind(c)
       import
       type(c_ptr), value :: grid
       integer(c_size_t), value :: convolution
       integer(c_int32_t), intent(out) :: particle
-      logical(c_bool), intent(inout) :: fragmentation, polarised
+      type(c_ptr), intent(inout) :: kind
+      logical(c_bool), intent(inout) :: polarised
     end function
     integer(c_int) function partongrid_grid_key(grid, key, text) bind(c)
       import
@@ -282,11 +285,11 @@ module partongrid_c
       type(c_funptr), value :: alphas
       real(c_double), intent(out) :: values(*)
     end function
-    integer(c_int) function partongrid_grid_uncertainties(grid, sets, options, level, central, &
+    integer(c_int) function partongrid_grid_uncertainties(grid, sets, options, cl, central, &
         minus, plus, bin_count) bind(c)
       import
       type(c_ptr), value :: grid, sets, options
-      real(c_double), value :: level
+      real(c_double), value :: cl
       real(c_double), intent(out) :: central(*), minus(*), plus(*)
       integer(c_size_t), value :: bin_count
     end function
@@ -310,7 +313,7 @@ module partongrid_c
       import
       type(c_ptr), value :: options
     end subroutine
-    type(c_ptr) function partongrid_error() bind(c)
+    type(c_ptr) function c_error() bind(c, name='partongrid_error')
       import
     end function
     type(c_ptr) function partongrid_warnings() bind(c)
@@ -331,7 +334,7 @@ module partongrid
   use partongrid_c
   implicit none
   private
-  public :: partongrid_last_error, partongrid_use_threads, partongrid_xfx, partongrid_alphas
+  public :: partongrid_error, partongrid_set_threads, partongrid_xfx, partongrid_alphas
 
   integer, parameter, public :: partongrid_ok = 0
   integer, parameter, public :: partongrid_error_argument = 1
@@ -367,7 +370,7 @@ module partongrid
   end type
 
   type, public :: partongrid_setup
-    type(c_ptr) :: handle = c_null_ptr
+    type(c_ptr), private :: handle = c_null_ptr
   contains
     procedure :: new => setup_new
     procedure :: read => setup_read
@@ -383,7 +386,7 @@ module partongrid
   end type
 
   type, public :: partongrid_filler
-    type(c_ptr) :: handle = c_null_ptr
+    type(c_ptr), private :: handle = c_null_ptr
   contains
     procedure :: new => filler_new
     procedure :: fill => filler_fill
@@ -395,7 +398,7 @@ module partongrid
   end type
 
   type, public :: partongrid_grid
-    type(c_ptr) :: handle = c_null_ptr
+    type(c_ptr), private :: handle = c_null_ptr
   contains
     procedure :: read => grid_read
     procedure :: write => grid_write
@@ -419,14 +422,14 @@ module partongrid
   end type
 
   type, public :: partongrid_sets
-    type(c_ptr) :: handle = c_null_ptr
+    type(c_ptr), private :: handle = c_null_ptr
   contains
     procedure :: open => sets_open
     procedure :: delete => sets_delete
   end type
 
   type, public :: partongrid_options
-    type(c_ptr) :: handle = c_null_ptr
+    type(c_ptr), private :: handle = c_null_ptr
   contains
     procedure :: new => options_new
     procedure :: set_scale_factors => options_set_scale_factors
@@ -442,15 +445,15 @@ module partongrid
 contains
 
   !> Why the last call failed.
-  function partongrid_last_error() result(text)
+  function partongrid_error() result(text)
     character(:), allocatable :: text
-    text = fortran_text(partongrid_error())
+    text = fortran_text(c_error())
   end function
 
-  subroutine partongrid_use_threads(threads, status)
+  subroutine partongrid_set_threads(threads, status)
     integer, intent(in) :: threads
     integer, intent(out), optional :: status
-    call check(partongrid_set_threads(id(threads)), status)
+    call check(c_set_threads(id(threads)), status)
   end subroutine
 
   subroutine setup_new(self, status)
@@ -473,12 +476,17 @@ contains
     call check(partongrid_setup_parse(c_text(toml), self%handle), status)
   end subroutine
 
-  subroutine setup_add_convolution(self, particle, fragmentation, polarised, status)
+  !> `kind` is 'pdf' unless it is given.
+  subroutine setup_add_convolution(self, particle, kind, polarised, status)
     class(partongrid_setup), intent(in) :: self
     integer, intent(in) :: particle
-    logical, intent(in), optional :: fragmentation, polarised
+    character(*), intent(in), optional :: kind
+    logical, intent(in), optional :: polarised
     integer, intent(out), optional :: status
-    call check(partongrid_setup_add_convolution(self%handle, particle, flag(fragmentation), &
+    character(:), allocatable :: name
+    name = 'pdf'
+    if (present(kind)) name = kind
+    call check(partongrid_setup_add_convolution(self%handle, particle, c_text(name), &
         flag(polarised)), status)
   end subroutine
 
@@ -641,18 +649,22 @@ contains
         kind=c_size_t), factors, terms), status)
   end subroutine
 
-  subroutine grid_convolution(self, convolution, particle, fragmentation, polarised, status)
+  subroutine grid_convolution(self, convolution, particle, kind, polarised, status)
     class(partongrid_grid), intent(in) :: self
     integer, intent(in) :: convolution
     integer, intent(out) :: particle
-    logical, intent(out) :: fragmentation, polarised
+    character(:), allocatable, intent(out) :: kind
+    logical, intent(out) :: polarised
     integer, intent(out), optional :: status
-    logical(c_bool) :: flags(2)
-    flags = .false.
-    call check(partongrid_grid_convolution(self%handle, id(convolution), particle, flags(1), &
-        flags(2)), status)
-    fragmentation = flags(1)
-    polarised = flags(2)
+    type(c_ptr) :: name
+    logical(c_bool) :: found
+    name = c_null_ptr
+    found = .false.
+    call check(partongrid_grid_convolution(self%handle, id(convolution), particle, name, found), &
+        status)
+    kind = ''
+    if (c_associated(name)) kind = fortran_text(name)
+    polarised = found
   end subroutine
 
   !> `text` is left unallocated if there is no such key.
@@ -767,16 +779,16 @@ contains
         of_alphas, c_loc(own), handle_of(options), values, size(values, kind=c_size_t)), status)
   end subroutine
 
-  subroutine grid_uncertainties(self, sets, central, minus, plus, level, options, status)
+  subroutine grid_uncertainties(self, sets, central, minus, plus, cl, options, status)
     class(partongrid_grid), intent(in) :: self
     type(partongrid_sets), intent(in) :: sets
     real(c_double), intent(out) :: central(:), minus(:), plus(:)
-    real(c_double), intent(in), optional :: level
+    real(c_double), intent(in), optional :: cl
     type(partongrid_options), intent(in), optional :: options
     integer, intent(out), optional :: status
     real(c_double) :: percent
     percent = 0
-    if (present(level)) percent = level
+    if (present(cl)) percent = cl
     call check(partongrid_grid_uncertainties(self%handle, sets%handle, handle_of(options), &
         percent, central, minus, plus, id(min(size(central), size(minus), size(plus)))), &
         status)
@@ -889,7 +901,7 @@ contains
     if (present(status)) then
       status = found
     else if (found /= partongrid_ok) then
-      write (error_unit, '(2a)') 'partongrid: error: ', partongrid_last_error()
+      write (error_unit, '(2a)') 'partongrid: error: ', partongrid_error()
       stop 1, quiet=.true.
     end if
   end subroutine

@@ -132,11 +132,12 @@ enum partongrid_status partongrid_grid_convolve_functions(const struct partongri
                                                           size_t value_count);
 
 // The sets' central value and their errors in each selected bin, at the first scale choice. The
-// errors are absolute and not negative. `level` is in per cent, or 0 for one standard deviation.
+// errors are absolute and not negative. `cl` is the confidence level in per cent, or 0 for one
+// standard deviation.
 enum partongrid_status partongrid_grid_uncertainties(const struct partongrid_grid *grid,
                                                      const struct partongrid_sets *sets,
                                                      const struct partongrid_options *options,
-                                                     double level,
+                                                     double cl,
                                                      double *central,
                                                      double *minus,
                                                      double *plus,
@@ -272,11 +273,12 @@ enum partongrid_status partongrid_grid_channel(const struct partongrid_grid *gri
                                                double *factors,
                                                size_t term_count);
 
-// What a convolution, counted from 0, is with.
+// What a convolution, counted from 0, is with. `kind` becomes "pdf" or "fragmentation", a text that
+// lasts for good.
 enum partongrid_status partongrid_grid_convolution(const struct partongrid_grid *grid,
                                                    size_t convolution,
                                                    int32_t *particle,
-                                                   bool *fragmentation,
+                                                   const char **kind,
                                                    bool *polarised);
 
 // The text of a key of the metadata, or null if there is none. It lasts until the grid is changed.
@@ -296,10 +298,10 @@ enum partongrid_status partongrid_setup_parse(const char *toml, struct partongri
 // Frees it; null is passed over.
 void partongrid_setup_delete(struct partongrid_setup *setup);
 
-// Adds a convolution with the PDF, or the fragmentation function, of a particle such as 2212.
+// Adds a convolution for a particle such as 2212. `kind` is "pdf" or "fragmentation".
 enum partongrid_status partongrid_setup_add_convolution(struct partongrid_setup *setup,
                                                         int32_t particle,
-                                                        bool fragmentation,
+                                                        const char *kind,
                                                         bool polarised);
 
 // Adds an order, by its powers of αs, α, ln ξR², ln ξF² and ln ξA².

@@ -155,9 +155,11 @@ void pineappl_grid_delete_bins(struct pineappl_grid *grid, const size_t *bins, s
 // Adds `other` to `grid`, and frees it. Null is passed over.
 void pineappl_grid_merge_and_delete(struct pineappl_grid *grid, struct pineappl_grid *other);
 
-// Sets a key of the metadata. "initial_state_1" and "initial_state_2" also set the beams, and
-// "x1_label", "y_unit" and their like the labels.
-void pineappl_grid_set_key_value(struct pineappl_grid *grid, const char *key, const char *value);
+// Sets a key of the metadata. "initial_state_1", "convolution_particle_1" and "convolution_type_1"
+// also set the first beam, those with 2 the second, and "x1_label", "y_unit" and their like the labels.
+void pineappl_grid_set_key_value(struct pineappl_grid *grid,
+                                 const char *key,
+                                 const char *value);
 
 // Gives each bin a norm, and a lower and an upper edge in each of so many observables. Fills still
 // go by the edges that the grid was made with.

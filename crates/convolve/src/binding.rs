@@ -78,7 +78,7 @@ impl<'a> Binding<'a> {
                 })?;
 
             let mut column = |&pid: &Pid| {
-                let pid = if conjugate { pid.conjugate() } else { pid };
+                let pid = if conjugate { pid.conjugate_parton() } else { pid };
                 source.pids.iter().position(|&known| known == pid).unwrap_or_else(|| {
                     source.pids.push(pid);
                     source.pids.len() - 1

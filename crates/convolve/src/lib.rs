@@ -38,7 +38,7 @@
 //! let predictions = prepared.convolve(&inputs, &Options::new().scale_factors(band))?;
 //!
 //! assert_eq!(predictions.values().dim(), (members.len(), 7, grid.header().bins.len()));
-//! println!("{:?} with {:?}", predictions.central(0), predictions.envelope(0));
+//! println!("{:?} with {:?}", predictions.nominal(0), predictions.envelope(0));
 //! # Ok(())
 //! # }
 //! ```
@@ -69,6 +69,8 @@ use std::sync::Arc;
 
 use partongrid_format::{Header, Source};
 
+/// The version of `ndarray` that results come as.
+pub use ndarray;
 pub use partongrid_lhapdf::{ConfidenceLevel, Pid, Point, Q2, Uncertainty};
 
 pub use analysis::{
@@ -77,7 +79,7 @@ pub use analysis::{
 };
 pub use covariance::Covariance;
 pub use error::{Error, FunctionError};
-pub use fit::{Fit, Function};
+pub use fit::{Fit, FitFunction};
 pub use functions::{Coupling, CouplingFn, Density, DensityFn, Inputs, Properties};
 pub use options::{Options, OutOfRange};
 pub use predictions::{Envelope, Predictions};

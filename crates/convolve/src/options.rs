@@ -74,6 +74,7 @@ impl Options {
     }
 
     /// What a value is called, and its unit if that is known.
+    #[doc(hidden)]
     pub fn value_label(&self, header: &Header) -> Label {
         let named = |name: &str, unit| Label::new(Some(name.to_owned()), None, unit);
         match (self.asymmetry, self.integrated) {

@@ -39,7 +39,7 @@ impl Predictions {
     }
 
     /// Each bin at the first scale choice, for the inputs at `index`. Panics if there are none.
-    pub fn central(&self, index: usize) -> Vec<f64> {
+    pub fn nominal(&self, index: usize) -> Vec<f64> {
         self.values.slice(s![index, 0, ..]).to_vec()
     }
 

@@ -117,6 +117,7 @@ impl Sets {
     }
 
     /// The αs of those inputs.
+    #[doc(hidden)]
     pub fn coupling(&self) -> &dyn Coupling {
         &self.slots[self.alphas_from].member
     }
@@ -127,6 +128,7 @@ impl Sets {
     }
 
     /// Whether a set that is to be varied has more than one member.
+    #[doc(hidden)]
     pub fn has_uncertainty(&self) -> bool {
         !self.groups().is_empty()
     }

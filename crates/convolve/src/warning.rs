@@ -1,4 +1,4 @@
-use partongrid_format::Convolution;
+use partongrid_format::{Convolution, ScaleKind};
 
 use crate::Pid;
 use crate::error::list;
@@ -42,14 +42,22 @@ pub enum Warning {
         /// Some of `ξR`, `ξF` and `ξA`.
         factors: Vec<&'static str>,
     },
-    /// A scale was varied in a grid whose metadata shows it to be evolved to a fixed scale.
-    #[error("the grid is an FK table, whose scales are built in: varying them means nothing")]
-    FkTable,
+    /// Scales were varied that are built into the weights.
+    #[error(
+        "varying these scales means nothing, since they are built into the weights, as in an FK table: {}",
+        list(scales)
+    )]
+    #[non_exhaustive]
+    FixedScales {
+        /// The scales.
+        scales: Vec<ScaleKind>,
+    },
     /// Other scales were varied, but the fragmentation scale was not.
     #[error(
         "the band is incomplete: it does not vary the fragmentation scale, as 17 or 27 points do"
     )]
-    FragmentationScaleFixed,
+    #[non_exhaustive]
+    FragmentationNotVaried {},
     /// The beams were given different densities, and may have been folded.
     #[error(
         "the beams have different sets, {first} and {second}, but the grid does not say whether they were folded; if so, the result is wrong"

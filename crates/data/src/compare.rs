@@ -105,7 +105,7 @@ impl Compare {
         let points: BTreeMap<BinId, &DataPoint> =
             header.measurement.points.iter().map(|point| (point.bin, point)).collect();
         let compared =
-            ids.iter().zip(predictions.central(0)).enumerate().map(|(at, (&bin, value))| {
+            ids.iter().zip(predictions.nominal(0)).enumerate().map(|(at, (&bin, value))| {
                 let (data, error) = (points[&bin].value, covariance[[at, at]].sqrt());
                 ComparedBin {
                     bin,

@@ -22,8 +22,10 @@ pub enum Choice {
     Factor,
     /// [`Attach::normalised_to`](crate::Attach::normalised_to).
     NormalisedTo,
-    /// [`Attach::bare_errors`](crate::Attach::bare_errors).
-    BareErrors,
+    /// [`Attach::errors`](crate::Attach::errors).
+    Errors,
+    /// [`Attach::breakdown_errors`](crate::Attach::breakdown_errors).
+    BreakdownErrors,
     /// [`Attach::replace`](crate::Attach::replace).
     Replace,
 }

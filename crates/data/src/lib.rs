@@ -26,7 +26,7 @@ mod error;
 mod hepdata;
 mod units;
 
-pub use attach::{Attach, Attached, BareErrors, Values};
+pub use attach::{Attach, Attached, Errors, Values};
 pub use compare::{Compare, ComparedBin, Comparison};
 pub use covariance::Treatment;
 pub use error::{Choice, Error, Warning};

@@ -104,6 +104,16 @@ pub(crate) fn factor(from: &str, to: &str) -> Option<f64> {
     }
 }
 
+/// From a unit such as `pb^2` or `(fb/GeV)^2` to the square of another.
+pub(crate) fn factor_of_square(from: &str, to: &str) -> Option<f64> {
+    let text = plain(from).replace(' ', "");
+    let root = text.strip_suffix("^2").and_then(|root| root.strip_prefix('(')?.strip_suffix(')'));
+    match root {
+        Some(root) => factor(root, to).map(|factor| factor * factor),
+        None => Unit::parse(from)?.factor_to(Unit::parse(to).map(|unit| unit.times(unit))?),
+    }
+}
+
 fn skeleton(name: &str) -> String {
     let name = plain(name).replace("\\sigma", "σ").replace("sigma", "σ").replace("sig", "σ");
     name.replace("\\frac1", "1/").replace("^-1", "⁻").replace(['\\', ' ', '(', ')', '^', '*'], "")

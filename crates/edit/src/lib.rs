@@ -9,7 +9,7 @@
 //! let mut merger = Merger::average();
 //! for path in ["testdata/drell-yan.pgrid", "testdata/drell-yan.pgrid"] {
 //!     let run = GridReader::open(path)?;
-//!     merger.add(path, run.header(), run.entries(), &Weight::ONE)?;
+//!     merger.add(path, &run, &Weight::ONE)?;
 //! }
 //! let (merged, _warnings) = merger.finish()?;
 //!
@@ -34,5 +34,6 @@ mod nodes;
 pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
 pub use editor::{Editor, LabelOf};
 pub use error::{Error, Warning};
+#[doc(hidden)]
 pub use files::{Listed, read_bins, read_list, read_reference};
 pub use merge::{Merged, Merger, Weight};

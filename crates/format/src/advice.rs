@@ -19,6 +19,7 @@ pub struct Advice {
 
 impl Advice {
     /// The stable id of each kind.
+    #[doc(hidden)]
     pub const IDS: &[&str] =
         &["no-units", "no-provenance", "no-checksums", "no-scale-logarithms", "refused-fills"];
 }
@@ -36,7 +37,7 @@ pub fn advice(header: &Header, files: Option<&[FileInfo]>) -> Vec<Advice> {
     let descriptor = &header.descriptor;
 
     let labels = &descriptor.labels;
-    let observables = (0..header.dimensions())
+    let observables = (0..header.observable_count())
         .map(|index| (format!("observable {}", index + 1), labels.observables.get(index)));
     let unstated = observables.chain([("the value".to_owned(), Some(&labels.value))]);
     let unstated: Vec<String> = unstated

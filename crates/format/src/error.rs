@@ -16,6 +16,9 @@ pub enum Error {
         /// The broken rules.
         findings: Vec<Finding>,
     },
+    /// A [`Source`](crate::Source) of the caller's own has failed.
+    #[error(transparent)]
+    Source(Box<dyn std::error::Error + Send + Sync>),
     /// Writing failed. What was at the path before is unchanged.
     #[error("cannot write {}: {cause}", path.display())]
     #[non_exhaustive]

@@ -46,9 +46,14 @@ mod seal;
 mod simd;
 mod source;
 mod table;
+mod text;
 mod writer;
 
+/// The version of `ndarray` that subgrids come as.
+pub use ndarray;
 pub use partongrid_units::{Pid, Q2};
+/// The version of Arrow that tables go in and out as.
+pub use {arrow_array, arrow_schema};
 
 pub use advice::{Advice, advice};
 pub use error::Error;
@@ -64,7 +69,7 @@ pub use model::ids::{BinId, ChannelId, OrderId, SubgridKey};
 pub use model::interpolation::{Axis, Interpolation, NodeMap};
 pub use model::measurement::{DataCorrelation, DataError, DataPoint, Dataset, Measurement};
 pub use model::order::Order;
-pub use model::scales::{Scale, ScaleForm, Scales};
+pub use model::scales::{Scale, ScaleForm, ScaleKind, Scales};
 pub use model::subgrid::Subgrid;
 pub use node_range::{NodeRange, node_ranges};
 pub use reader::{FileInfo, GridReader, validate};
@@ -88,4 +93,5 @@ pub mod internal {
     pub use crate::runs::run_bounds;
     pub use crate::simd::vectorised;
     pub use crate::table::parquet::read_any;
+    pub use crate::text::{decode as decode_text, read as read_text};
 }

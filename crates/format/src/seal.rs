@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use crate::container::blob::Blob;
@@ -20,10 +21,10 @@ struct Item {
     #[serde(skip_serializing_if = "Option::is_none")]
     rows: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    sha256: Option<String>,
+    sha256: Option<Value>,
     /// For the metadata alone, which cannot hold the hash of its own bytes.
     #[serde(skip_serializing_if = "Option::is_none")]
-    rows_sha256: Option<String>,
+    rows_sha256: Option<Value>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -32,8 +33,11 @@ pub(crate) struct Seal(BTreeMap<String, Item>);
 
 impl Seal {
     pub(crate) fn add(&mut self, name: &str, rows: Option<usize>, sha256: String) {
-        let item =
-            Item { rows: rows.map(|rows| rows as u64), sha256: Some(sha256), rows_sha256: None };
+        let item = Item {
+            rows: rows.map(|rows| rows as u64),
+            sha256: Some(sha256.into()),
+            rows_sha256: None,
+        };
         self.0.insert(name.to_owned(), item);
     }
 
@@ -44,7 +48,7 @@ impl Seal {
         let mut text_with = |digest: String| {
             self.0.insert(
                 METADATA.to_owned(),
-                Item { rows: count, sha256: None, rows_sha256: Some(digest) },
+                Item { rows: count, sha256: None, rows_sha256: Some(digest.into()) },
             );
             descriptor_text(&header.descriptor, &self)
         };
@@ -64,7 +68,9 @@ impl Seal {
                 METADATA => ("rows_sha256", &item.rows_sha256),
                 _ => ("sha256", &item.sha256),
             };
-            let Some(stated) = stated.as_deref().filter(|stated| is_digest(stated)) else {
+            let Some(stated) =
+                stated.as_ref().and_then(Value::as_str).filter(|stated| is_digest(stated))
+            else {
                 let message = format!(
                     "descriptor.files has no {key} of 64 lower-case hexadecimal digits for {name:?}"
                 );

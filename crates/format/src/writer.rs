@@ -33,6 +33,7 @@ impl WriteOptions {
     }
 
     /// Whether a grid that is already there is replaced.
+    #[doc(hidden)]
     pub fn overwrites(&self) -> bool {
         self.overwrite
     }
@@ -138,7 +139,10 @@ fn write_header(staging: &mut Staging, header: &Header, mut seal: Seal) -> io::R
         Table::ALL.into_iter().filter(|table| !matches!(table, Table::Metadata | Table::Entries))
     {
         let batch = header.table(table).map_err(io::Error::other)?;
-        if batch.num_rows() == 0 && !table.is_required() {
+        if batch.num_rows() == 0
+            && !table.is_required()
+            && !header.unknown_columns.contains_key(&table)
+        {
             continue;
         }
         seal.add(table.file_name(), Some(batch.num_rows()), write_table(staging, table, &batch)?);

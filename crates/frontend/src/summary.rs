@@ -42,6 +42,9 @@ pub fn summary(input: &Opened) -> Vec<(String, String)> {
             scales.iter().filter_map(|(name, scale)| Some(format!("{name} = {}", scale.as_ref()?))),
         ),
     );
+    if !descriptor.scales.fixed.is_empty() {
+        add("fixed scales", join(descriptor.scales.fixed.iter().map(ToString::to_string)));
+    }
     if descriptor.has_like_beams() {
         add(
             "beams folded",
@@ -54,7 +57,7 @@ pub fn summary(input: &Opened) -> Vec<(String, String)> {
     add(
         "observables",
         join(
-            (0..header.dimensions())
+            (0..header.observable_count())
                 .map(|index| describe(descriptor.labels.observables.get(index))),
         ),
     );

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use partongrid_convolve::{Analysis, OrderSelector, Sets};
-use partongrid_data::{Attach, BareErrors, Compare, DataTable};
+use partongrid_data::{Attach, Compare, DataTable, Errors};
 use partongrid_format::{Channel, Grid, GridReader, Header, Order, WriteOptions, validate};
 use partongrid_interp::{Filler, read_setup};
 use partongrid_lhapdf::{ConfidenceLevel, Pid, Q2, Set};
@@ -202,7 +202,7 @@ fn hepdata(bytes: &[u8]) -> bool {
         |bytes: &[u8]| with_files(&[("a.yaml", bytes)], |path| DataTable::read(path, None)).ok();
     let attach = || {
         let mut tables = bytes.split(|&byte| byte == BREAK).map(read);
-        let (main, mut attach) = (tables.next()??, Attach::new().bare_errors(BareErrors::Absolute));
+        let (main, mut attach) = (tables.next()??, Attach::new().errors(Errors::Absolute));
         if let Some(matrix) = tables.next() {
             drop(attach.clone().covariance("d", matrix.clone()?).apply(GRID.header(), &main));
             attach = attach.correlation("a", matrix?);

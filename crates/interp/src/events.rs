@@ -70,7 +70,7 @@ impl Mapping {
             position(IDS[1]).is_some() || header.orders.len() != 1,
             !all_channels && (position(IDS[2]).is_some() || header.channels.len() != 1),
         ];
-        let observables = if has_ids[0] { 0 } else { header.dimensions() };
+        let observables = if has_ids[0] { 0 } else { header.observable_count() };
 
         let ids = IDS
             .into_iter()

@@ -159,7 +159,7 @@ impl Filler {
                 &[][..],
             ),
             Place::Observables(values) => {
-                check_count("observables", values.len(), header.dimensions())?;
+                check_count("observables", values.len(), header.observable_count())?;
                 (self.finder.find(values)?, values)
             }
         };

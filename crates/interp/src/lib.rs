@@ -31,6 +31,7 @@ pub mod csv;
 mod error;
 mod events;
 mod filler;
+#[doc(hidden)]
 pub mod maps;
 mod propose;
 mod setup;
@@ -41,5 +42,7 @@ pub use axis::{default_axes, nodes};
 pub use error::Error;
 pub use events::Progress;
 pub use filler::{Event, Filler, Outcome};
-pub use propose::{interpolate, interpolate_exact, propose_axes};
+#[doc(hidden)]
+pub use propose::interpolate_exact;
+pub use propose::{interpolate, propose_axes};
 pub use setup::{parse_setup, read_setup};

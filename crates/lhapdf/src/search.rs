@@ -1,8 +1,8 @@
 //! Finds a set by path, name or LHAPDF id.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{env, fs};
 
 use crate::info::Info;
 use crate::{Error, Set, text};
@@ -19,16 +19,19 @@ impl SearchPath {
         Self { folders: folders.into_iter().map(Into::into).collect() }
     }
 
-    /// The folders on `LHAPDF_DATA_PATH`, then those on `LHAPATH`.
+    /// The folders on `LHAPDF_DATA_PATH`, then those on `LHAPATH`, then that of an LHAPDF whose
+    /// `lhapdf-config` is on `PATH`. As in LHAPDF, a list that ends in `::` leaves out the last.
     pub fn from_env() -> Self {
         let lists: Vec<_> =
-            ["LHAPDF_DATA_PATH", "LHAPATH"].into_iter().filter_map(std::env::var_os).collect();
-        Self::new(
-            lists
-                .iter()
-                .flat_map(std::env::split_paths)
-                .filter(|folder| !folder.as_os_str().is_empty()),
-        )
+            ["LHAPDF_DATA_PATH", "LHAPATH"].into_iter().filter_map(env::var_os).collect();
+        let is_closed = lists.iter().any(|list| list.as_encoded_bytes().ends_with(b"::"));
+        let installed = env::var_os("PATH").filter(|_| !is_closed).and_then(|list| {
+            let mut programs = env::split_paths(&list).map(|own| own.join("lhapdf-config"));
+            let program = programs.find_map(|program| program.canonicalize().ok())?;
+            Some(program.parent()?.parent()?.join("share/LHAPDF"))
+        });
+        let listed = lists.iter().flat_map(env::split_paths);
+        Self::new(listed.filter(|folder| !folder.as_os_str().is_empty()).chain(installed))
     }
 
     /// The set that `name` stands for, and the member if it names one.

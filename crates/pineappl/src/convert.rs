@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use partongrid_format::{
     Bin, BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Grid, Header, HeaderParts,
-    Interval, Label, Order, OrderId, Q2, SubgridKey, Term,
+    Interval, Label, Order, OrderId, Q2, ScaleKind, SubgridKey, Term,
 };
 
 use crate::{Fault, Import, Warning, partons};
@@ -104,6 +104,9 @@ impl Original {
         }
         // PineAPPL may have folded them, and keeps no record.
         descriptor.beams_folded = None;
+        if is_fk_table(&metadata) {
+            descriptor.scales.fixed.extend(ScaleKind::ALL);
+        }
 
         let text = |stem: &str, suffix: &str| metadata.get(&format!("{stem}_{suffix}")).cloned();
         let label = |stem: &str| {
@@ -144,6 +147,11 @@ impl Original {
         parts.metadata = metadata;
         Ok(Header::new(parts)?)
     }
+}
+
+/// By the keys that the programs which evolve a grid leave in it.
+pub(crate) fn is_fk_table(metadata: &BTreeMap<String, String>) -> bool {
+    ["fk_assumptions", "eko_version"].iter().any(|&key| metadata.contains_key(key))
 }
 
 /// Inserts under `key`, lengthened until it is free, and returns the key used.

@@ -14,6 +14,7 @@ use pineappl::packed_array::PackedArray;
 use pineappl::pids::PidBasis;
 use pineappl::subgrid::ImportSubgridV1;
 
+use crate::convert::is_fk_table;
 use crate::{Fault, Warning, survey};
 
 type Theirs = pineappl::grid::Grid;
@@ -94,6 +95,10 @@ pub(crate) fn convert(grid: &Grid) -> Result<(Theirs, Vec<Warning>), Fault> {
         (!header.measurement.points.is_empty(), "the data"),
         (unknown_columns || !header.unknown_files.is_empty(), "further columns and files"),
         (header.descriptor.beams_folded == Some(true), "the record that the beams are folded"),
+        (
+            !header.descriptor.scales.fixed.is_empty() && !is_fk_table(&header.metadata),
+            "the record of the scales that cannot be varied",
+        ),
     ];
     Ok((
         theirs,
@@ -116,7 +121,7 @@ fn empty(header: &Header, scales: &ScaleAxes) -> Result<(Theirs, Vec<f64>), Faul
     // The observable that PineAPPL fills by is the grid's own if it can be, and else the bin's number.
     let mut limits: Vec<f64> = header.bins.iter().map(|bin| bin.edges[0].low).collect();
     limits.extend(header.bins.last().map(|bin| bin.edges[0].high));
-    if header.dimensions() > 1
+    if header.observable_count() > 1
         || header
             .bins
             .iter()

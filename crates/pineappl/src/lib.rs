@@ -1,14 +1,18 @@
-//! Imports PineAPPL grids, of file version 0 or 1, compressed or not.
+//! Imports PineAPPL grids, of file version 0 or 1, and exports those of version 1.
 //!
-//! ```no_run
-//! use partongrid_format::WriteOptions;
+//! ```
+//! use partongrid_format::{Grid, WriteOptions};
+//! use partongrid_pineappl::{export, import};
 //!
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
-//! let import = partongrid_pineappl::import("DY.pineappl.lz4")?;
-//! for warning in &import.warnings {
-//!     eprintln!("{warning}");
-//! }
-//! import.grid.write("DY.pgrid", &WriteOptions::new())?;
+//! # std::env::set_current_dir("../..")?;
+//! # let folder = tempfile::tempdir()?;
+//! let (grid, path) = (Grid::read("testdata/drell-yan.pgrid")?, folder.path().join("DY.pineappl.lz4"));
+//! export(&grid, &path, &WriteOptions::new())?;
+//!
+//! let imported = import(&path)?;
+//! assert_eq!(imported.grid.header().bins, grid.header().bins);
+//! assert!(imported.warnings.is_empty());
 //! # Ok(())
 //! # }
 //! ```

@@ -21,7 +21,7 @@ pub(crate) struct Slice {
 pub(crate) fn slices(header: &Header, bins: &[BinId], plot: &Plot) -> Result<Vec<Slice>, Error> {
     let edges: Vec<&[Interval]> =
         bins.iter().map(|bin| &header.bins[bin.index()].edges[..]).collect();
-    let dimensions = header.dimensions();
+    let dimensions = header.observable_count();
     let along = match plot.along {
         Some(along) if along >= dimensions => {
             return Err(Error::Argument(format!("the grid has only {dimensions} observables")));
@@ -81,7 +81,7 @@ pub(crate) fn slices(header: &Header, bins: &[BinId], plot: &Plot) -> Result<Vec
 }
 
 fn unnamed(header: &Header, index: usize) -> String {
-    if header.dimensions() == 1 {
+    if header.observable_count() == 1 {
         "observable".to_owned()
     } else {
         format!("observable {}", index + 1)

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use numpy::IntoPyArray;
-use partongrid_data::{Attach, BareErrors, Choice, Compare, DataTable, Error, Values};
+use partongrid_data::{Attach, Choice, Compare, DataTable, Error, Errors, Values};
 use partongrid_format::{BinId, Source};
 use partongrid_frontend::{Failure, Kind};
 use pyo3::prelude::*;
@@ -25,6 +25,7 @@ pub(crate) struct Settings {
     factor: Option<f64>,
     normalised_to: Option<f64>,
     errors: Option<String>,
+    breakdown_errors: Option<String>,
     /// The breakdowns, the correlations and the covariances.
     further: [Vec<(String, PathBuf)>; 3],
     name: Option<String>,
@@ -42,7 +43,8 @@ fn failure(error: Error) -> Failure {
         Choice::Values => "values",
         Choice::Factor => "factor` or `normalised_to",
         Choice::NormalisedTo => "normalised_to",
-        Choice::BareErrors => "errors",
+        Choice::Errors => "errors",
+        Choice::BreakdownErrors => "breakdown_errors",
         _ => "replace",
     };
     match error {
@@ -71,12 +73,9 @@ impl Settings {
             .transpose()?
             .into_iter()
             .fold(attach, Attach::values);
-        attach = self
-            .errors
-            .map(|own| own.parse::<BareErrors>())
-            .transpose()?
-            .into_iter()
-            .fold(attach, Attach::bare_errors);
+        let kind = |text: Option<String>| text.map(|own| own.parse::<Errors>()).transpose();
+        attach = kind(self.errors)?.into_iter().fold(attach, Attach::errors);
+        attach = kind(self.breakdown_errors)?.into_iter().fold(attach, Attach::breakdown_errors);
         attach = self.factor.into_iter().fold(attach, Attach::factor);
         attach = self.normalised_to.into_iter().fold(attach, Attach::normalised_to);
         attach = self.column.into_iter().fold(attach, Attach::column);

@@ -42,7 +42,7 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
     Ok(match name {
         "shrink" => Box::new(Own::shrink),
         "split_channels" => Box::new(Own::split_channels),
-        "dedup_channels" => Box::new(Own::deduplicate_channels),
+        "dedup_channels" => Box::new(Own::dedup_channels),
         "absorb_factors" => Box::new(Own::absorb_factors),
         "fold_beams" => Box::new(Own::fold_beams),
         "delete_data" => Box::new(Own::delete_data),
@@ -71,7 +71,7 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
         "set_norms" => edit!(given, |own, norms: Vec<f64>| own.set_norms(&norms)),
         "scale_norms" => edit!(given, |own, factor: f64| own.scale_norms(factor)),
         "divide_norms" => {
-            edit!(given, |own, observable: usize| own.divide_norms_by_width(observable))
+            edit!(given, |own, observable: usize| own.divide_norms(observable))
         }
         "delete_orders" => {
             edit!(given, |own, orders: Vec<OrderName>| own.delete_orders(order_ids(own, &orders)?))

@@ -1,6 +1,5 @@
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArrayDyn};
 use partongrid_convolve::PreparedGrid;
-use partongrid_format::ConvolutionKind;
 use pyo3::prelude::*;
 
 use crate::choices::Choices;
@@ -39,14 +38,14 @@ impl Fit {
     }
 
     fn needs<'py>(&self, py: Python<'py>) -> Dict<'py> {
-        let function = |own: &partongrid_convolve::Function| {
+        let function = |own: &partongrid_convolve::FitFunction| {
             Ok(dict!(py,
                 particle: own.convolution.particle.get(),
-                fragmentation: own.convolution.kind == ConvolutionKind::Fragmentation,
+                kind: own.convolution.kind.name(),
                 polarised: own.convolution.polarised,
                 x: column(py, &own.points, |point| point.x),
                 q2: column(py, &own.points, |point| point.q2.get()),
-                partons: Vec::from_iter(own.partons.iter().map(|pid| pid.get())),
+                pids: Vec::from_iter(own.pids.iter().map(|pid| pid.get())),
             ))
         };
         Ok(dict!(py,

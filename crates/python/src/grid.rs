@@ -31,7 +31,7 @@ impl Grid {
 
     #[staticmethod]
     fn read_ignoring_seal(py: Python<'_>, path: PathBuf) -> Result<Self> {
-        detached(py, |_| Ok(GridReader::open_ignoring_seal(&path)?.into_grid()?.into()))
+        detached(py, |_| Ok(Self(Opened::Stored(Box::new(GridReader::open_ignoring_seal(&path)?)))))
     }
 
     fn write(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> Result<()> {

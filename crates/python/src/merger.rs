@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use partongrid_edit::Weight;
-use partongrid_format::{Source, WriteOptions};
+use partongrid_format::WriteOptions;
 use partongrid_frontend::{Opened, pineappl};
 use pyo3::prelude::*;
 
@@ -70,7 +70,7 @@ impl Merger {
                 Input::Grid(grid) => &grid.get().0,
                 Input::Path(path) => &Opened::open(path, warnings)?,
             };
-            Ok(merger.add(name, grid.header(), grid.batches(None), &weight)?)
+            Ok(merger.add(name, grid, &weight)?)
         })?;
         self.0 = Some(merger);
         Ok(())

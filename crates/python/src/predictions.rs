@@ -44,7 +44,7 @@ fn band_of<'py>(py: Python<'py>, found: &Predictions) -> Dict<'py> {
     let envelope = found.envelope(0);
     Ok(dict!(py,
         bins: bin_ids(py, found.bins()),
-        value: found.central(0).into_pyarray(py),
+        value: found.nominal(0).into_pyarray(py),
         minus: column(py, &envelope, |own| own.minus),
         plus: column(py, &envelope, |own| own.plus),
         symmetric: found.scale_errors(0).into_pyarray(py),
@@ -84,7 +84,7 @@ pub(crate) fn uncertainties<'py>(
     })?;
     Ok(dict!(py,
         bins: bin_ids(py, found.bins()),
-        value: found.prediction().central(0).into_pyarray(py),
+        value: found.prediction().nominal(0).into_pyarray(py),
         central: column(py, found.pdf(), |own| own.central),
         pdf_minus: column(py, found.pdf(), |own| own.minus),
         pdf_plus: column(py, found.pdf(), |own| own.plus),
@@ -129,6 +129,6 @@ pub(crate) fn breakdown<'py>(
         bins: bin_ids(py, total.bins()),
         parts: parts,
         values: values.index_axis_move(numpy::ndarray::Axis(0), 0).index_axis_move(numpy::ndarray::Axis(0), 0).to_pyarray(py),
-        total: total.central(0).into_pyarray(py),
+        total: total.nominal(0).into_pyarray(py),
     ))
 }

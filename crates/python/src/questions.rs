@@ -29,7 +29,7 @@ pub(crate) fn pulls<'py>(
         first: column(py, &found, |own| own.values[0]),
         second: column(py, &found, |own| own.values[1]),
         error: column(py, &found, |own| own.error),
-        pull: column(py, &found, |own| own.total),
+        pull: column(py, &found, |own| own.pull),
         channels: Vec::from_iter(channels),
     ))
 }
@@ -100,7 +100,7 @@ pub(crate) fn diff_predictions<'py>(
     let (diff, first, second) =
         (settings(given)?, first.1.analysis(&first.0)?, second.1.analysis(&second.0)?);
     let found = functions.run(py, |inputs, warnings| {
-        let found = diff.predictions([&first, &second], &inputs[0], by_order)?;
+        let found = diff.clone().by_order(by_order).predictions([&first, &second], &inputs[0])?;
         warnings.add(found.warnings);
         Ok(found.values)
     })?;

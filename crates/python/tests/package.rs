@@ -23,7 +23,7 @@ fn the_package_passes_its_tests() {
 
     let grid = Grid::read(repository("testdata/toy-nlo.pgrid")).unwrap();
     let sets = Sets::open(repository("testdata/ToyProton").to_str().unwrap()).unwrap();
-    let values = Analysis::new(&grid).convolve(&[sets.inputs()]).unwrap().central(0);
+    let values = Analysis::new(&grid).convolve(&[sets.inputs()]).unwrap().nominal(0);
     outside::pytest(&["crates/python/tests/python"], |command| {
         command.env("PYTHONPATH", folder.path()).env("VALUES_FROM_RUST", format!("{values:?}"));
     });

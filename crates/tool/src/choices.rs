@@ -198,7 +198,7 @@ impl Band {
                 predictions.scale_errors(index).iter().map(|&own| [own; 2]).collect()
             }
         };
-        let values = predictions.central(index).into_iter().zip(errors);
+        let values = predictions.nominal(index).into_iter().zip(errors);
         Some(values.map(|(value, [minus, plus])| [value, minus, plus]).collect())
     }
 }

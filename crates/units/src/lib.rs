@@ -87,6 +87,12 @@ impl Pid {
         })
     }
 
+    /// The parton that stands for this one in the antiparticle: only 21, 22, 23 and 25 stay.
+    #[doc(hidden)]
+    pub const fn conjugate_parton(self) -> Self {
+        if matches!(self.0, 21 | 22 | 23 | 25) { self } else { Self(self.0.wrapping_neg()) }
+    }
+
     /// The antiparticle.
     pub const fn conjugate(self) -> Self {
         let (baryon_digit, quark, antiquark) =

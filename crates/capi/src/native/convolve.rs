@@ -224,13 +224,14 @@ unsafe extern "C" fn partongrid_grid_convolve_functions(
 }
 
 /// The sets' central value and their errors in each selected bin, at the first scale choice. The
-/// errors are absolute and not negative. `level` is in per cent, or 0 for one standard deviation.
+/// errors are absolute and not negative. `cl` is the confidence level in per cent, or 0 for one
+/// standard deviation.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn partongrid_grid_uncertainties(
     grid: Option<&Grid>,
     sets: Option<&Sets>,
     options: Option<&Options>,
-    level: f64,
+    cl: f64,
     central: *mut f64,
     minus: *mut f64,
     plus: *mut f64,
@@ -240,14 +241,11 @@ unsafe extern "C" fn partongrid_grid_uncertainties(
         let (grid, sets, defaults) =
             (&given(grid, "grid")?.opened, &given(sets, "sets")?.0, Options::default());
         let Options { selection, inner } = options.unwrap_or(&defaults);
-        let level = if level == 0.0 {
-            ConfidenceLevel::ONE_SIGMA
-        } else {
-            ConfidenceLevel::from_percent(level)?
-        };
+        let cl =
+            if cl == 0.0 { ConfidenceLevel::ONE_SIGMA } else { ConfidenceLevel::from_percent(cl)? };
         let analysis =
             Analysis::new(grid).with_selection(selection.clone()).with_options(inner.clone());
-        let found = threads::run(|| Ok(analysis.uncertainties(sets, level)?))?;
+        let found = threads::run(|| Ok(analysis.uncertainties(sets, cl)?))?;
         warnings.add(found.warnings());
         write_all(central, bin_count, "central", found.pdf().iter().map(|own| own.central))?;
         write_all(minus, bin_count, "minus", found.pdf().iter().map(|own| own.minus))?;

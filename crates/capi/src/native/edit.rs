@@ -1,7 +1,7 @@
 use std::ffi::c_char;
 
 use partongrid_edit::{Editor, Merger, Weight};
-use partongrid_format::{OrderId, Source};
+use partongrid_format::OrderId;
 
 use super::grid::Grid;
 use super::status::{Status, guard};
@@ -40,7 +40,7 @@ unsafe extern "C" fn partongrid_grid_merge(
                 let name = format!("grids[{index}]");
                 let (grid, weight) =
                     (&given(grid.as_ref(), &name)?.opened, weights.map_or(1.0, |own| own[index]));
-                merger.add(&name, grid.header(), grid.batches(None), &Weight::All(weight))?;
+                merger.add(&name, grid, &Weight::All(weight))?;
             }
             let (grid, said) = merger.finish()?;
             warnings.add(said);

@@ -76,7 +76,7 @@ unsafe extern "C" fn partongrid_grid_count(
         };
         let found = match unsafe { text(what, "what") }? {
             "bins" => header.bins.len(),
-            "observables" => header.dimensions(),
+            "observables" => header.observable_count(),
             "orders" => header.orders.len(),
             "channels" => header.channels.len(),
             "convolutions" => header.descriptor.convolutions.len(),
@@ -161,19 +161,21 @@ unsafe extern "C" fn partongrid_grid_channel(
     })
 }
 
-/// What a convolution, counted from 0, is with.
+/// What a convolution, counted from 0, is with. `kind` becomes "pdf" or "fragmentation", a text that
+/// lasts for good.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn partongrid_grid_convolution(
     grid: Option<&Grid>,
     convolution: usize,
     particle: *mut i32,
-    fragmentation: *mut bool,
+    kind: *mut *const c_char,
     polarised: *mut bool,
 ) -> Status {
     guard(|_| unsafe {
         let own = item("convolution", &header(grid)?.descriptor.convolutions, convolution)?;
         write(particle, "particle", [own.particle.get()])?;
-        write(fragmentation, "fragmentation", [own.kind == ConvolutionKind::Fragmentation])?;
+        let name = if own.kind == ConvolutionKind::Pdf { c"pdf" } else { c"fragmentation" };
+        write(kind, "kind", [name.as_ptr()])?;
         write(polarised, "polarised", [own.polarised])
     })
 }

@@ -54,19 +54,19 @@ extern "C" fn partongrid_setup_delete(setup: Option<Box<Setup>>) {
     drop(setup);
 }
 
-/// Adds a convolution with the PDF, or the fragmentation function, of a particle such as 2212.
+/// Adds a convolution for a particle such as 2212. `kind` is "pdf" or "fragmentation".
 #[unsafe(no_mangle)]
-extern "C" fn partongrid_setup_add_convolution(
+unsafe extern "C" fn partongrid_setup_add_convolution(
     setup: Option<&mut Setup>,
     particle: i32,
-    fragmentation: bool,
+    kind: *const c_char,
     polarised: bool,
 ) -> Status {
     guard(|_| {
         let descriptor = &mut given(setup, "setup")?.parts.descriptor;
         let mut convolution = Convolution::pdf(Pid::new(particle)).with_polarised(polarised);
-        if fragmentation {
-            convolution.kind = ConvolutionKind::Fragmentation;
+        convolution.kind = unsafe { text(kind, "kind") }?.parse().map_err(Failure::argument)?;
+        if convolution.kind == ConvolutionKind::Fragmentation {
             descriptor.scales.fragmentation.get_or_insert(Scale::single(0));
         }
         descriptor.convolutions.push(convolution);

@@ -1,10 +1,10 @@
 use std::ffi::c_void;
 
 use partongrid_convolve::{Options, ScaleFactors, Selection};
-use partongrid_format::{ChannelId, OrderId};
+use partongrid_format::{ChannelId, OrderId, Source};
 
 use super::grid::Grid;
-use super::or_exit;
+use super::{beams, or_exit};
 use crate::functions::{self, Function};
 use crate::pointers::{Result, given, optional, write};
 
@@ -24,7 +24,7 @@ unsafe fn convolve(
     values: *mut f64,
 ) {
     or_exit("grid_convolve", |warnings| unsafe {
-        let grid = given(grid, "grid")?;
+        let grid = given(grid, "grid")?.whole()?;
         let (header, mut selection) = (grid.header(), Selection::all());
         let marked = |mask: &[bool]| Vec::from_iter((0..mask.len()).filter(|&id| mask[id]));
         if let Some(mask) = optional(orders, header.orders.len(), "orders")? {
@@ -33,7 +33,8 @@ unsafe fn convolve(
         if let Some(mask) = optional(channels, header.channels.len(), "channels")? {
             selection = selection.channels(marked(mask).into_iter().map(ChannelId::new));
         }
-        // The second function of a grid with one convolution would be that of a lepton.
+        // The function for a bare beam is never called.
+        let densities = &densities[beams::first(header).min(densities.len() - 1)..];
         let functions =
             densities.iter().zip(&header.descriptor.convolutions).map(|(&(particle, xfx), own)| {
                 Ok(Function {
@@ -42,12 +43,13 @@ unsafe fn convolve(
                     state,
                 })
             });
-        let options = Options::new().scale_factors([ScaleFactors::new(xi_r, xi_f, 1.0)?]);
+        // This API has one factor for PDFs and fragmentation functions.
+        let options = Options::new().scale_factors([ScaleFactors::new(xi_r, xi_f, xi_f)?]);
         let (functions, alphas) =
             (functions.collect::<Result<Vec<_>>>()?, alphas.map(|own| (own, state)));
-        let found = functions::convolve(&*grid.whole()?, &functions, alphas, &selection, &options)?;
+        let found = functions::convolve(&grid, &functions, alphas, &selection, &options)?;
         warnings.add(found.warnings());
-        write(values, "values", found.central(0))
+        write(values, "values", found.nominal(0))
     });
 }
 

@@ -5,8 +5,7 @@ use partongrid_format::{Bin, BinId, Interval, OrderId, Source};
 use partongrid_frontend::{Failure, Warnings, pineappl::adopt_label};
 
 use super::grid::{FILL_LIMITS, Grid};
-use super::keyval::{INITIAL_STATES, particle};
-use super::or_exit;
+use super::{beams, or_exit};
 use crate::pointers::{Result, array, free_text, given};
 
 /// Flags for `pineappl_grid_optimize_using`.
@@ -123,7 +122,7 @@ extern "C" fn pineappl_grid_optimize_using(grid: Option<&mut Grid>, flags: Gof) 
 #[unsafe(no_mangle)]
 extern "C" fn pineappl_grid_dedup_channels(grid: Option<&mut Grid>, ulps: i64) {
     let _ = ulps;
-    edit("grid_dedup_channels", grid, |editor| Ok(editor.deduplicate_channels()?));
+    edit("grid_dedup_channels", grid, |editor| Ok(editor.dedup_channels()?));
 }
 
 /// Makes each term a channel of its own.
@@ -168,11 +167,11 @@ unsafe extern "C" fn pineappl_grid_merge_and_delete(grid: *mut Grid, other: *mut
             return Err(Failure::argument("a grid cannot be merged into itself; merge a clone"));
         }
         let (grid, other) =
-            unsafe { (given(grid.as_mut(), "grid")?, Box::from_raw(other).whole()?) };
+            unsafe { (given(grid.as_mut(), "grid")?, Box::from_raw(other).filled()?) };
         grid.change(|grid| {
             let mut merger = Merger::sum();
-            for (name, own) in [("`grid`", grid as &dyn Source), ("`other`", &*other)] {
-                merger.add(name, own.header(), own.batches(None), &Weight::ONE)?;
+            for (name, own) in [("`grid`", grid as &dyn Source), ("`other`", &other)] {
+                merger.add(name, own, &Weight::ONE)?;
             }
             let (merged, said) = merger.finish()?;
             warnings.add(said);
@@ -187,8 +186,8 @@ unsafe extern "C" fn pineappl_grid_merge_and_delete(grid: *mut Grid, other: *mut
     });
 }
 
-/// Sets a key of the metadata. "initial_state_1" and "initial_state_2" also set the beams, and
-/// "x1_label", "y_unit" and their like the labels.
+/// Sets a key of the metadata. "initial_state_1", "convolution_particle_1" and "convolution_type_1"
+/// also set the first beam, those with 2 the second, and "x1_label", "y_unit" and their like the labels.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn pineappl_grid_set_key_value(
     grid: Option<&mut Grid>,
@@ -198,10 +197,7 @@ unsafe extern "C" fn pineappl_grid_set_key_value(
     or_exit("grid_set_key_value", |_| {
         let (key, value) = unsafe { (free_text(key, "key")?, free_text(value, "value")?) };
         given(grid, "grid")?.change_header(|parts| {
-            let mut beams = INITIAL_STATES.iter().zip(&mut parts.descriptor.convolutions);
-            if let Some((_, beam)) = beams.find(|(own, _)| **own == key) {
-                beam.particle = particle(&key, &value)?;
-            }
+            beams::adopt_key(parts, &key, &value)?;
             adopt_label(parts, &key, &value);
             parts.metadata.insert(key, value);
             Ok(())

@@ -10,7 +10,7 @@ use partongrid_interp::{Filler, default_axes, interpolate_exact};
 
 use super::keyval::Keyval;
 use super::lumi::Lumi;
-use super::or_exit;
+use super::{beams, or_exit};
 use crate::native::setup::order;
 use crate::pointers::{Result, array, given, path};
 
@@ -22,7 +22,7 @@ pub(super) const FILL_LIMITS: &str = "fill_limits";
 pub(crate) struct Grid {
     finished: partongrid_format::Grid,
     filler: Option<Filler>,
-    /// The two together.
+    /// The two together, without a bare beam.
     whole: OnceLock<Arc<Opened>>,
 }
 
@@ -67,10 +67,18 @@ impl Grid {
         Ok(Filler::new(&Header::new(parts)?)?)
     }
 
+    /// What is convolved and written.
     pub(super) fn whole(&self) -> Result<Arc<Opened>> {
         if let Some(whole) = self.whole.get() {
             return Ok(whole.clone());
         }
+        let grid = self.filled()?;
+        let grid = beams::without_bare(&grid)?.unwrap_or(grid);
+        Ok(self.whole.get_or_init(|| Arc::new(grid.into())).clone())
+    }
+
+    /// With all fills so far.
+    pub(super) fn filled(&self) -> Result<partongrid_format::Grid> {
         let mut grid = self.finished.clone();
         if let Some(filler) = self.filler.clone() {
             let mut parts = grid.header().clone().into_parts();
@@ -79,14 +87,14 @@ impl Grid {
             let entries = [grid.entries().clone(), filler.finish()?.entries().clone()];
             grid = partongrid_format::Grid::new(Header::new(parts)?, entries)?;
         }
-        Ok(self.whole.get_or_init(|| Arc::new(grid.into())).clone())
+        Ok(grid)
     }
 
     pub(super) fn change(
         &mut self,
         change: impl FnOnce(&partongrid_format::Grid) -> Result<partongrid_format::Grid>,
     ) -> Result {
-        let finished = change(&*self.whole()?.grid()?)?;
+        let finished = change(&self.filled()?)?;
         let has_other_bins = finished.header().bins.len() != self.header().bins.len();
         *self = *Self::new(finished);
         if has_other_bins {

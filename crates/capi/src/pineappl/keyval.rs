@@ -5,6 +5,7 @@ use partongrid_format::{Axis, Convolution, Descriptor, Pid, Scales};
 use partongrid_frontend::{Failure, Warnings};
 use partongrid_interp::default_axes;
 
+use super::beams::particle;
 use super::or_exit;
 use crate::pointers::{Result, for_c, free_text, given};
 
@@ -21,7 +22,7 @@ impl Keyval {
     pub(super) fn into_descriptor(mut self, warnings: &mut Warnings) -> Result<Descriptor> {
         let mut text =
             |key: &str| self.strings.remove(key).map(|text| text.to_string_lossy().into_owned());
-        let beams = INITIAL_STATES.map(|key| {
+        let beams = ["initial_state_1", "initial_state_2"].map(|key| {
             text(key).map_or(Ok(Pid::PROTON), |id| particle(key, &id)).map(Convolution::pdf)
         });
         let is_exact = match text("subgrid_type").as_deref() {
@@ -79,15 +80,6 @@ impl Keyval {
         axis.max = self.doubles.remove(max).unwrap_or(axis.max);
         Ok(())
     }
-}
-
-pub(super) const INITIAL_STATES: [&str; 2] = ["initial_state_1", "initial_state_2"];
-
-pub(super) fn particle(key: &str, id: &str) -> Result<Pid> {
-    id.trim()
-        .parse()
-        .map(Pid::new)
-        .map_err(|_| Failure::argument(format_args!("{key} is {id:?}, not a PDG id")))
 }
 
 unsafe fn get<T>(map: Option<&BTreeMap<String, T>>, key: *const c_char) -> Result<&T> {

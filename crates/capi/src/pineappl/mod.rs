@@ -1,6 +1,7 @@
 //! The functions of `pineappl_capi.h`. They have no way to report a failure, so one ends the
 //! program with a message, as it does in PineAPPL: to go on would lose events without a word.
 
+mod beams;
 mod convolve;
 #[allow(unreachable_pub, dead_code, reason = "only public constants get into the header")]
 mod edit;

@@ -4,9 +4,8 @@ use partongrid_format::{Header, Interval};
 use partongrid_frontend::Failure;
 
 use super::grid::Grid;
-use super::keyval::INITIAL_STATES;
 use super::lumi::Lumi;
-use super::or_exit;
+use super::{beams, or_exit};
 use crate::native::grid::item;
 use crate::pointers::{Result, for_c, free_text, given, write};
 
@@ -23,7 +22,7 @@ extern "C" fn pineappl_grid_bin_count(grid: Option<&Grid>) -> usize {
 /// The number of observables.
 #[unsafe(no_mangle)]
 extern "C" fn pineappl_grid_bin_dimensions(grid: Option<&Grid>) -> usize {
-    ask("grid_bin_dimensions", grid, |header| Ok(header.dimensions()))
+    ask("grid_bin_dimensions", grid, |header| Ok(header.observable_count()))
 }
 
 /// Writes the norm of each bin.
@@ -109,9 +108,7 @@ unsafe extern "C" fn pineappl_grid_key_value(
 ) -> *mut c_char {
     ask("grid_key_value", grid, |header| {
         let key = unsafe { free_text(key, "key") }?;
-        let mut beams = INITIAL_STATES.iter().zip(&header.descriptor.convolutions);
-        let particle =
-            beams.find(|(own, _)| **own == key).map(|(_, beam)| beam.particle.get().to_string());
+        let particle = beams::particle_of(header, &key).map(|particle| particle.to_string());
         Ok(for_c(particle.as_ref().or(header.metadata.get(&key)).map_or("", String::as_str))
             .into_raw())
     })

@@ -25,7 +25,7 @@ fn c_gives_the_digits_of_rust_from_the_shared_and_the_static_library() {
         };
         assert_eq!(desk.run("ldd a.out").stdout().contains("libpartongrid.so.1"), flags == FLAGS);
         let csv = desk.run(&format!("./a.out {TOYS}")).stdout();
-        assert_eq!(column(&csv, "value"), expected.prediction().central(0));
+        assert_eq!(column(&csv, "value"), expected.prediction().nominal(0));
         assert_eq!(
             column(&csv, "pdf_minus"),
             Vec::from_iter(expected.pdf().iter().map(|own| own.minus))
@@ -45,7 +45,7 @@ fn every_function_does_its_job_also_under_valgrind() {
     let outside = Grid::read(desk.path("outside.pgrid")).unwrap();
     assert_eq!(
         column(&csv, "value"),
-        Analysis::new(&outside).convolve(&[toys().1.inputs()]).unwrap().central(0)
+        Analysis::new(&outside).convolve(&[toys().1.inputs()]).unwrap().nominal(0)
     );
     if needs_programs(&["valgrind"]).is_some() {
         desk.run(&format!("rm -r a.* outside.pgrid && {VALGRIND} ./native $data/ToyProton"))
@@ -101,4 +101,12 @@ fn an_installed_pineappl_is_left_alone() {
     std::fs::write(&theirs, "Name: pineappl_capi\n").unwrap();
     assert_says(install(folder.path()).stderr, &["PineAPPL is installed here"]);
     assert_eq!(std::fs::read_to_string(theirs).unwrap(), "Name: pineappl_capi\n");
+}
+
+#[test]
+fn a_c_program_of_1_0_works() {
+    let build = format!("cc -std=c99 $data/release-1.0/programs/program.c {FLAGS} -lm");
+    let Some(desk) = Desk::build(&build) else { return };
+    let run = desk.run("./a.out $data/release-1.0/Flat");
+    assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
 }

@@ -143,6 +143,9 @@ fn the_other_functions_do_their_jobs_and_a_misuse_ends_the_program() {
             [Some("pt"), Some("pb")]
         );
     }
+    let dis = Opened::read(&desk.path("dis.pineappl"), &mut Warnings::default()).unwrap();
+    let polarised = partongrid_format::Convolution::pdf(Pid::PROTON).with_polarised(true);
+    assert_eq!(dis.header().descriptor.convolutions, [polarised]);
     for (misuse, said) in [
         ("null", "error: pineappl_grid_scale: `grid` is a null pointer"),
         ("channel", "error: pineappl_grid_fill: there is no channel 3"),

@@ -55,8 +55,8 @@ static partongrid_grid *example(void) {
     FAILS(ARGUMENT, "0 convolutions", partongrid_setup_add_channel(setup, quarks, 2, NULL, 1));
     FAILS(ARGUMENT, "", partongrid_filler_new(setup, &filler));
     HOLDS(filler == NULL);
-    OK(partongrid_setup_add_convolution(setup, 2212, false, false));
-    OK(partongrid_setup_add_convolution(setup, -2212, false, false));
+    OK(partongrid_setup_add_convolution(setup, 2212, "pdf", false));
+    OK(partongrid_setup_add_convolution(setup, -2212, "pdf", false));
     OK(partongrid_setup_add_order(setup, 0, 2, 0, 0, 0));
     OK(partongrid_setup_add_order(setup, 1, 2, 0, 0, 0));
     OK(partongrid_setup_add_order(setup, 1, 2, 0, 1, 0));
@@ -96,7 +96,8 @@ static partongrid_grid *example(void) {
 static void query(partongrid_grid *grid) {
     double low, high, norm, factor;
     int32_t powers[5], pids[2], particle;
-    bool fragmentation, polarised;
+    const char *kind;
+    bool polarised;
     size_t terms;
     const char *text;
     HOLDS(count(grid, "bins") == 2 && count(grid, "observables") == 1 && count(grid, "orders") == 3);
@@ -112,8 +113,8 @@ static void query(partongrid_grid *grid) {
     OK(partongrid_grid_term_count(grid, 1, &terms));
     OK(partongrid_grid_channel(grid, 1, pids, 2, &factor, terms));
     HOLDS(pids[0] == 21 && pids[1] == 21 && factor == 3);
-    OK(partongrid_grid_convolution(grid, 1, &particle, &fragmentation, &polarised));
-    HOLDS(particle == -2212 && !fragmentation && !polarised);
+    OK(partongrid_grid_convolution(grid, 1, &particle, &kind, &polarised));
+    HOLDS(particle == -2212 && !strcmp(kind, "pdf") && !polarised);
     OK(partongrid_grid_key(grid, "doi", &text));
     HOLDS(text == NULL);
     OK(partongrid_grid_set_key(grid, "doi", "10.1/σ"));
@@ -189,7 +190,7 @@ static void change(partongrid_grid *grid) {
 static void with_a_set(partongrid_grid *unlike, const char *name) {
     const char *toml = "convolutions = [{ particle = 2212 }]\norders = ['a1']\nchannels = ['(21)']\n"
                        "observables = [{ edges = [0, 1] }]\nmode = 'exact'";
-    const double q2 = 100, x = 1e-12;
+    const double q2 = 1e12, x = 1e-12;
     double value, minus, plus, wide;
     partongrid_setup *setup;
     partongrid_filler *filler;

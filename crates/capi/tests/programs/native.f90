@@ -39,18 +39,19 @@ program native
   double precision, allocatable :: factors(:)
   integer, allocatable :: pids(:, :)
   integer :: status, powers(5), particle
-  logical :: fragmentation, polarised
+  logical :: polarised
+  character(:), allocatable :: of_kind
   character(:), allocatable :: text
   character(4096) :: name
 
-  call partongrid_use_threads(2)
+  call partongrid_set_threads(2)
   call setup%read('none.toml', status)
-  call holds('read', status == partongrid_error_input .and. index(partongrid_last_error(), 'none.toml') > 0)
+  call holds('read', status == partongrid_error_input .and. index(partongrid_error(), 'none.toml') > 0)
   call setup%parse('orders = 1', status)
   call holds('parse', status == partongrid_error_input)
   call setup%new()
   call setup%add_convolution(2212)
-  call setup%add_convolution(2212, polarised=.false.)
+  call setup%add_convolution(2212, kind='pdf', polarised=.false.)
   call setup%add_order(0, 2)
   call setup%add_order(1, 2, log_xif=1)
   call setup%add_channel(reshape([2, -2, 21, 21], [2, 2]), [1d0, 3d0])
@@ -87,8 +88,8 @@ program native
   call holds('order', all(powers == [1, 2, 0, 1, 0]))
   call grids(2)%channel(0, pids, factors)
   call holds('channel', all(pids(:, 1) == [2, -2]) .and. close(factors, [1d0, 3d0]))
-  call grids(2)%convolution(1, particle, fragmentation, polarised)
-  call holds('convolution', particle == 2212 .and. .not. (fragmentation .or. polarised))
+  call grids(2)%convolution(1, particle, of_kind, polarised)
+  call holds('convolution', particle == 2212 .and. of_kind == 'pdf' .and. .not. polarised)
 
   proton%xfx => xfx
   call grids(2)%convolve_functions([proton], values, alphas)
@@ -118,7 +119,7 @@ program native
   call get_command_argument(1, name)
   call sets%open(name)
   call grid%convolve(sets, values)
-  call grid%uncertainties(sets, values, minus, plus, level=90d0)
+  call grid%uncertainties(sets, values, minus, plus, cl=90d0)
   call holds('uncertainties', all(minus > 0 .and. plus > 0))
   call grid%delete()
   print '(a)', 'done'

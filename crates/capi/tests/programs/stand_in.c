@@ -57,6 +57,27 @@ static pineappl_grid *empty(const double *edges) {
     return grid;
 }
 
+/* An electron on a polarised proton. The second function must serve, and the first never be called. */
+static void deep_inelastic(int says_so) {
+    pineappl_lumi *lumi = pineappl_lumi_new();
+    pineappl_lumi_add(lumi, 1, (int32_t[]){11, 2}, NULL);
+    pineappl_grid *grid = pineappl_grid_new(lumi, 1, (uint32_t[]){0, 2, 0, 0}, 1, (double[]){0, 1}, NULL);
+    pineappl_lumi_delete(lumi);
+    pineappl_grid_set_key_value(grid, says_so ? "convolution_type_1" : "initial_state_1", says_so ? "None" : "11");
+    pineappl_grid_set_key_value(grid, "convolution_type_2", "PolPDF");
+    pineappl_grid_fill(grid, 1, 1, 400, 0, 0.5, 0, 3);
+    pineappl_grid_scale(grid, 2);
+    pineappl_grid_fill(grid, 1, 1, 400, 0, 0.5, 0, 1);
+    CLOSE(bin(grid, 0), 14);
+    pineappl_grid_write(grid, "dis.pineappl");
+    pineappl_grid_delete(grid);
+    grid = pineappl_grid_read("dis.pineappl");
+    pineappl_grid_convolve_with_two(grid, 11, NULL, 2212, other, alphas, &two, NULL, NULL, 1, 1, values);
+    CLOSE(values[0], 70);
+    HOLDS(has_key(grid, "initial_state_2", "2212"));
+    pineappl_grid_delete(grid);
+}
+
 int main(int argc, char **argv) {
     const double x[] = {0.1, 0.2}, q2[] = {400, 900};
     uint32_t powers[8];
@@ -130,6 +151,9 @@ int main(int argc, char **argv) {
         CLOSE(bin(grid, 1), 15);
         pineappl_grid_delete(grid);
     }
+
+    deep_inelastic(0);
+    deep_inelastic(1);
 
     if (argc > 1 && !strcmp(argv[1], "null")) pineappl_grid_scale(NULL, 2);
     if (argc > 1 && !strcmp(argv[1], "channel")) pineappl_grid_fill(empty((double[]){0, 2, 3}), 0.1, 0.2, 400, 0, 1, 3, 1);

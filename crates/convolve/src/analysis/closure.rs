@@ -67,7 +67,7 @@ impl Analysis<'_> {
             .with_options(options.scale_factors([ScaleFactors::CENTRAL]))
             .convolve(&[sets.inputs()])?;
 
-        let deviations = results.into_iter().zip(predictions.central(0));
+        let deviations = results.into_iter().zip(predictions.nominal(0));
         let deviations = deviations.map(|(reference, value)| Deviation { reference, value });
         let (deviations, mut warnings) = (deviations.collect(), predictions.warnings);
         let stated = header.descriptor.reference.as_ref().and_then(|info| info.pdf.as_deref());

@@ -89,6 +89,7 @@ impl<'a> Analysis<'a> {
 
     /// Whether this is what reference results are of, in the bins selected: all orders and
     /// channels, at the central scales.
+    #[doc(hidden)]
     pub fn is_as_generated(&self) -> Result<bool, Error> {
         let masks = self.selection.masks(self.header())?;
         Ok(masks.orders.iter().chain(&masks.channels).all(|&selected| selected)

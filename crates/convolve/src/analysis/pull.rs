@@ -18,8 +18,8 @@ pub struct Pull {
     /// The errors of the two that point towards each other, in quadrature.
     pub error: f64,
     /// The second value minus the first, over the error. NaN if the error is zero.
-    pub total: f64,
-    /// The same for each channel, over the same error, so that they add up to the total. The
+    pub pull: f64,
+    /// The same for each channel, over the same error, so that they add up to it. The
     /// largest comes first, whatever the sign.
     pub channels: Vec<(ChannelId, f64)>,
 }
@@ -78,7 +78,7 @@ impl Analysis<'_> {
             let shift = |part: usize| parts_b[part] - parts_a[part];
             let channels = ranking(ids.len(), shift).into_iter();
             let channels = channels.map(|part| (ids[part], over_error(shift(part)))).collect();
-            Ok(Pull { bin, values: [a, b], error, total: over_error(b - a), channels })
+            Ok(Pull { bin, values: [a, b], error, pull: over_error(b - a), channels })
         };
         let bins = totals[0].bins.iter().enumerate().map(pull).collect::<Result<_, Error>>()?;
         let exact = [first, second].into_iter().filter(|sets| !sets.has_uncertainty());

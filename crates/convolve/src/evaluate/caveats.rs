@@ -115,18 +115,16 @@ impl Usage {
         if !factors.is_empty() {
             warnings.push(Warning::NoScaleLogarithms { factors });
         }
-        if (0..3).any(varied)
-            && ["fk_assumptions", "eko_version"]
-                .iter()
-                .any(|&key| header.metadata.contains_key(key))
-        {
-            warnings.push(Warning::FkTable);
+        let fixed = header.descriptor.scales.fixed.iter().copied();
+        let scales: Vec<_> = fixed.filter(|&scale| varied(scale as usize)).collect();
+        if !scales.is_empty() {
+            warnings.push(Warning::FixedScales { scales });
         }
         if has_fragmentation
             && choices.len() > 1
             && choices.iter().all(|choice| choice.xi_a() == choices[0].xi_a())
         {
-            warnings.push(Warning::FragmentationScaleFixed);
+            warnings.push(Warning::FragmentationNotVaried {});
         }
         warnings
     }

@@ -5,7 +5,7 @@ mod needs;
 
 use partongrid_format::BinId;
 
-pub use needs::Function;
+pub use needs::FitFunction;
 
 use crate::kernel::{Aligned, Factors, Gradient, Tile, Tiled, split_into_tiles};
 use crate::prepare::{Chunk, Part};
@@ -33,7 +33,7 @@ use needs::Needs;
 /// let mut fit = Fit::new(&grid, members, ScaleFactors::CENTRAL)?;
 ///
 /// let proton = &fit.functions()[0];
-/// let xf = vec![0.5; proton.points.len() * proton.partons.len() * members];
+/// let xf = vec![0.5; proton.points.len() * proton.pids.len() * members];
 /// let alphas = vec![0.118; fit.alphas_scales().len() * members];
 /// let mut predictions = vec![0.0; fit.bins().len() * members];
 /// fit.predict(&[&xf], &alphas, &mut predictions)?;
@@ -142,7 +142,7 @@ impl Fit {
     }
 
     /// The functions to hand in, each with its points and partons.
-    pub fn functions(&self) -> &[Function] {
+    pub fn functions(&self) -> &[FitFunction] {
         &self.needs.functions
     }
 
@@ -275,7 +275,7 @@ impl Fit {
         };
         check("arrays of x·f", xf.len(), self.functions().len())?;
         for (given, own) in xf.zip(self.functions()) {
-            check("values of x·f", given, own.points.len() * own.partons.len() * self.members)?;
+            check("values of x·f", given, own.points.len() * own.pids.len() * self.members)?;
         }
         check("values of αs", alphas, self.alphas_scales().len() * self.members)?;
         check("values for the bins", bins, self.bins().len() * self.members)

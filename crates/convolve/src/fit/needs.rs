@@ -10,18 +10,18 @@ use crate::{Pid, Point, PreparedGrid, Q2, ScaleFactors};
 /// One function that a [`Fit`](super::Fit) needs values of.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Function {
+pub struct FitFunction {
     /// What it is. This is always the particle: an antiparticle's partons are conjugated.
     pub convolution: Convolution,
     /// Where it is needed, with the scale factor applied.
     pub points: Vec<Point>,
     /// The partons that are needed at each point.
-    pub partons: Vec<Pid>,
+    pub pids: Vec<Pid>,
 }
 
 #[derive(Debug)]
 pub(super) struct Needs {
-    pub(super) functions: Vec<Function>,
+    pub(super) functions: Vec<FitFunction>,
     /// For each convolution: its function, and the position there of each of its flavours.
     pub(super) function_of: Vec<usize>,
     columns: Vec<Vec<usize>>,
@@ -35,12 +35,12 @@ pub(super) struct Needs {
 impl Needs {
     pub(super) fn new(grid: &PreparedGrid, choice: ScaleFactors, shares_functions: bool) -> Self {
         let (mut functions, mut function_of, mut columns) =
-            (Vec::<Function>::new(), Vec::new(), Vec::new());
+            (Vec::<FitFunction>::new(), Vec::new(), Vec::new());
         for (own, flavours) in
             grid.header().descriptor.convolutions.iter().zip(&grid.layout.flavours)
         {
             let is_anti = own.particle.get() < 0;
-            let conjugate = |pid: Pid| if is_anti { pid.conjugate() } else { pid };
+            let conjugate = |pid: Pid| if is_anti { pid.conjugate_parton() } else { pid };
             let mut convolution =
                 Convolution::pdf(conjugate(own.particle)).with_polarised(own.polarised);
             convolution.kind = own.kind;
@@ -50,11 +50,11 @@ impl Needs {
             let new = || {
                 push(
                     &mut functions,
-                    Function { convolution, points: Vec::new(), partons: Vec::new() },
+                    FitFunction { convolution, points: Vec::new(), pids: Vec::new() },
                 ) as usize
             };
             let index = known.unwrap_or_else(new);
-            let partons = &mut functions[index].partons;
+            let partons = &mut functions[index].pids;
             let mut column = |pid: Pid| {
                 partons
                     .iter()
@@ -107,7 +107,7 @@ impl Needs {
         let function = self.function_of[convolution];
         Densities {
             values: &xf[function][tile.members.start..],
-            width: self.functions[function].partons.len(),
+            width: self.functions[function].pids.len(),
             members,
             places: &self.places[part][function],
             columns: &self.columns[convolution],

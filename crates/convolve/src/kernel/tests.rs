@@ -36,7 +36,7 @@ fn fitted(grid: &PreparedGrid, members: usize, choice: ScaleFactors, arch: Arch)
         for (point, pid) in function
             .points
             .iter()
-            .flat_map(|point| function.partons.iter().map(move |pid| (point, pid)))
+            .flat_map(|point| function.pids.iter().map(move |pid| (point, pid)))
         {
             xf.extend(
                 (0..members).map(|member| xfx(member, index, pid.get(), point.x, point.q2.get())),

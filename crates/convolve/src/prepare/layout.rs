@@ -114,7 +114,11 @@ impl Layout {
 
     /// The entries of the selected bins. With all bins, no row is passed over unchecked.
     pub(crate) fn batches<'a>(&self, grid: &'a dyn Source) -> Batches<'a> {
-        grid.batches(Some(&self.bins[..]).filter(|bins| bins.len() < self.header.bins.len()))
+        let bins = Some(&self.bins[..]).filter(|bins| bins.len() < self.header.bins.len());
+        // A source may be the caller's own.
+        Box::new(grid.batches(bins).map(|entries| {
+            entries.and_then(|entries| entries.check_fits(grid.header()).map(|()| entries))
+        }))
     }
 
     /// The group that a selected order and channel belong to.

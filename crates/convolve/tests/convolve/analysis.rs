@@ -95,8 +95,8 @@ fn a_pull_takes_the_errors_that_face_each_other() {
     with_sets(&[("Low", "hessian", &low), ("High", "hessian", &high)], |open| {
         let pulls = Analysis::new(&product_grid()).pulls(&open("Low"), &open("High"), ONE).unwrap();
         // 1 + 3 − 0.75 against 9 + 7 − 5, and the second bin is its negative but for a factor.
-        assert_close(pulls.bins[0].total, 8.0 / 3.0_f64.hypot(5.0), 1e-12);
-        assert_close(pulls.bins[1].total, -8.0 / 3.0_f64.hypot(5.0), 1e-12);
+        assert_close(pulls.bins[0].pull, 8.0 / 3.0_f64.hypot(5.0), 1e-12);
+        assert_close(pulls.bins[1].pull, -8.0 / 3.0_f64.hypot(5.0), 1e-12);
     });
 }
 
@@ -136,7 +136,7 @@ fn each_order_and_channel_is_what_it_gives_alone_and_they_add_up() {
                     .with_selection(selection.clone())
                     .convolve(&inputs)
                     .unwrap()
-                    .central(0);
+                    .nominal(0);
                 for (bin, sum) in expected.iter().enumerate() {
                     assert!((values[[0, 0, bin, part]] - alone[bin]).abs() <= 1e-13 * sum.size);
                 }
@@ -161,8 +161,8 @@ fn an_asymmetry_pairs_the_bins_that_mirror_each_other() {
 
     let found = analysis.convolve(&[Inputs::new(&density)]).unwrap();
     assert_eq!(found.bins().iter().map(|bin| bin.index()).collect::<Vec<_>>(), [3, 4]);
-    assert_close(found.central(0)[0], 0.5, 1e-14);
-    assert_close(found.central(0)[1], 0.6, 1e-14);
+    assert_close(found.nominal(0)[0], 0.5, 1e-14);
+    assert_close(found.nominal(0)[1], 0.6, 1e-14);
     let half = analysis.with_selection(Selection::all().bins(found.bins().iter().copied()));
     assert_says(half.convolve(&[Inputs::new(&density)]).unwrap_err(), &["mirror image", "bin 3"]);
 }

@@ -93,7 +93,7 @@ fn selecting_up_to_nlo_keeps_the_scale_logarithms() {
         let found = PreparedGrid::with_selection(&grid, &selection)
             .unwrap()
             .convolve(&[Inputs::new(&pdf).with_coupling(&alphas)], &options);
-        assert_close(found.unwrap().central(0)[0], 1.1 + 0.2 * 4.0_f64.ln(), 1e-15);
+        assert_close(found.unwrap().nominal(0)[0], 1.1 + 0.2 * 4.0_f64.ln(), 1e-15);
     }
     assert_says(convolve(&grid, Inputs::new(&pdf), &options).unwrap_err(), &["needs αs"]);
 }
@@ -111,7 +111,7 @@ fn each_member_has_its_own_alphas() {
         .convolve(&members.iter().map(Inputs::new).collect::<Vec<_>>(), &Options::new())
         .unwrap();
     for (index, expected) in [0.013924, 0.013456, 0.0144].into_iter().enumerate() {
-        assert_close(found.central(index)[0], expected, 1e-15);
+        assert_close(found.nominal(index)[0], expected, 1e-15);
     }
 }
 
@@ -168,6 +168,6 @@ fn forcing_positive_spares_polarised_densities() {
         let grid = small::grid(parts, &[([0, 0, 0], Q, &[0.5], 1.0)]);
         let found =
             convolve(&grid, Inputs::new(&quarks(-2.0, 0.0)), &Options::new().force_positive(true));
-        assert_eq!(found.unwrap().central(0), [expected]);
+        assert_eq!(found.unwrap().nominal(0), [expected]);
     }
 }

@@ -20,7 +20,7 @@ impl Arrays {
             xf: fit
                 .functions()
                 .iter()
-                .map(|own| array(own.points.len() * own.partons.len()))
+                .map(|own| array(own.points.len() * own.pids.len()))
                 .collect(),
             alphas: array(fit.alphas_scales().len()),
             weights: array(fit.bins().len()),
@@ -113,7 +113,7 @@ fn a_proton_serves_for_an_antiproton_and_folded_beams_take_one_function() {
     let [proton] = fit.functions() else { panic!("one function") };
     assert_eq!(proton.convolution.particle, Pid::PROTON);
     assert_eq!(
-        (&proton.points[..], &proton.partons[..]),
+        (&proton.points[..], &proton.pids[..]),
         (&[Point::new(0.5, Q2::new(400.0))][..], &[Pid::new(2)][..])
     );
     assert_eq!((fit.alphas_scales(), fit.bins()), (&[][..], &[BinId::new(0)][..]));

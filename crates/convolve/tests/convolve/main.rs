@@ -19,7 +19,7 @@ fn convolve(grid: &Grid, inputs: Inputs<'_>, options: &Options) -> Result<Predic
 
 /// The first bin at the central scales.
 fn value(grid: &Grid, inputs: Inputs<'_>) -> f64 {
-    convolve(grid, inputs, &Options::new()).unwrap().central(0)[0]
+    convolve(grid, inputs, &Options::new()).unwrap().nominal(0)[0]
 }
 
 fn warnings(predictions: Result<Predictions, Error>) -> Vec<String> {

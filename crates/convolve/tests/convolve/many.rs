@@ -52,9 +52,9 @@ fn threads_and_streaming_change_no_digit_and_company_only_the_last() {
                     .unwrap(),
                 all
             );
-            let alone = prepared.convolve(&inputs[1..2], &Options::new()).unwrap().central(0);
-            assert_eq!(prepared.convolve(&inputs[..3], &options).unwrap().central(1), alone);
-            all.central(1).into_iter().zip(alone).for_each(|(a, b)| assert_close(a, b, 1e-12));
+            let alone = prepared.convolve(&inputs[1..2], &Options::new()).unwrap().nominal(0);
+            assert_eq!(prepared.convolve(&inputs[..3], &options).unwrap().nominal(1), alone);
+            all.nominal(1).into_iter().zip(alone).for_each(|(a, b)| assert_close(a, b, 1e-12));
         });
     }
 }
@@ -78,7 +78,7 @@ fn a_file_in_no_order_and_a_bin_alone_give_the_same_to_rounding() {
     let last = grid.header().bins.len() - 1;
     with_inputs(&grid, |inputs| {
         let expected =
-            PreparedGrid::new(&grid).unwrap().convolve(inputs, &Options::new()).unwrap().central(0)
+            PreparedGrid::new(&grid).unwrap().convolve(inputs, &Options::new()).unwrap().nominal(0)
                 [last];
         assert!(expected != 0.0);
         for name in ["shuffled.pgrid", "sorted.pgrid"] {
@@ -88,7 +88,7 @@ fn a_file_in_no_order_and_a_bin_alone_give_the_same_to_rounding() {
                 .convolve(inputs)
                 .unwrap();
             assert_eq!(found.bins(), [BinId::new(last)]);
-            assert_close(found.central(0)[0], expected, 1e-12);
+            assert_close(found.nominal(0)[0], expected, 1e-12);
         }
     });
 }
@@ -138,5 +138,5 @@ fn one_bin_of_a_stored_grid_reads_only_its_row_groups() {
     let analysis = Analysis::new(&grid).with_selection(Selection::all().bins([BinId::new(1)]));
     let found =
         analysis.convolve(&[Inputs::new(&DensityFn::new(Pid::PROTON, |_, x, _| x))]).unwrap();
-    assert_eq!((found.central(0), grid.1.into_inner()), (vec![65536.0], 1 << 16));
+    assert_eq!((found.nominal(0), grid.1.into_inner()), (vec![65536.0], 1 << 16));
 }

@@ -43,7 +43,7 @@ fn extrapolating_zeroing_and_refusing() {
     ] {
         let found = prepared.convolve(&inputs, &options(choice)).unwrap();
         found
-            .central(2)
+            .nominal(2)
             .into_iter()
             .zip([500.0, below, 5.0])
             .for_each(|(found, expected)| assert_close(found, expected, 1e-14));
@@ -85,7 +85,7 @@ fn only_the_nodes_in_use_count() {
         Inputs::each([&wide as &dyn Density, &set]),
         &options(OutOfRange::Error),
     );
-    assert_close(found.unwrap().central(0)[0], 1.0, 1e-15);
+    assert_close(found.unwrap().nominal(0)[0], 1.0, 1e-15);
 }
 
 #[test]

@@ -72,7 +72,7 @@ fn the_envelope_is_measured_from_the_centre_of_the_band() {
             &Options::new().scale_factors(band),
         )
         .unwrap();
-        assert_eq!(found.central(0), [9.0]);
+        assert_eq!(found.nominal(0), [9.0]);
         assert_close(found.envelope(0)[0].minus, 9.0 - 9.0 / reach, 1e-15);
         assert_close(found.envelope(0)[0].plus, 9.0 * reach - 9.0, 1e-15);
     }
@@ -95,7 +95,7 @@ fn an_incomplete_band_draws_a_warning() {
         .unwrap();
         let name = |warning: &Warning| match warning {
             Warning::NoScaleLogarithms { factors, .. } => factors.concat(),
-            Warning::FragmentationScaleFixed => "fixed".to_owned(),
+            Warning::FragmentationNotVaried { .. } => "fixed".to_owned(),
             other => panic!("{other}"),
         };
         found.warnings().iter().map(name).collect::<String>()
@@ -119,12 +119,14 @@ fn an_incomplete_band_draws_a_warning() {
 }
 
 #[test]
-fn varying_the_scale_of_an_fk_table_draws_a_warning() {
+fn varying_a_fixed_scale_draws_a_warning() {
     let mut parts = small::parts(&[2212], &[&[21]]);
-    parts.metadata.insert("fk_assumptions".to_owned(), "Nf6Ind".to_owned());
+    parts.descriptor.scales.fixed.insert(partongrid_format::ScaleKind::Factorisation);
     let (grid, density) = (small::grid(parts, &[]), DensityFn::new(Pid::PROTON, |_, _, _| 1.0));
-    for (xi_f, expected) in [(1.0, &[][..]), (2.0, &[Warning::FkTable])] {
-        let options = Options::new().scale_factors([ScaleFactors::new(1.0, xi_f, 1.0).unwrap()]);
-        assert_eq!(convolve(&grid, Inputs::new(&density), &options).unwrap().warnings(), expected);
+    for (xi_r, xi_f, count) in [(1.0, 1.0, 0), (2.0, 1.0, 0), (2.0, 2.0, 1)] {
+        let options = Options::new().scale_factors([ScaleFactors::new(xi_r, xi_f, 1.0).unwrap()]);
+        let found = convolve(&grid, Inputs::new(&density), &options).unwrap();
+        assert_eq!(found.warnings().len(), count);
+        assert!(found.warnings().iter().all(|own| own.to_string().ends_with(": factorisation")));
     }
 }

@@ -45,6 +45,8 @@ struct Matcher<'a> {
     table: &'a DataTable,
     column: &'a Variable<Reading>,
     candidates: Vec<BinId>,
+    /// Whether the user chose those.
+    are_chosen: bool,
 }
 
 pub(super) fn matched(
@@ -72,7 +74,7 @@ pub(super) fn matched(
         });
     }
 
-    let matcher = Matcher { header, table, column, candidates };
+    let matcher = Matcher { header, table, column, candidates, are_chosen: given.is_some() };
     let mut best: Vec<(usize, Result<Matched, Error>)> = Vec::new();
     for observables in matcher.pairings(attach)? {
         best.push(matcher.with(observables));
@@ -116,7 +118,8 @@ impl Matcher<'_> {
     }
 
     fn pairings(&self, attach: &Attach) -> Result<Vec<Vec<usize>>, Error> {
-        let (variables, dimensions) = (self.table.independent.len(), self.header.dimensions());
+        let (variables, dimensions) =
+            (self.table.independent.len(), self.header.observable_count());
         if let Some(given) = &attach.observables {
             let distinct: HashSet<_> =
                 given.iter().filter(|&&observable| observable < dimensions).collect();
@@ -215,7 +218,9 @@ impl Matcher<'_> {
     /// qualifiers name.
     fn slice(&self, observables: &[usize]) -> Result<Vec<BinId>, Error> {
         let mut bins = self.candidates.clone();
-        for other in (0..self.header.dimensions()).filter(|other| !observables.contains(other)) {
+        for other in
+            (0..self.header.observable_count()).filter(|other| !observables.contains(other))
+        {
             let own = |bin: BinId| key(self.edges(bin, other), 1.0);
             let slices: HashSet<Key> = bins.iter().copied().map(own).collect();
             let stated = self.column.qualifiers.iter().filter_map(|[_, value, units]| {
@@ -223,9 +228,20 @@ impl Matcher<'_> {
                     .or(cells::number(value).map(|point| Interval::new(point, point)))?;
                 Some(key(edges, self.factor(units, other)?))
             });
+            // Any number may be a qualifier, but a range is likely to be that of a slice.
+            let has_range = self.column.qualifiers.iter().any(|[_, value, units]| {
+                cells::range(value).is_some() && self.factor(units, other).is_some()
+            });
             match Vec::from_iter(stated.filter(|key| slices.contains(key)).collect::<HashSet<_>>())
                 [..]
             {
+                [] if slices.len() == 1 && has_range && !self.are_chosen => {
+                    let cause = format!(
+                        "none of its qualifiers has the grid's edges in observable {}",
+                        other + 1
+                    );
+                    return Err(self.table.ask(Choice::Bins, cause));
+                }
                 _ if slices.len() == 1 => {}
                 [only] => bins.retain(|&bin| own(bin) == only),
                 _ => {

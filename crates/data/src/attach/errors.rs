@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Attach, BareErrors, Row};
+use super::{Attach, Errors, Row};
 use crate::hepdata::cells::{Amount, Reading, Variable};
 use crate::{Choice, DataTable, Error};
 
@@ -10,20 +10,19 @@ pub(super) fn mentions_percent(text: &str) -> bool {
     ["percent", "per cent", "relative"].iter().any(|word| text.to_lowercase().contains(word))
 }
 
-/// Makes them absolute.
+/// Makes them absolute. +5 % of a negative value is a shift downwards.
 pub(super) fn read(
     attach: &Attach,
     table: &DataTable,
     column: &Variable<Reading>,
     rows: &mut [Row],
 ) -> Result<(), Error> {
-    let bare = attach.bare_errors.map_or_else(|| check_absolute(table, column, rows), Ok)?;
+    let bare = attach.errors.map_or_else(|| check_absolute(table, column, rows), Ok)?;
     for row in rows {
-        let absolute =
-            |Amount { number, is_percent }| match is_percent || bare == BareErrors::Percent {
-                true => number / 100.0 * row.value.abs(),
-                false => number,
-            };
+        let absolute = |Amount { number, is_percent }| match is_percent || bare == Errors::Percent {
+            true => number / 100.0 * row.value,
+            false => number,
+        };
         let mut seen = HashMap::new();
         for error in &column.cells[row.index].errors {
             // Tables often have several errors that are all called sys.
@@ -43,7 +42,7 @@ fn check_absolute(
     table: &DataTable,
     column: &Variable<Reading>,
     rows: &[Row],
-) -> Result<BareErrors, Error> {
+) -> Result<Errors, Error> {
     let largest = |row: &Row| {
         let shifts = column.cells[row.index].errors.iter().flat_map(|error| error.shifts);
         shifts
@@ -57,7 +56,7 @@ fn check_absolute(
     } else if 2 * rows.iter().filter(|row| largest(row) > row.value.abs()).count() > rows.len() {
         "most of its errors are larger than their values, as if they were in per cent"
     } else {
-        return Ok(BareErrors::Absolute);
+        return Ok(Errors::Absolute);
     };
-    Err(table.ask(Choice::BareErrors, cause))
+    Err(table.ask(Choice::Errors, cause))
 }

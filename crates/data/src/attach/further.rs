@@ -6,13 +6,15 @@ use std::ops::Range;
 use partongrid_format::DataCorrelation;
 
 use super::bins::{Key, cell_key};
-use super::{BareErrors, Row};
+use super::{Errors, Row};
 use crate::hepdata::cells::Position;
-use crate::{Choice, DataTable, Error, Warning};
+use crate::{Choice, DataTable, Error, Warning, units};
 
 pub(super) struct Table<'a> {
     own: &'a DataTable,
     main: &'a DataTable,
+    /// Of the main table's values.
+    units: &'a str,
     source: &'a str,
 }
 
@@ -20,8 +22,28 @@ pub(super) struct Table<'a> {
 type Matrix = HashMap<[usize; 2], f64>;
 
 impl<'a> Table<'a> {
-    pub(super) fn new(own: &'a DataTable, main: &'a DataTable, source: &'a str) -> Self {
-        Self { own, main, source }
+    pub(super) fn new(
+        own: &'a DataTable,
+        main: &'a DataTable,
+        units: &'a str,
+        source: &'a str,
+    ) -> Self {
+        Self { own, main, units, source }
+    }
+
+    /// From one of our columns to the main table's unit, or to its square. A unit that is not stated
+    /// is taken to be that one.
+    fn factor(&self, given: &str, squared: bool) -> Result<f64, Error> {
+        let factor = match squared {
+            _ if given.is_empty() || (self.units.is_empty() && !given.contains('%')) => Some(1.0),
+            true => units::factor_of_square(given, self.units),
+            false => units::factor(given, self.units),
+        };
+        factor.ok_or_else(|| {
+            let of = if squared { "the square of " } else { "" };
+            let main = self.units;
+            self.own.fault(format_args!("its unit {given:?} cannot be converted to {of}{main:?}"))
+        })
     }
 
     /// The row of the main table that each of our rows names in these `variables`: by its edges, or
@@ -155,7 +177,9 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn covariances(&self, rows: &mut [Row]) -> Result<Vec<DataCorrelation>, Error> {
-        let matrix = self.matrix()?;
+        let mut matrix = self.matrix()?;
+        let factor = self.factor(&self.own.dependent[0].units, true)?;
+        matrix.values_mut().for_each(|element| *element *= factor);
         let sizes = rows
             .iter()
             .map(|row| self.element(&matrix, [row; 2]).map(f64::sqrt))
@@ -188,7 +212,7 @@ impl<'a> Table<'a> {
 
     pub(super) fn break_down(
         &self,
-        bare: Option<BareErrors>,
+        bare: Option<Errors>,
         rows: &mut [Row],
     ) -> Result<Option<Warning>, Error> {
         self.check_source(rows)?;
@@ -206,16 +230,18 @@ impl<'a> Table<'a> {
         let (Some((up, down)), [_, .., names]) = (columns, &own.independent[..]) else {
             return Err(own.fault("a breakdown has the bin and then the source as independent variables, and one column or two called up and down"));
         };
-        let is_percent = match bare {
-            _ if own.dependent.iter().all(|column| column.units == "%") => true,
-            Some(bare) => bare == BareErrors::Percent,
-            None => {
-                return Err(own.ask(
-                    Choice::BareErrors,
-                    "it does not say whether its errors are in per cent",
-                ));
+        if down.is_some_and(|down| down.units != up.units) {
+            return Err(own.fault("its two columns have different units"));
+        }
+        let is_percent = match (up.units.as_str(), bare) {
+            ("", Some(bare)) => bare == Errors::Percent,
+            ("", None) => {
+                let cause = "it does not say whether its errors are in per cent";
+                return Err(own.ask(Choice::BreakdownErrors, cause));
             }
+            (units, _) => units == "%" || units.eq_ignore_ascii_case("pct"),
         };
+        let factor = if is_percent { 0.01 } else { self.factor(&up.units, false)? };
 
         let places: HashMap<usize, usize> =
             rows.iter().enumerate().map(|(place, row)| (row.index, place)).collect();
@@ -236,7 +262,7 @@ impl<'a> Table<'a> {
                     [-up, up]
                 }
             };
-            let unit = if is_percent { rows[place].value.abs() / 100.0 } else { 1.0 };
+            let unit = if is_percent { factor * rows[place].value } else { factor };
             rows[place].errors.push((name, shifts.map(|shift| unit * shift)));
             is_covered[place] = true;
         }

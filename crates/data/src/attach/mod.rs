@@ -43,7 +43,7 @@ impl std::str::FromStr for Values {
 /// What errors without a `%` sign are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum BareErrors {
+pub enum Errors {
     /// In the unit of the values.
     Absolute,
     /// In per cent of them.
@@ -51,7 +51,7 @@ pub enum BareErrors {
 }
 
 /// From `absolute` or `percent`.
-impl std::str::FromStr for BareErrors {
+impl std::str::FromStr for Errors {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
@@ -71,7 +71,8 @@ pub struct Attach {
     values: Option<Values>,
     factor: Option<f64>,
     normalised_to: Option<f64>,
-    bare_errors: Option<BareErrors>,
+    errors: Option<Errors>,
+    breakdown_errors: Option<Errors>,
     further: Vec<(Further, String, DataTable)>,
     name: Option<String>,
     doi: Option<String>,
@@ -148,8 +149,13 @@ impl Attach {
     }
 
     /// What errors without a `%` sign are.
-    pub fn bare_errors(self, kind: BareErrors) -> Self {
-        Self { bare_errors: Some(kind), ..self }
+    pub fn errors(self, kind: Errors) -> Self {
+        Self { errors: Some(kind), ..self }
+    }
+
+    /// What the numbers of a [breakdown](Self::breakdown) are, if it states no unit.
+    pub fn breakdown_errors(self, kind: Errors) -> Self {
+        Self { breakdown_errors: Some(kind), ..self }
     }
 
     /// Replaces the error `source` by its parts, from a table with a row for each bin and part, and
@@ -163,7 +169,8 @@ impl Attach {
         self.with(Further::Correlation, source.into(), table)
     }
 
-    /// Adds or replaces the error `source` by a matrix in the square of the table's unit.
+    /// Adds or replaces the error `source` by a matrix. If that states no unit, it has the square of
+    /// the table's.
     pub fn covariance(self, source: impl Into<String>, table: DataTable) -> Self {
         self.with(Further::Covariance, source.into(), table)
     }
@@ -221,10 +228,10 @@ impl Attach {
         errors::read(self, table, column, &mut rows)?;
         let mut correlations = Vec::new();
         for (kind, source, own) in &self.further {
-            let further = further::Table::new(own, table, source);
+            let further = further::Table::new(own, table, &column.units, source);
             match kind {
                 Further::Breakdown => {
-                    warnings.extend(further.break_down(self.bare_errors, &mut rows)?)
+                    warnings.extend(further.break_down(self.breakdown_errors, &mut rows)?)
                 }
                 Further::Correlation => correlations.extend(further.correlations(&rows)?),
                 Further::Covariance => correlations.extend(further.covariances(&mut rows)?),

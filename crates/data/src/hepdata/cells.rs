@@ -50,7 +50,10 @@ pub(crate) struct Amount {
 
 pub(crate) fn number(text: &str) -> Option<f64> {
     let text = text.trim().replace('−', "-").to_lowercase().replace(".inf", "inf");
-    partongrid_units::numbers::number(&text).filter(|number| !number.is_nan())
+    // `100-200` is a range here, and not Fortran's 100e-200.
+    let has_bare_exponent =
+        text.as_bytes().windows(2).any(|pair| matches!(pair, [b'0'..=b'9' | b'.', b'+' | b'-']));
+    partongrid_units::numbers::number(&text).filter(|own| !own.is_nan() && !has_bare_exponent)
 }
 
 /// `66-116` or `71 TO 111`.

@@ -46,8 +46,8 @@ fn load(path: &Path) -> Result<(String, Vec<Node>), Error> {
     if path.exists() && !path.is_file() {
         return Err(Error::at(path, None, "this is not a regular file"));
     }
-    let text = partongrid_interp::csv::read_text(path)
-        .map_err(|error| Error::Argument(error.to_string()))?;
+    let text = partongrid_format::internal::read_text(path)
+        .map_err(|(line, cause)| Error::at(path, line.map(|line| line as usize), cause))?;
     let documents =
         yaml::documents(&text).map_err(|(line, cause)| Error::at(path, Some(line), cause))?;
     Ok((text, documents))

@@ -1,4 +1,4 @@
-use partongrid_data::{Attach, BareErrors, Choice, DataTable, Values, Warning};
+use partongrid_data::{Attach, Choice, DataTable, Errors, Values, Warning};
 use partongrid_format::{Bin, BinId, Header, Interval};
 use partongrid_testkit::{assert_close, assert_says};
 
@@ -107,6 +107,14 @@ fn a_slice_is_named_by_a_qualifier_or_by_the_user() {
     let first = attach(Attach::new().bins((0..3).map(BinId::new)), two.clone(), &table).unwrap();
     assert_points(&first, &[(0, 8.0), (1, 4.0), (2, 2.0)]);
 
+    // The only slice is not taken for granted, and 100-200 is no number.
+    two.bins = Bin::lattice(&[vec![100.0, 200.0], vec![0.0, 2.0, 6.0, 7.0]]).unwrap();
+    let of =
+        |range: &str| format!("{table}  qualifiers: [{{name: PT, units: GEV, value: {range}}}]\n");
+    assert_eq!(asks(attach(Attach::new(), two.clone(), &of("200-300"))), Choice::Bins);
+    let only = attach(Attach::new(), two.clone(), &of("100-200")).unwrap();
+    assert_points(&only, &[(0, 8.0), (1, 4.0), (2, 2.0)]);
+
     // With the same edges in both observables, nothing says which is which.
     two.bins = Bin::lattice(&[vec![0.0, 1.0, 2.0], vec![0.0, 1.0, 2.0]]).unwrap();
     let square = yaml(
@@ -150,15 +158,14 @@ fn errors_of_every_form_become_absolute_shifts() {
         .collect();
     assert_eq!(
         found,
-        [("stat", -1.0, 1.0), ("sys", 2.0, -3.0), ("sys 2", -4.0, 0.0), ("error", -0.1, 0.1)]
+        [("stat", 1.0, -1.0), ("sys", -2.0, -3.0), ("sys 2", -4.0, 0.0), ("error", -0.1, 0.1)]
     );
 
     let table = yaml(&[first], &[(SLOPE, "value: 0.5, errors: [{symerror: 4}]")]);
-    assert_eq!(asks(attach(Attach::new(), parts(), &table)), Choice::BareErrors);
-    for (kind, up) in [(BareErrors::Percent, 0.02), (BareErrors::Absolute, 4.0)] {
+    assert_eq!(asks(attach(Attach::new(), parts(), &table)), Choice::Errors);
+    for (kind, up) in [(Errors::Percent, 0.02), (Errors::Absolute, 4.0)] {
         assert_close(
-            attach(Attach::new().bare_errors(kind), parts(), &table).unwrap().measurement.errors[0]
-                .up,
+            attach(Attach::new().errors(kind), parts(), &table).unwrap().measurement.errors[0].up,
             up,
             1e-15,
         );
@@ -204,6 +211,7 @@ fn a_table_reads_the_same_however_it_was_saved_and_a_bad_one_names_its_line() {
         ("value: 8; value: 4", "cut short"),
         ("value: 8; value: '<4'; value: 2", "line 6: the value \"<4\" is not a number"),
         ("value: 8; value: 4,5; value: 2", "line 6"),
+        ("value: 8; value: 100-200; value: 2", "\"100-200\" is not a number"),
         ("value: 8, value: 9; value: 4; value: 2", "is repeated"),
         ("value: 8, errors: [{symerror: big}]; value: 4; value: 2", "\"big\" is not a number"),
         ("value: 8, error: [{symerror: 1}]; value: 4; value: 2", "\"error\""),

@@ -1,5 +1,5 @@
 use partongrid_convolve::{Analysis, Sets};
-use partongrid_data::{Attach, Compare, Comparison, Error};
+use partongrid_data::{Attach, Compare, Comparison, Error, Errors};
 use partongrid_format::Header;
 use partongrid_testkit::{assert_close, assert_says, small};
 
@@ -107,4 +107,31 @@ fn the_theory_is_normalised_member_by_member() {
     // Both members are 1/6 in each bin, so the set adds no error.
     let found = compare(header, Compare::new().pdf_errors(true)).unwrap();
     assert_close(found.chi2, 2.0 / 9.0, 1e-13);
+}
+
+#[test]
+fn further_tables_are_converted_from_their_own_units() {
+    let table = |variables: &[(&str, &str)], units: &str, cells: &str| {
+        read(yaml(variables, &[(&format!("name: c, units: '{units}'"), cells)])).unwrap()
+    };
+    let cells = "value: 1e6; value: 5e5; value: 4e6";
+    for units in ["(fb/GeV)^2", "fb^2/GeV^2", "(FB/GEV)**2"] {
+        let header = measured(Attach::new().covariance("c", table(&NUMBERS, units, cells)));
+        let found = compare(header.unwrap(), Compare::new()).unwrap();
+        assert_close(found.chi2, chi2([3.0, 0.5, 9.0]), 1e-13);
+    }
+    for units in ["%", "pb"] {
+        let header = measured(Attach::new().covariance("c", table(&NUMBERS, units, cells)));
+        assert_says(header.unwrap_err(), &["cannot be converted to the square of \"pb/GeV\""]);
+    }
+
+    let parts = [("name: i", "value: 1; value: 2"), ("name: part", "value: p; value: p")];
+    let with = |options: Attach, units| {
+        let header = measured(options.breakdown("a", table(&parts, units, "value: 10; value: 20")));
+        header.map(|own| own.measurement.errors.iter().find(|own| own.source == "a: p").unwrap().up)
+    };
+    assert_close(with(Attach::new(), "fb/GeV").unwrap(), 0.01, 1e-14);
+    assert_close(with(Attach::new(), "%").unwrap(), 0.9, 1e-14);
+    assert_says(with(Attach::new().errors(Errors::Absolute), "").unwrap_err(), &["per cent"]);
+    assert_close(with(Attach::new().breakdown_errors(Errors::Percent), "").unwrap(), 0.9, 1e-14);
 }

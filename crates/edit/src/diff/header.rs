@@ -68,6 +68,11 @@ impl Comparison<'_> {
                 all[index].as_ref().map(ToString::to_string)
             });
         }
+        for kind in partongrid_format::ScaleKind::ALL {
+            self.texts(aspect, &format!("{kind} scale is fixed"), |header| {
+                Some(header.descriptor.scales.fixed.contains(&kind).to_string())
+            });
+        }
         // A grid that does not say contradicts neither.
         if self.headers.iter().all(|header| header.descriptor.beams_folded.is_some()) {
             self.texts(aspect, "beams folded", |header| {
@@ -75,7 +80,7 @@ impl Comparison<'_> {
             });
         }
 
-        for number in 0..=self.most(Header::dimensions) {
+        for number in 0..=self.most(Header::observable_count) {
             for (index, part) in ["name", "TeX", "unit"].into_iter().enumerate() {
                 self.texts(
                     Aspect::Labels,

@@ -86,12 +86,13 @@ pub struct Diff {
     absolute: f64,
     factor: f64,
     ignored: Vec<Aspect>,
+    by_order: bool,
 }
 
 impl Diff {
     /// In every aspect, to a relative 1e-10.
     pub fn new() -> Self {
-        Self { relative: 1e-10, absolute: 0.0, factor: 1.0, ignored: Vec::new() }
+        Self { relative: 1e-10, absolute: 0.0, factor: 1.0, ignored: Vec::new(), by_order: false }
     }
 
     /// Two weights or predictions are the same if they are no further apart than `relative` times
@@ -115,6 +116,11 @@ impl Diff {
     /// Passes over these aspects.
     pub fn ignore(self, aspects: impl IntoIterator<Item = Aspect>) -> Self {
         Self { ignored: aspects.into_iter().collect(), ..self }
+    }
+
+    /// Whether predictions are compared order by order, and not in total.
+    pub fn by_order(self, by_order: bool) -> Self {
+        Self { by_order, ..self }
     }
 
     /// All that the two disagree on. How their rows are ordered, numbered or stored does not count.

@@ -44,14 +44,13 @@ pub struct PredictionDiff {
 }
 
 impl Diff {
-    /// The selected bins of two grids side by side, in total or order by order.
+    /// The selected bins of two grids side by side.
     ///
     /// Fails if their edges or units differ, unless bins or labels are ignored.
     pub fn predictions(
         &self,
         grids: [&Analysis<'_>; 2],
         inputs: &Inputs<'_>,
-        by_order: bool,
     ) -> Result<PredictionDiff, Error> {
         self.check_units(grids)?;
         let inputs = std::slice::from_ref(inputs);
@@ -67,7 +66,8 @@ impl Diff {
         require!(choices == totals[1].scale_factors(), "the two have different scale choices");
 
         let orders = Order::distinct(sides.iter().flat_map(|side| side.parts()).copied());
-        let orders = if by_order { orders.into_iter().map(Some).collect() } else { vec![None] };
+        let orders =
+            if self.by_order { orders.into_iter().map(Some).collect() } else { vec![None] };
         let mut values = Vec::new();
         for (index, &bin) in totals[0].bins().iter().enumerate() {
             for &order in &orders {
@@ -93,7 +93,9 @@ impl Diff {
     }
 
     fn check_units(&self, grids: [&Analysis<'_>; 2]) -> Result<(), Error> {
-        for number in (0..=grids[0].header().dimensions()).filter(|_| self.heeds(Aspect::Labels)) {
+        for number in
+            (0..=grids[0].header().observable_count()).filter(|_| self.heeds(Aspect::Labels))
+        {
             // A factor is there to make up for the unit of the value.
             if let [Some(a), Some(b)] =
                 grids.map(|grid| label(grid.header(), number)?.unit.as_ref())

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use partongrid_convolve::{Density, Inputs, Options, PreparedGrid};
 use partongrid_format::{
     Bin, BinId, Channel, ChannelId, Convolution, ConvolutionKind, Descriptor, EntriesBuilder, Grid,
-    Header, HeaderParts, Interval, Order, OrderId, Pid, Q2, Scale, Scales, SubgridKey, Table, Term,
+    Header, HeaderParts, Interval, Order, OrderId, Pid, Q2, Scale, ScaleKind, Scales, SubgridKey,
+    Table, Term,
 };
 use rustc_hash::FxHashMap;
 
@@ -25,7 +26,7 @@ impl Editor {
         self.change_header(|parts| {
             parts.descriptor.convolutions[index].particle = particle.conjugate();
             let terms = parts.channels.iter_mut().flat_map(|channel| &mut channel.terms);
-            terms.for_each(|term| term.pids[index] = term.pids[index].conjugate());
+            terms.for_each(|term| term.pids[index] = term.pids[index].conjugate_parton());
             Ok(())
         })
     }
@@ -42,7 +43,7 @@ impl Editor {
         let mirror = |term: &Term| {
             let mut term = term.clone();
             (term.pids[a], term.pids[b]) = if is_anti {
-                (term.pids[b].conjugate(), term.pids[a].conjugate())
+                (term.pids[b].conjugate_parton(), term.pids[a].conjugate_parton())
             } else {
                 (term.pids[b], term.pids[a])
             };
@@ -82,7 +83,8 @@ impl Editor {
     /// Carries out the convolution at `index`, from 0, with a density at the central scale, and
     /// leaves a grid of the others. The metadata key `fixed_convolutions` records it.
     ///
-    /// That density's scale can no longer be varied, so the logarithms of it are left out.
+    /// That density's scale can no longer be varied, so it is marked as fixed, and its logarithms are
+    /// left out.
     pub fn fix_convolution(&mut self, index: usize, density: &dyn Density) -> Result<(), Error> {
         let fixed = self.convolution(index)?.clone();
         let descriptor = &self.parts.descriptor;
@@ -122,6 +124,8 @@ impl Editor {
             );
         }
         editor.outdate_reference("fixing a convolution");
+        let scale = if is_pdf { ScaleKind::Factorisation } else { ScaleKind::Fragmentation };
+        editor.parts.descriptor.scales.fixed.insert(scale);
         let record = editor.parts.metadata.entry("fixed_convolutions".to_owned()).or_default();
         *record += &format!("{fixed}: {}\n", density.properties().name);
         *self = editor;
@@ -265,7 +269,7 @@ fn evaluate(
             .convolve(&[Inputs::each([density])], &Options::new())?;
         requests
             .iter_mut()
-            .zip(predictions.central(0))
+            .zip(predictions.nominal(0))
             .for_each(|((_, value), found)| **value = found);
         for warning in predictions.warnings() {
             if !warnings

@@ -132,7 +132,7 @@ impl Editor {
 
     /// Divides each norm by the bin's width in the observable at `index`, from 0, so that the
     /// prediction is no longer differential in it.
-    pub fn divide_norms_by_width(&mut self, index: usize) -> Result<(), Error> {
+    pub fn divide_norms(&mut self, index: usize) -> Result<(), Error> {
         self.check_observable(index)?;
         let divided = |bin: &Bin| bin.norm / (bin.edges[index].high - bin.edges[index].low);
         self.set_norms(&self.parts.bins.iter().map(divided).collect::<Vec<_>>())

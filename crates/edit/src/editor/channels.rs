@@ -58,7 +58,7 @@ impl Editor {
     }
 
     /// Makes channels whose weights agree, to 1e-14, one channel with the terms of them all.
-    pub fn deduplicate_channels(&mut self) -> Result<(), Error> {
+    pub fn dedup_channels(&mut self) -> Result<(), Error> {
         self.rows.combine();
         let mut channels = self.traced();
         let mut rows_of = vec![Vec::new(); channels.len()];

@@ -46,7 +46,7 @@ impl Editor {
         let error = |(exact, found): (f64, f64)| {
             if found == exact { 0.0 } else { (found - exact) / exact.abs() }
         };
-        Ok(exact.central(0).into_iter().zip(interpolated.central(0)).map(error).collect())
+        Ok(exact.nominal(0).into_iter().zip(interpolated.nominal(0)).map(error).collect())
     }
 }
 

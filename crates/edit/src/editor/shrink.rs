@@ -31,6 +31,7 @@ impl Editor {
     }
 
     /// Makes one of the channels that have the same terms, and drops those whose terms cancel.
+    #[doc(hidden)]
     pub fn join_equal_channels(&mut self) -> Result<(), Error> {
         let mut index = ChannelIndex::default();
         let channels = (0..).zip(&self.parts.channels);
@@ -45,11 +46,13 @@ impl Editor {
     }
 
     /// Deletes the orders without entries.
+    #[doc(hidden)]
     pub fn delete_empty_orders(&mut self) -> Result<(), Error> {
         self.move_orders(&self.deleting_empty(ORDER, self.parts.orders.len()))
     }
 
     /// Deletes the channels without entries.
+    #[doc(hidden)]
     pub fn delete_empty_channels(&mut self) -> Result<(), Error> {
         self.move_channels(&self.deleting_empty(CHANNEL, self.parts.channels.len()), self.traced())
     }

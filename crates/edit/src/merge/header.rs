@@ -89,12 +89,12 @@ impl Common {
     /// Only starts from the first input, which is then added like any other.
     pub(super) fn new(name: &str, header: &Header) -> Self {
         let mut descriptor = header.descriptor.clone();
-        descriptor.labels.observables.resize_with(header.dimensions(), Label::default);
+        descriptor.labels.observables.resize_with(header.observable_count(), Label::default);
         (descriptor.fills, descriptor.reference) = (Some(Fills::default()), None);
         let parts = HeaderParts::new(descriptor, Vec::new(), Vec::new(), Vec::new());
         Self {
             parts,
-            dimensions: header.dimensions(),
+            dimensions: header.observable_count(),
             first: name.to_owned(),
             notes: Notes::default(),
             reference_from: None,
@@ -134,7 +134,7 @@ impl Common {
             (
                 "numbers of observables",
                 self.dimensions.to_string(),
-                header.dimensions().to_string(),
+                header.observable_count().to_string(),
             ),
             (
                 "numbers of scale columns",
@@ -227,6 +227,7 @@ impl Common {
             (Some(true), _) | (_, Some(true)) => Some(true),
             (own, given) => own.and(given),
         };
+        own.scales.fixed.extend(&given.scales.fixed);
         own.weight_bits = own.weight_bits.into_iter().chain(given.weight_bits).min();
         if own.interpolation != given.interpolation {
             own.interpolation = None;

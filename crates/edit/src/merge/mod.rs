@@ -11,7 +11,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use partongrid_format::{
-    Channel, Entries, Grid, GridWriter, Header, HeaderParts, Order, WriteOptions,
+    Channel, Entries, Grid, GridWriter, Header, HeaderParts, Order, Source, WriteOptions,
 };
 
 use crate::error::require;
@@ -100,13 +100,8 @@ impl Merger {
     }
 
     /// Adds an input, which messages call `name`. After an error the merge cannot be finished.
-    pub fn add(
-        &mut self,
-        name: &str,
-        header: &Header,
-        entries: impl IntoIterator<Item = Result<Entries, partongrid_format::Error>>,
-        weight: &Weight,
-    ) -> Result<(), Error> {
+    pub fn add(&mut self, name: &str, grid: &dyn Source, weight: &Weight) -> Result<(), Error> {
+        let header = grid.header();
         let failed_before = std::mem::replace(&mut self.failed, true);
         let counts = weight.for_bins(name, header.bins.len())?;
         let factors =
@@ -128,7 +123,7 @@ impl Merger {
         let channels: Vec<usize> =
             header.channels.iter().map(|channel| state.channel_id(channel)).collect();
 
-        for entries in entries {
+        for entries in grid.batches(None) {
             let entries = entries?;
             entries.check_fits(header)?;
             if entries.unknown_columns().is_some() {

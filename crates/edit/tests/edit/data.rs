@@ -44,7 +44,7 @@ fn edit(grid: &Grid, change: impl FnOnce(&mut Editor) -> Result<(), Error>) -> R
 fn merge(grids: &[Grid]) -> Result<Grid, Error> {
     let mut merger = Merger::sum();
     for (name, grid) in ["a", "b", "c"].into_iter().zip(grids) {
-        merger.add(name, grid.header(), [Ok(grid.entries().clone())], &Weight::All(3.0))?;
+        merger.add(name, grid, &Weight::All(3.0))?;
     }
     Ok(merger.finish()?.0)
 }

@@ -31,7 +31,7 @@ fn edits_of_bins_move_the_values_and_the_reference_results_alike() {
         ),
         (|editor| editor.set_norms(&[4.0, 6.0, 1.0]), "[0, 1)", &[2.0, 2.0, 8.0], 0.75),
         (|editor| editor.scale_norms(2.0), "[0, 1)", &[4.0, 2.0, 1.0], 1.5),
-        (|editor| editor.divide_norms_by_width(0), "[0, 1)", &[8.0, 12.0, 8.0], 3.0),
+        (|editor| editor.divide_norms(0), "[0, 1)", &[8.0, 12.0, 8.0], 3.0),
     ];
     for (change, first_bin, values, first_error) in cases {
         let (edited, warnings) = edit(&grid, change).unwrap();
@@ -170,6 +170,15 @@ fn fixing_a_pdf_leaves_no_logarithm_that_would_be_wrong() {
     let (fixed, warnings) =
         edit(&small::worked_example(), |editor| editor.fix_convolution(1, &proton)).unwrap();
     assert_eq!((weights(&fixed), fixed.header().orders.len()), (vec![8.5, 6.0], 2));
+    let (free, mut merger) = (
+        with(&fixed, |parts| parts.descriptor.scales.fixed.clear()),
+        partongrid_edit::Merger::sum(),
+    );
+    for grid in [&free, &fixed] {
+        merger.add("a", grid, &partongrid_edit::Weight::ONE).unwrap();
+    }
+    let scales = merger.finish().unwrap().0.header().descriptor.scales.fixed.clone();
+    assert_eq!(scales, [partongrid_format::ScaleKind::Factorisation].into());
     assert_eq!(
         texts(&warnings),
         ["left out the logarithms of ξF: the fixed density cannot follow that scale"]
@@ -189,7 +198,7 @@ fn deduplicating_undoes_splitting_and_conjugating_flips_both() {
     let grid = small::worked_example();
     let split = edit(&grid, Editor::split_channels).unwrap().0;
     assert_eq!((split.header().channels.len(), split.entries().len()), (3, 6));
-    assert_eq!(edit(&split, Editor::deduplicate_channels).unwrap().0, grid);
+    assert_eq!(edit(&split, Editor::dedup_channels).unwrap().0, grid);
     let conjugated = edit(&grid, |editor| editor.conjugate(1)).unwrap().0;
     assert_eq!(
         (

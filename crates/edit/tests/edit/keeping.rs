@@ -20,7 +20,7 @@ fn fold_if_alike(editor: &mut Editor) -> Result<(), Error> {
 const KEEPING: [Edit; 8] = [
     Editor::shrink,
     Editor::split_channels,
-    Editor::deduplicate_channels,
+    Editor::dedup_channels,
     Editor::absorb_factors,
     fold_if_alike,
     |editor| editor.conjugate(0),

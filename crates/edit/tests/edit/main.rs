@@ -17,7 +17,7 @@ fn merge_with(
     inputs: &[(&Grid, Weight)],
 ) -> Result<(Grid, Vec<Warning>), Error> {
     for (name, (grid, weight)) in ('a'..).zip(inputs) {
-        merger.add(&name.to_string(), grid.header(), [Ok(grid.entries().clone())], weight)?;
+        merger.add(&name.to_string(), *grid, weight)?;
     }
     merger.finish()
 }

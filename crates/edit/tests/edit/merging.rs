@@ -105,9 +105,13 @@ fn what_does_not_belong_together_is_refused_naming_both() {
 fn a_merge_that_lost_an_input_cannot_finish() {
     let (mut merger, grid) = (Merger::sum(), histogram(&[(0.0, 1.0, 1.0)]));
     merger
-        .add("a", grid.header(), [Ok(small::worked_example().entries().clone())], &Weight::ONE)
+        .add(
+            "a",
+            &Pieces(grid.header().clone(), vec![small::worked_example().entries().clone()]),
+            &Weight::ONE,
+        )
         .unwrap_err();
-    merger.add("b", grid.header(), [Ok(grid.entries().clone())], &Weight::ONE).unwrap();
+    merger.add("b", &grid, &Weight::ONE).unwrap();
     assert_says(merger.finish().unwrap_err(), &["incomplete"]);
     assert_says(Merger::sum().finish().unwrap_err(), &["nothing to merge"]);
 }
@@ -330,9 +334,29 @@ proptest! {
         let (header, entries) = random::parts(seed, 900);
         let mut merger = Merger::sum();
         let batches = (0..entries.len()).step_by(batch).map(|start| Ok(entries.slice(start..entries.len().min(start + batch))));
-        merger.add("a", &header, batches, &Weight::ONE).unwrap();
+        merger.add("a", &Pieces(header.clone(), batches.into_iter().collect::<Result<_, partongrid_format::Error>>().unwrap()), &Weight::ONE).unwrap();
         let (merged, grid) = (merger.finish().unwrap().0, Grid::new(header, [entries]).unwrap());
         plain::assert_same_prediction(&merged, &grid);
         prop_assert_eq!(merged.entries().len(), merge(&[&grid]).unwrap().0.entries().len());
     }
+}
+
+/// A source of our own, whose batches need not fit its header.
+struct Pieces(partongrid_format::Header, Vec<partongrid_format::Entries>);
+
+impl partongrid_format::Source for Pieces {
+    fn header(&self) -> &partongrid_format::Header {
+        &self.0
+    }
+
+    fn batches(&self, _: Option<&[partongrid_format::BinId]>) -> partongrid_format::Batches<'_> {
+        Box::new(self.1.iter().cloned().map(Ok))
+    }
+}
+
+#[test]
+fn batches_of_another_grid_are_not_convolved() {
+    let header = small::grid(small::parts(&[2212], &[&[21]]), &[]).header().clone();
+    let source = Pieces(header, vec![small::worked_example().entries().clone()]);
+    assert_says(partongrid_convolve::PreparedGrid::new(&source).unwrap_err(), &["entries"]);
 }

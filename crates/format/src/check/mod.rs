@@ -10,8 +10,10 @@ use crate::container::check_file_name;
 use crate::table::metadata::DESCRIPTOR_KEY;
 use crate::{Bin, HeaderParts, Order, ReferenceResult, Report, Rule, Table, Term, limits, table};
 
-/// The gluon as some programs number it, and the evolution basis: all would silently give zero.
-const NOT_PDG_IDS: [i32; 13] = [0, 100, 103, 108, 115, 124, 135, 200, 203, 208, 215, 224, 235];
+/// The gluon as some programs number it, antibosons and the evolution basis: all would silently
+/// give zero.
+const NOT_PDG_IDS: [i32; 17] =
+    [0, -21, -22, -23, -25, 100, 103, 108, 115, 124, 135, 200, 203, 208, 215, 224, 235];
 
 /// Checks a header built in memory. Rows are counted as the writer would store them.
 pub(crate) fn header(parts: &HeaderParts, report: &mut Report) {
@@ -111,6 +113,7 @@ pub(crate) fn terms<'a>(
         for (number, pid) in (1..).zip(pids).filter(|(_, pid)| NOT_PDG_IDS.contains(&pid.get())) {
             let remedy = match pid.get() {
                 0 => "the gluon is 21",
+                ..0 => "that boson is its own antiparticle",
                 _ => "write the evolution basis out as terms of quarks",
             };
             let message = format_args!("pid{number} is {pid}, not a parton's PDG id; {remedy}");
@@ -168,7 +171,7 @@ fn unknown_columns(parts: &HeaderParts, report: &mut Report) {
         let mut names = HashSet::new();
         for field in batch.schema_ref().fields().iter().skip(usize::from(table == Table::Metadata))
         {
-            if table.reserves(field.name()) || !names.insert(field.name()) {
+            if table.reserves(field.name()) || !names.insert(field.name().to_ascii_lowercase()) {
                 let message = format!("an unknown column cannot be called {:?}", field.name());
                 report.table(Rule::ColumnName, table, message);
             }

@@ -8,6 +8,16 @@ use tempfile::TempDir;
 
 use super::replace::{check_nothing_is_lost, may_replace};
 
+/// Extensions that stand for other formats, which a later version may write.
+const FOREIGN: [(&str, &str); 6] = [
+    ("lz4", "a PineAPPL"),
+    ("pineappl", "a PineAPPL"),
+    ("root", "an APPLgrid"),
+    ("appl", "an APPLgrid"),
+    ("tab", "a fastNLO"),
+    ("gz", "a compressed"),
+];
+
 /// A hidden folder beside the target, removed when this is dropped.
 #[derive(Debug)]
 pub(crate) struct Staging {
@@ -28,10 +38,10 @@ impl Staging {
         };
         let parent = if parent.as_os_str().is_empty() { Path::new(".") } else { parent };
         let target = parent.join(name);
-        if has_extension(&target, "lz4") || has_extension(&target, "pineappl") {
-            return Err(io::Error::other(
-                "that is the name of a PineAPPL file; use NAME.pgrid or NAME.pgrid.zip",
-            ));
+        if let Some((_, kind)) = FOREIGN.iter().find(|(own, _)| has_extension(&target, own)) {
+            return Err(io::Error::other(format!(
+                "that is the name of {kind} file; use NAME.pgrid or NAME.pgrid.zip"
+            )));
         }
         if !parent.is_dir() {
             return Err(io::Error::new(

@@ -23,6 +23,7 @@ impl Interval {
     }
 
     /// Whether the two have the same edges, but for rounding.
+    #[doc(hidden)]
     pub fn is_close_to(self, other: Self) -> bool {
         let close =
             |a: f64, b: f64| a == b || (a - b).abs() <= self.rounding().max(other.rounding());

@@ -63,6 +63,26 @@ pub enum ConvolutionKind {
     Fragmentation,
 }
 
+impl ConvolutionKind {
+    /// The name in the descriptor.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Pdf => "pdf",
+            Self::Fragmentation => "fragmentation",
+        }
+    }
+}
+
+/// From that name.
+impl std::str::FromStr for ConvolutionKind {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self, crate::Error> {
+        let names = [Self::Pdf, Self::Fragmentation].map(|kind| (kind, kind.name()));
+        partongrid_units::by_name(&names, text).map_err(crate::Error::Mismatch)
+    }
+}
+
 /// What one of the `x*` columns is convolved with.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Convolution {
@@ -285,7 +305,7 @@ impl Descriptor {
         self.beams().map(|beams| beams.map(|beam| &self.convolutions[beam])).is_some_and(
             |[a, b]| {
                 a.polarised == b.polarised
-                    && [b.particle, b.particle.conjugate()].contains(&a.particle)
+                    && a.particle.get().unsigned_abs() == b.particle.get().unsigned_abs()
             },
         )
     }

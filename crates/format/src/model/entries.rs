@@ -65,6 +65,7 @@ impl Entries {
 
     /// Fails unless the rows were made for a header with these numbers of bins, orders, channels,
     /// scales and convolutions.
+    #[doc(hidden)]
     pub fn check_fits(&self, header: &Header) -> Result<(), Error> {
         let shape = header.shape();
         if self.shape == shape {
@@ -82,6 +83,7 @@ impl Entries {
     }
 
     /// The columns that this version does not know, if there are any.
+    #[doc(hidden)]
     pub fn unknown_columns(&self) -> Option<RecordBatch> {
         let columns: Vec<usize> =
             (self.shape.key_columns() + 1..self.batch.num_columns()).collect();

@@ -31,8 +31,10 @@ pub struct HeaderParts {
     pub measurement: Measurement,
     /// Columns that this version does not know, with a row for each row that is written to their
     /// table. Those of the metadata start with its `key` column; entries hold their own.
+    #[doc(hidden)]
     pub unknown_columns: BTreeMap<Table, RecordBatch>,
     /// Files that this version does not know, by name.
+    #[doc(hidden)]
     pub unknown_files: BTreeMap<String, Bytes>,
 }
 
@@ -80,7 +82,7 @@ impl Header {
     }
 
     /// The number of observables.
-    pub fn dimensions(&self) -> usize {
+    pub fn observable_count(&self) -> usize {
         self.bins[0].edges.len()
     }
 

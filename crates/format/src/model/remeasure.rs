@@ -75,6 +75,7 @@ impl Measurement {
 impl HeaderParts {
     /// Deletes what was measured in the bins that are not to be kept, and the datasets that then
     /// have no values. Fails, and changes nothing, if only a part of a normalised one would be left.
+    #[doc(hidden)]
     pub fn retain_data(&mut self, keep: impl Fn(BinId) -> bool) -> Result<(), Error> {
         let Self {
             measurement: Measurement { points, errors, correlations },
@@ -119,6 +120,7 @@ impl HeaderParts {
 
     /// Adds a measurement whose points refer to `datasets`. What is here already is passed over.
     /// Fails, and changes nothing, if a bin has other data.
+    #[doc(hidden)]
     pub fn add_data(&mut self, datasets: &[Dataset], mut new: Measurement) -> Result<(), Error> {
         let mut all = self.descriptor.datasets.clone();
         let mut id_of = |dataset: &Dataset| {

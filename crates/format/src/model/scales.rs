@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::UnknownKeys;
@@ -128,6 +130,41 @@ impl std::fmt::Display for Scale {
     }
 }
 
+/// One of the three physical scales.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", try_from = "String")]
+#[non_exhaustive]
+pub enum ScaleKind {
+    /// μR, which ξR varies.
+    Renormalisation,
+    /// μF, which ξF varies.
+    Factorisation,
+    /// μA, which ξA varies.
+    Fragmentation,
+}
+
+impl ScaleKind {
+    #[doc(hidden)]
+    pub const ALL: [Self; 3] = [Self::Renormalisation, Self::Factorisation, Self::Fragmentation];
+}
+
+/// Writes the name in the descriptor.
+impl std::fmt::Display for ScaleKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(["renormalisation", "factorisation", "fragmentation"][*self as usize])
+    }
+}
+
+/// From the name in the descriptor.
+impl TryFrom<String> for ScaleKind {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let found = Self::ALL.into_iter().find(|kind| kind.to_string() == text);
+        found.ok_or_else(|| format!("{text:?} is not the name of a scale"))
+    }
+}
+
 /// The scale columns of the entries, and how the three physical scales follow from them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scales {
@@ -139,6 +176,9 @@ pub struct Scales {
     pub factorisation: Option<Scale>,
     /// μA². Needed if a convolution is with a fragmentation function.
     pub fragmentation: Option<Scale>,
+    /// The scales that are built into the weights, as in an FK table, and so cannot be varied.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub fixed: BTreeSet<ScaleKind>,
     #[serde(flatten)]
     unknown: UnknownKeys,
 }
@@ -151,7 +191,8 @@ impl Scales {
         factorisation: Option<Scale>,
         fragmentation: Option<Scale>,
     ) -> Self {
-        Self { count, renormalisation, factorisation, fragmentation, unknown: UnknownKeys::new() }
+        let (fixed, unknown) = (BTreeSet::new(), UnknownKeys::new());
+        Self { count, renormalisation, factorisation, fragmentation, fixed, unknown }
     }
 
     /// The usual case: μR² = μF² = `q2_1`, and no fragmentation.

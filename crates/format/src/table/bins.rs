@@ -39,7 +39,7 @@ pub(crate) fn decode(batch: &RecordBatch, report: &mut Report) -> Option<Decoded
 pub(crate) fn encode(header: &Header) -> Result<RecordBatch, ArrowError> {
     let bins = || header.bins.iter();
     let mut columns = vec![integers("bin_id", 0..header.bins.len() as i32)];
-    for index in 0..header.dimensions() {
+    for index in 0..header.observable_count() {
         columns.push(numbers(format!("low{}", index + 1), bins().map(|bin| bin.edges[index].low)));
         columns
             .push(numbers(format!("high{}", index + 1), bins().map(|bin| bin.edges[index].high)));

@@ -120,8 +120,10 @@ impl<'a> Columns<'a> {
         let mut sound = true;
         for (field, &taken) in fields.iter().zip(&self.taken) {
             let name = field.name();
-            let message = if !names.insert(name) {
-                format!("there are two columns {name:?}")
+            let message = if !names.insert(name.to_ascii_lowercase()) {
+                format!("there are two columns {name:?}, in upper or lower case")
+            } else if !taken && self.table.reserves(name) && *name != name.to_ascii_lowercase() {
+                format!("{name} must be in lower case")
             } else if !taken && self.table.reserves(name) {
                 format!("{name} is numbered outside what the grid declares")
             } else {

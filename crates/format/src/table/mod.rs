@@ -77,7 +77,7 @@ impl Table {
         Self::ALL.into_iter().find(|table| table.file_name() == name)
     }
 
-    /// Whether the specification gives a column of this name a meaning in the table.
+    /// Whether the specification gives a column of this name, in any case, a meaning in the table.
     pub(crate) fn reserves(self, column: &str) -> bool {
         let (plain, numbered): (&[&str], &[&str]) = match self {
             Self::Metadata => (&["key", "value"], &[]),
@@ -90,6 +90,7 @@ impl Table {
             Self::DataErrors => (&["bin_id", "source", "down", "up"], &[]),
             Self::DataCorrelations => (&["source", "coefficient"], &["bin_id"]),
         };
+        let column = &*column.to_ascii_lowercase();
         let is_number =
             |rest: &str| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit());
         plain.contains(&column)

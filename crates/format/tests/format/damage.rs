@@ -4,7 +4,10 @@ use std::fs::{self, OpenOptions};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
 
-use partongrid_format::{BinId, Grid, Header, ReferenceResult, WriteOptions, validate};
+use partongrid_format::{
+    BinId, DataCorrelation, DataError, DataPoint, Dataset, Grid, Header, ReferenceResult,
+    WriteOptions, validate,
+};
 use partongrid_testkit::{assert_says, files_in, small};
 use zip::CompressionMethod;
 
@@ -15,6 +18,11 @@ fn example() -> Grid {
     let example = small::worked_example();
     let mut parts = example.header().clone().into_parts();
     parts.reference.push(ReferenceResult::new(BinId::new(0), 78.0, 0.5));
+    let bins = [0, 1].map(BinId::new);
+    parts.descriptor.datasets.push(Dataset::new("a table"));
+    parts.measurement.points.extend(bins.map(|bin| DataPoint::new(bin, 0, 70.0)));
+    parts.measurement.errors.extend(bins.map(|bin| DataError::new(bin, "stat", -1.0, 2.0)));
+    parts.measurement.correlations.push(DataCorrelation::new("stat", bins, 0.5));
     parts.unknown_files.insert("notes.txt".into(), "a note".into());
     Grid::new(Header::new(parts).unwrap(), [example.entries().clone()]).unwrap()
 }

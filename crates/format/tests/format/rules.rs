@@ -35,6 +35,12 @@ const UNSEALED: &[Case] = &[
     }),
     ("column-missing", "bins", None, |g| g.set("bins", "low2", numbers(&[0.0, 0.0]))),
     ("column-name", "entries", None, |g| g.set("entries", "x3", numbers(&[0.5; 4]))),
+    ("column-name", "entries", None, |g| g.set("entries", "Weight", numbers(&[0.5; 4]))),
+    ("column-name", "entries", None, |g| g.set("entries", "X3", numbers(&[0.5; 4]))),
+    ("term-pid", "lumi", Some(2), |g| g.set("lumi", "pid1", integers(&[2, 1, -21]))),
+    ("descriptor-schema", "metadata", None, |g| {
+        g.descriptor(|json| json["scales"]["fixed"] = json!(["muF"]))
+    }),
     ("column-name", "lumi", None, |g| g.set("lumi", "pid0", integers(&[1; 3]))),
     ("column-name", "bins", None, |g| {
         g.edit("bins", |columns| columns.push(("norm".into(), numbers(&[5.0, 5.0]))))

@@ -1,73 +1,17 @@
 //! Turns the text files of filling, merging and editing into lines.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{BufRead, Read};
 use std::path::Path;
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
-use partongrid_format::internal::{FileKind, sniff};
+use partongrid_format::internal;
 
 use crate::Error;
 
 const MAX_LINE_BYTES: usize = 16 << 20;
-const MAX_TEXT_BYTES: u64 = 64 << 20;
-
-/// Takes off a byte-order mark, converts UTF-16, and refuses what is plainly not text.
-fn decode<'a>(path: &Path, source: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Error> {
-    let mut source =
-        DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(source);
-    let mut head = Vec::new();
-    (&mut source)
-        .take(512)
-        .read_to_end(&mut head)
-        .map_err(|error| Error::file(path, None, error))?;
-    match sniff(&head) {
-        FileKind::Zip => Err(Error::file(
-            path,
-            None,
-            "this is a ZIP archive or a workbook, not plain text; save it as text or CSV",
-        )),
-        FileKind::Unknown if head.contains(&0) => {
-            Err(Error::file(path, None, "this is not plain text; save it as UTF-8"))
-        }
-        FileKind::Text | FileKind::Unknown => {
-            Ok(Box::new(BufReader::with_capacity(1 << 16, io::Cursor::new(head).chain(source))))
-        }
-        kind @ (FileKind::Empty
-        | FileKind::LfsPointer
-        | FileKind::AnnexPointer
-        | FileKind::Compressed) => {
-            Err(Error::file(path, None, format_args!("this is {kind}{}", kind.remedy())))
-        }
-        kind => {
-            Err(Error::file(path, None, format_args!("this is {kind}, not the text file expected")))
-        }
-    }
-}
 
 /// The whole of a text file, with `\n` for every kind of line end.
 pub fn read_text(path: &Path) -> Result<String, Error> {
-    let fail = |error: io::Error| Error::file(path, None, error);
-    let mut bytes = Vec::new();
-    decode(path, File::open(path).map_err(fail)?)?
-        .take(MAX_TEXT_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .map_err(fail)?;
-    if bytes.len() as u64 > MAX_TEXT_BYTES {
-        return Err(Error::file(
-            path,
-            None,
-            format_args!("the file is over the limit of {MAX_TEXT_BYTES} bytes"),
-        ));
-    }
-    let text = String::from_utf8(bytes).map_err(|error| {
-        let line = 1 + error.as_bytes()[..error.utf8_error().valid_up_to()]
-            .iter()
-            .filter(|&&byte| byte == b'\n')
-            .count();
-        Error::file(path, Some(line as u64), "this is not UTF-8; save the file as UTF-8")
-    })?;
-    Ok(text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
+    internal::read_text(path).map_err(|(line, cause)| Error::file(path, line, cause))
 }
 
 pub(super) struct Lines<'a> {
@@ -83,7 +27,8 @@ pub(super) struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub(super) fn new(path: &Path, source: impl Read + 'a) -> Result<Self, Error> {
-        let source = decode(path, source)?;
+        let source =
+            internal::decode_text(source).map_err(|cause| Error::file(path, None, cause))?;
         Ok(Self {
             source,
             bytes: Vec::new(),

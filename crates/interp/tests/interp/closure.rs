@@ -57,7 +57,7 @@ fn largest_error(what: &str, grid: &Grid, density: &impl Density, expected: &[f6
         .unwrap()
         .convolve(&[Inputs::new(density)], &Options::new())
         .unwrap()
-        .central(0);
+        .nominal(0);
     let error = found
         .iter()
         .zip(expected)

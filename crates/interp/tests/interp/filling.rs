@@ -70,6 +70,16 @@ fn an_unphysical_fill_is_counted_and_changes_nothing() {
 }
 
 #[test]
+fn one_weight_that_is_not_finite_refuses_those_of_all_channels() {
+    let mut filler = filler(small::parts(&[2212], &[&[21], &[2]]));
+    let (q2, weights) = ([Q2::new(200.0)], [1.0, f64::NAN]);
+    let found = filler.fill_channels(OrderId::new(0), Event::new(&[0.5], &q2, &[0.3]), &weights);
+    assert_eq!(found.unwrap(), Outcome::Refused);
+    let grid = filler.finish().unwrap();
+    assert_eq!((grid.entries().len(), counts(&grid)), (0, [0, 0, 0, 2]));
+}
+
+#[test]
 fn nodes_and_ends_are_interpolated() {
     let axes = one_proton().descriptor.interpolation.unwrap();
     for (q2, x) in nodes(&axes.q2[0]).unwrap().into_iter().cycle().zip(nodes(&axes.x[0]).unwrap()) {

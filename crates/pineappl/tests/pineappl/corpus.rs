@@ -76,7 +76,7 @@ fn the_fragmentation_scale_is_varied_as_by_pineappl() {
     let members = members(&corpus, "NNPDFpol11_100,NNPDF40_nnlo_as_01180,JAM20-SIDIS_FF_pion_nlo");
     let options = Options::new().scale_factors([ScaleFactors::new(2.0, 1.0, 2.0).unwrap()]);
     let found =
-        prepare(&corpus, "SYNTH_POL_FF").convolve(&each(&members), &options).unwrap().central(0);
+        prepare(&corpus, "SYNTH_POL_FF").convolve(&each(&members), &options).unwrap().nominal(0);
     assert_eq!(
         found.iter().map(|value| format!("{value:.7e}")).collect::<Vec<_>>(),
         ["-6.2383967e-2", "-3.7088553e-2", "-9.9821512e-3"]
@@ -153,8 +153,9 @@ fn metadata_labels_bins_and_orders_are_those_that_pineappl_reads() {
         assert!(&header.metadata == theirs.metadata(), "{name}");
 
         let labels = &header.descriptor.labels;
-        let stems =
-            (1..=header.dimensions()).map(|number| format!("x{number}")).chain(["y".to_owned()]);
+        let stems = (1..=header.observable_count())
+            .map(|number| format!("x{number}"))
+            .chain(["y".to_owned()]);
         assert_eq!(labels.observables.len(), theirs.bwfl().dimensions());
         for (stem, label) in stems.zip(labels.observables.iter().chain([&labels.value])) {
             let expected = ["label", "label_tex", "unit"]

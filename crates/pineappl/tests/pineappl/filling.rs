@@ -40,9 +40,7 @@ fn a_run_of_each_program_merges_without_doubling_the_nodes() {
     );
     let mut merger = partongrid_edit::Merger::average();
     for grid in [&own, &theirs] {
-        merger
-            .add("run", grid.header(), [Ok(grid.entries().clone())], &partongrid_edit::Weight::ONE)
-            .unwrap();
+        merger.add("run", grid, &partongrid_edit::Weight::ONE).unwrap();
     }
     let merged = merger.finish().unwrap().0;
     assert_eq!(merged.entries().len(), own.entries().len());

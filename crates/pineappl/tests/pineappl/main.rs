@@ -47,7 +47,7 @@ fn ours(grid: &Grid) -> Vec<f64> {
     let inputs = Inputs::each(functions.iter().map(|function| function as &dyn Density))
         .with_coupling(&coupling);
     let options = Options::new().scale_factors([ScaleFactors::new(XI.0, XI.1, XI.2).unwrap()]);
-    PreparedGrid::new(grid).unwrap().convolve(&[inputs], &options).unwrap().central(0)
+    PreparedGrid::new(grid).unwrap().convolve(&[inputs], &options).unwrap().nominal(0)
 }
 
 /// Imports a file, and checks it against what the `pineappl` crate makes of it.

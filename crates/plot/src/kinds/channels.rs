@@ -10,7 +10,7 @@ impl Plot {
     /// one, and the others together.
     pub fn channels(&self, analysis: &Analysis<'_>, sets: &Sets) -> Result<Figures, Error> {
         let (header, breakdown) = (analysis.header(), analysis.channels(&[sets.inputs()])?);
-        let (values, totals) = (breakdown.values(), breakdown.total().central(0));
+        let (values, totals) = (breakdown.values(), breakdown.total().nominal(0));
         let shares = |parts: &[usize]| -> Vec<f64> {
             let sum = |bin: usize| parts.iter().map(|&part| values[[0, 0, bin, part]]).sum::<f64>();
             totals.iter().enumerate().map(|(bin, total)| 100.0 * sum(bin) / total).collect()

@@ -14,17 +14,18 @@ from partongrid._types import Floats, Ids, floats, index
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FitFunction:
-    """A function that a `Fit` needs, for each of `partons` at each point (`x`, `q2`).
+    """A function that a `Fit` needs, for each of `pids` at each point (`x`, `q2`).
 
-    It is always that of the particle: an antiparticle's partons are conjugated already.
+    It is always that of the particle: an antiparticle's partons are conjugated already. `kind`
+    is "pdf" or "fragmentation".
     """
 
     particle: int
-    fragmentation: bool
+    kind: str
     polarised: bool
     x: Floats
     q2: Floats
-    partons: list[int]
+    pids: list[int]
 
 
 class Fit:
@@ -74,7 +75,7 @@ class Fit:
         if len(xf) != len(self.functions):
             raise ArgumentError(f"xf must list {len(self.functions)} arrays, one for each function")
         pairs = zip(xf, self.functions, strict=True)
-        arrays = [self._array("xf", given, len(own.x), len(own.partons)) for given, own in pairs]
+        arrays = [self._array("xf", given, len(own.x), len(own.pids)) for given, own in pairs]
         if alphas is None and len(self.alphas_scales):
             raise ArgumentError("the grid has powers of αs, so alphas must be given")
         alphas = np.empty((0, self.members)) if alphas is None else alphas

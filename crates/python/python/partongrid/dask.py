@@ -78,7 +78,7 @@ def _gather(client: Any, futures: list[Any], every: list[Any]) -> list[Any]:
 
 
 def merge(
-    paths: Iterable[Path],
+    grids: Iterable[Path],
     out: Path,
     *,
     weights: Iterable[ArrayLike] | None = None,
@@ -94,7 +94,7 @@ def merge(
     """
     level: list[Any] = [
         _Input(os.path.abspath(path), own, os.fspath(path))
-        for path, own in weighted(paths, weights)
+        for path, own in weighted(grids, weights)
     ]
     if not level or fan_in < 2:
         raise ArgumentError("there must be a grid to merge, and fan_in must be at least 2")
@@ -140,8 +140,8 @@ def _predict(
 
 
 def convolve(
-    paths: Iterable[Path],
-    pdf_set: Path,
+    grids: Iterable[Path],
+    pdf: Path,
     *,
     members: OneOrMoreIds | None = None,
     grids_per_task: int = 32,
@@ -154,8 +154,8 @@ def convolve(
     The table has the columns grid, member, bin_id and value, in that order of rows. A task loads
     its members once for all its grids. The set must be found on the client and on the workers.
     """
-    names = [os.fspath(path) for path, _ in weighted(paths, None)]
-    name, resolved = os.fspath(pdf_set), Resolved(choices)
+    names = [os.fspath(path) for path, _ in weighted(grids, None)]
+    name, resolved = os.fspath(pdf), Resolved(choices)
     count = _core.Sets.member_count(name)
     numbers = ids(range(count) if members is None else members)
     if not names or not numbers or min(grids_per_task, members_per_task) < 1:

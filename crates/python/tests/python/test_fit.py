@@ -10,7 +10,7 @@ def arrays(fit):
         fit.functions,
         [partongrid.Sets(f"{PROTON}/{n}") for n in range(fit.members)],
     )
-    xf = np.stack([own.xfx(proton.partons, proton.x, proton.q2) for own in members], axis=-1)
+    xf = np.stack([own.xfx(proton.pids, proton.x, proton.q2) for own in members], axis=-1)
     return xf, np.stack([own.alphas(fit.alphas_scales) for own in members], axis=-1)
 
 

@@ -83,7 +83,7 @@ def test_what_goes_wrong_in_a_function(nlo):
 
 def test_a_node_outside_a_sets_range_warns_at_the_callers_line(tmp_path):
     filler = partongrid.Filler(**SETUP, mode="exact")
-    filler.fill(bin=0, channel=1, q2=[100], x=[1e-9, 0.1], weight=1)
+    filler.fill(bin=0, channel=1, q2=[[100, 1e12, 0.5]], x=[1e-9, 0.1], weight=1)
     filler.finish().write(tmp_path / "a.pgrid")
     with pytest.warns(partongrid.GridWarning, match="extrapolat") as caught:
         found = partongrid.read(tmp_path / "a.pgrid").convolve(PROTON)

@@ -83,7 +83,7 @@ pub(crate) fn run(setting: &Setting) {
 
         let mut fit = Fit::new(&grid, MEMBERS, choice).unwrap();
         let proton = &fit.functions()[0];
-        let xf = vec![0.5; proton.points.len() * proton.partons.len() * MEMBERS];
+        let xf = vec![0.5; proton.points.len() * proton.pids.len() * MEMBERS];
         let alphas = vec![0.1; fit.alphas_scales().len() * MEMBERS];
         let mut predictions = vec![0.0; fit.bins().len() * MEMBERS];
         let needed = grid.multiply_adds();

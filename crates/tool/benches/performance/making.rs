@@ -18,7 +18,7 @@ fn merge_ours(runs: &[PathBuf], output: &Path) {
     let mut merger = Merger::sum();
     for run in runs {
         let reader = GridReader::open(run).unwrap();
-        merger.add("run", reader.header(), reader.entries(), &Weight::ONE).unwrap();
+        merger.add("run", &reader, &Weight::ONE).unwrap();
     }
     merger.write(output, &WriteOptions::new().overwrite(true)).unwrap();
 }

@@ -3,7 +3,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use partongrid_data::{Attach, Attached, BareErrors, Choice, DataTable, Error, Values};
+use partongrid_data::{Attach, Attached, Choice, DataTable, Error, Errors, Values};
 use partongrid_format::{BinId, Header, Source};
 
 use super::info::tables;
@@ -59,6 +59,9 @@ pub(crate) struct Args {
     /// Replace an error by the parts that another table lists
     #[arg(long, value_name = "SOURCE=FILE", value_parser = further)]
     breakdown: Vec<(String, PathBuf)>,
+    /// What the numbers of a breakdown are, if it states no unit
+    #[arg(long, value_enum, value_name = "KIND", requires = "breakdown")]
+    breakdown_errors: Option<ErrorsChoice>,
     /// Correlate an error by the matrix in another table
     #[arg(long, value_name = "SOURCE=FILE", value_parser = further)]
     correlation: Vec<(String, PathBuf)>,
@@ -114,7 +117,8 @@ fn remedy(choice: Choice) -> &'static str {
             "give the factor to the grid's unit with --factor, or say with --normalised-to that they are normalised"
         }
         Choice::NormalisedTo => "say what the grid's bins should add up to with --normalised-to",
-        Choice::BareErrors => "say with --errors absolute or percent",
+        Choice::Errors => "say with --errors absolute or percent",
+        Choice::BreakdownErrors => "say with --breakdown-errors absolute or percent",
         Choice::Replace => "pass --replace to replace them",
         _ => "see --help",
     }
@@ -150,12 +154,13 @@ impl Args {
             ValuesChoice::PerWidth => Values::PerWidth,
             ValuesChoice::Integrated => Values::Integrated,
         });
-        let errors = self.errors.map(|errors| match errors {
-            ErrorsChoice::Absolute => BareErrors::Absolute,
-            ErrorsChoice::Percent => BareErrors::Percent,
-        });
+        let kind = |errors| match errors {
+            ErrorsChoice::Absolute => Errors::Absolute,
+            ErrorsChoice::Percent => Errors::Percent,
+        };
         attach = values.into_iter().fold(attach, Attach::values);
-        attach = errors.into_iter().fold(attach, Attach::bare_errors);
+        attach = self.errors.map(kind).into_iter().fold(attach, Attach::errors);
+        attach = self.breakdown_errors.map(kind).into_iter().fold(attach, Attach::breakdown_errors);
         attach = self.factor.into_iter().fold(attach, Attach::factor);
         attach = self.normalised_to.into_iter().fold(attach, Attach::normalised_to);
         attach = self.column.iter().fold(attach, Attach::column);

@@ -75,7 +75,7 @@ impl Args {
         table.extend(columns::channels(header, &rows.iter().map(|row| row.1).collect::<Vec<_>>()));
 
         for index in 0..self.pdfs.len() {
-            let totals = channels.total().central(index);
+            let totals = channels.total().nominal(index);
             let column = |stem: &str, cell: fn(f64, f64) -> Cell| {
                 let cells = rows.iter().map(|(bin, _, parts)| {
                     cell(
@@ -109,7 +109,7 @@ impl Args {
         let parts: Vec<Part> = channels.parts().iter().copied().map(Part::Channel).collect();
         let mut table = Vec::from(columns::channels(header, &parts));
         for index in 0..self.pdfs.len() {
-            let totals = channels.total().bins().iter().zip(channels.total().central(index));
+            let totals = channels.total().bins().iter().zip(channels.total().nominal(index));
             for (bin, (id, total)) in totals.enumerate() {
                 let cells =
                     (0..parts.len()).map(|part| match channels.values()[[index, 0, bin, part]] {

@@ -123,8 +123,11 @@ impl Args {
         if !self.second_orders.is_empty() {
             second = of_orders(&second, &self.second_orders);
         }
-        let found = diff.predictions([&first, &second], &sets.inputs(), self.by_order).map_err(
-            |error| match error {
+        let found = diff
+            .clone()
+            .by_order(self.by_order)
+            .predictions([&first, &second], &sets.inputs())
+            .map_err(|error| match error {
                 Error::OfGrid { index, error, .. } => explain(&inputs[index], *error),
                 Error::Incomparable { aspect, .. } => {
                     anyhow!(
@@ -133,8 +136,7 @@ impl Args {
                     )
                 }
                 other => anyhow!("{} differ: {other}", self.names()),
-            },
-        )?;
+            })?;
         found.warnings.iter().for_each(warn);
 
         let (header, rows) = (inputs[0].header(), &found.values);

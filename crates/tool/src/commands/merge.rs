@@ -1,9 +1,9 @@
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use anyhow::ensure;
 use clap::ArgGroup;
 use partongrid_edit::{Error, Merger, Weight, read_list};
-use partongrid_format::Source;
 
 use crate::arguments::{Destination, explain_write, numbers};
 use crate::input::Input;
@@ -57,9 +57,13 @@ impl Args {
         let inputs = self.inputs()?;
         self.output.check()?;
         let mut merger = if self.average { Merger::average() } else { Merger::sum() };
+        let mut seen = HashSet::new();
         for (done, (path, weight)) in (1..).zip(&inputs) {
+            if path.canonicalize().is_ok_and(|path| !seen.insert(path)) {
+                warn(format_args!("{} is given again, and counts again", path.display()));
+            }
             let grid = Input::open_quietly(path)?.opened;
-            merger.add(&path.display().to_string(), grid.header(), grid.batches(None), weight)?;
+            merger.add(&path.display().to_string(), &grid, weight)?;
             progress::show(format!("{done} grids"), done, Some(inputs.len() as u64));
         }
         let merged =

@@ -78,7 +78,7 @@ impl Args {
         index: usize,
         [name, unit]: &[String; 2],
     ) -> Vec<Column> {
-        let (totals, base) = (orders.total().central(index), base.central(index));
+        let (totals, base) = (orders.total().nominal(index), base.nominal(index));
         let pdf = if self.pdfs.len() > 1 { self.pdfs[index].as_str() } else { "" };
         let mut columns = vec![
             Column::only_for_reading(totals.iter().copied().map(Cell::Value))
@@ -119,7 +119,7 @@ fn one_below_another(
     ];
     for index in 0..predictions {
         let value = |bin: usize, part: usize| orders.values()[[index, 0, bin, part]];
-        let (totals, base) = (orders.total().central(index), base.central(index));
+        let (totals, base) = (orders.total().nominal(index), base.nominal(index));
         columns.extend([
             column(numbered("value", index), &|bin, part| Cell::Value(value(bin, part))),
             column(numbered("percent", index), &|bin, part| {

@@ -62,7 +62,7 @@ impl Args {
             column("value_2", |pull| Cell::Value(pull.values[1])).not_for_reading(),
             column("error", |pull| Cell::Value(pull.error)).not_for_reading(),
             Column::only_for_reading(changes).heading(["", "change", "[%]"]).once_for(&bins),
-            column("pull", |pull| Cell::Ratio(pull.total))
+            column("pull", |pull| Cell::Ratio(pull.pull))
                 .heading(["", "pull", unit])
                 .once_for(&bins),
         ]);

@@ -90,7 +90,7 @@ impl Args {
     fn summary(&self, found: &Uncertainties<'_>, [name, unit]: &[String; 2]) -> Vec<Column> {
         let pdf: Vec<[f64; 3]> =
             found.pdf().iter().map(|own| [own.central, own.minus, own.plus]).collect();
-        let values = found.prediction().central(0).into_iter().map(Cell::Value);
+        let values = found.prediction().nominal(0).into_iter().map(Cell::Value);
         let mut columns = vec![
             Column::new("value", values).heading(["", name, unit]),
             Column::new("central", pdf.iter().map(|own| Cell::Value(own[0]))).heading([

@@ -27,7 +27,7 @@ pub(crate) fn numbered(stem: &str, index: usize) -> String {
 pub(crate) fn bins(header: &Header, bins: &[BinId]) -> Vec<Column> {
     let ids = bins.iter().map(|bin| Cell::id(bin.index()));
     let mut columns = vec![Column::new("bin_id", ids).heading(["", "bin"])];
-    for index in 0..header.dimensions() {
+    for index in 0..header.observable_count() {
         let number = index + 1;
         let [name, unit] =
             heading(header.descriptor.labels.observables.get(index), &format!("obs{number}"));

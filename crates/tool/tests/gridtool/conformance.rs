@@ -1,4 +1,4 @@
-//! The reference libraries against the conformance suite.
+//! The reference libraries against the conformance suite, and the grids of each release.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -12,8 +12,8 @@ use partongrid_format::{
 use partongrid_testkit::{assert_close, repository};
 use serde_json::Value;
 
-fn cases(kind: &str) -> Vec<(PathBuf, Value)> {
-    let suite = repository("testdata/conformance");
+fn cases(suite: &str, kind: &str) -> Vec<(PathBuf, Value)> {
+    let suite = repository("testdata").join(suite);
     let manifest: Value =
         serde_json::from_slice(&std::fs::read(suite.join("manifest.json")).unwrap()).unwrap();
     let cases = manifest[kind].as_array().unwrap().iter();
@@ -31,7 +31,7 @@ fn valid_grids_give_their_values_and_survive_a_copy() {
     let kind = |own: &Convolution| {
         u8::from(own.polarised) + 2 * u8::from(own.kind == ConvolutionKind::Fragmentation)
     };
-    for (path, case) in cases("valid") {
+    for (path, case) in ["conformance", "release-1.0"].map(|own| cases(own, "valid")).concat() {
         assert_eq!(validate(&path).findings(), [], "{path:?}");
         let grid = GridReader::open(&path).unwrap();
         let convolutions = &grid.header().descriptor.convolutions;
@@ -58,7 +58,7 @@ fn valid_grids_give_their_values_and_survive_a_copy() {
             let options =
                 Options::new().scale_factors([ScaleFactors::new(xi[0], xi[1], xi[2]).unwrap()]);
             let found =
-                Analysis::new(&grid).with_options(options).convolve(&inputs).unwrap().central(0);
+                Analysis::new(&grid).with_options(options).convolve(&inputs).unwrap().nominal(0);
             assert_eq!(found.len(), expected.len(), "{path:?}");
             found
                 .into_iter()
@@ -79,7 +79,7 @@ fn valid_grids_give_their_values_and_survive_a_copy() {
 #[test]
 fn every_rule_has_a_grid_that_breaks_it_and_no_other() {
     let mut broken = BTreeSet::new();
-    for (path, case) in cases("invalid") {
+    for (path, case) in cases("conformance", "invalid") {
         let found: BTreeSet<Rule> =
             validate(&path).findings().iter().map(|finding| finding.rule).collect();
         let named: Vec<_> =

@@ -71,7 +71,7 @@ fn csv_and_json_have_the_digits_of_the_library_also_out_of_range() {
         .unwrap()
         .convolve(&[Inputs::new(&member)], &Options::new())
         .unwrap()
-        .central(0)[0];
+        .nominal(0)[0];
 
     let csv = desk.run("convolve low.pgrid Example Example/1 --format csv");
     assert_eq!(
@@ -125,6 +125,25 @@ fn sets_are_also_found_on_lhapath() {
         .output()
         .unwrap();
     assert_eq!(crate::Run::from(output).stdout, desk.stdout("convolve a.pgrid Example"));
+}
+
+#[test]
+fn sets_are_found_beside_an_installed_lhapdf() {
+    let desk = Desk::new();
+    let (expected, path) =
+        (desk.stdout("convolve a.pgrid Example"), |name| desk.0.path().join(name));
+    std::fs::create_dir_all(path("own/bin")).unwrap();
+    std::fs::create_dir(path("own/share")).unwrap();
+    std::fs::write(path("own/bin/lhapdf-config"), "").unwrap();
+    std::fs::rename(path("sets"), path("own/share/LHAPDF")).unwrap();
+    let run = |list: &str| {
+        let mut command = crate::gridtool(desk.0.path(), "convolve a.pgrid Example");
+        crate::Run::from(
+            command.env("PATH", path("own/bin")).env("LHAPATH", list).output().unwrap(),
+        )
+    };
+    assert_eq!(run("absent").stdout, expected);
+    assert_says(run("absent::").stderr, &["cannot find the set"]);
 }
 
 #[test]

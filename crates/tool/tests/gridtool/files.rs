@@ -117,6 +117,29 @@ fn a_killed_writer_leaves_the_old_grid_or_the_new() {
     }
 }
 
+#[cfg(all(unix, feature = "pineappl"))]
+#[test]
+fn a_full_disk_leaves_the_old_export() {
+    let desk = Desk::new();
+    desk.stdout("export a.pgrid a.pineappl");
+    let old = fs::read(desk.path("a.pineappl")).unwrap();
+    let script = "trap '' XFSZ; ulimit -f 100; exec \"$0\" export \"$1\" a.pineappl --force";
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_gridtool")]).current_dir(desk.0.path());
+    let large = partongrid_testkit::repository("testdata/drell-yan.pgrid");
+    assert_says(crate::Run::from(command.arg(large).output().unwrap()).stderr, &["too large"]);
+    assert_eq!(fs::read(desk.path("a.pineappl")).unwrap(), old);
+    assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 3);
+}
+
+#[test]
+fn the_names_of_other_formats_are_refused() {
+    let desk = Desk::new();
+    for name in ["b.root", "b.appl", "b.tab", "b.tab.gz"] {
+        assert_says(desk.failure(1, &format!("copy a.pgrid {name}")), &["use NAME.pgrid"]);
+    }
+}
+
 /// A limit on the size of files makes writes fail as a full disk does.
 #[cfg(unix)]
 #[test]

@@ -13,6 +13,7 @@ mod manners;
 mod plot;
 mod python;
 mod questions;
+mod release;
 mod report;
 
 use std::path::{Path, PathBuf};

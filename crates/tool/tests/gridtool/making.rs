@@ -105,7 +105,7 @@ fn merge_sums_averages_and_weighs() {
         assert_eq!(weights(&desk.grid("out.pgrid")), expected, "{arguments}");
     }
     assert_says(desk.failure(1, "merge a.pgrid a.pgrid -o a.pgrid"), &["--force"]);
-    desk.stdout("merge a.pgrid a.pgrid -o a.pgrid --force");
+    assert_says(desk.run("merge a.pgrid ./a.pgrid -o a.pgrid --force").stderr, &["given again"]);
     assert_eq!(weights(&desk.grid("a.pgrid")), [8.5, 6.0]);
 }
 

@@ -138,7 +138,8 @@ def test_a_record_with_a_matrix_and_a_breakdown(tmp_path):
     assert "--errors" in gridtool(*attach).stderr
     stem = CORPUS / "hepdata" / stem
     further = [f"--correlation=stat={stem}_statcorr.yaml", f"--breakdown=sys={stem}_syst.yaml"]
-    stored = table(*attach, "--errors=percent", *further)
+    assert "--breakdown-errors" in gridtool(*attach, "--errors=percent", *further).stderr
+    stored = table(*attach, "--errors=percent", "--breakdown-errors=percent", *further)
 
     data, errors = measured(document)
     np.testing.assert_allclose(stored.data, data, rtol=1e-14)

@@ -122,7 +122,7 @@ impl Plot {
             Some(all) => all.prediction().clone(),
             None => analysis.convolve(&[sets.inputs()])?,
         };
-        let scale = predictions.central(0).into_iter().zip(predictions.envelope(0));
+        let scale = predictions.nominal(0).into_iter().zip(predictions.envelope(0));
         let scale: Vec<Sample> =
             scale.map(|(value, band)| Sample::new(value, band.minus, band.plus)).collect();
         let pdf = all.map(|all| {
@@ -175,10 +175,10 @@ impl<'a> Numbers<'a> {
         let mut caveat = "";
         for warning in figures.warnings() {
             match warning {
-                Warning::Convolution(convolve::Warning::FkTable) => scale_choices = 1,
+                Warning::Convolution(convolve::Warning::FixedScales { .. }) => scale_choices = 1,
                 Warning::Convolution(
                     convolve::Warning::NoScaleLogarithms { .. }
-                    | convolve::Warning::FragmentationScaleFixed,
+                    | convolve::Warning::FragmentationNotVaried { .. },
                 ) => caveat = " (incomplete)",
                 _ => {}
             }

@@ -77,7 +77,7 @@ impl Numbers<'_> {
                     Ok(series(
                         "",
                         Pen::number(index),
-                        pulls.bins.iter().map(|pull| Sample::exact(pull.total)),
+                        pulls.bins.iter().map(|pull| Sample::exact(pull.pull)),
                     ))
                 });
                 Ok(strip("Pull from the first set", "[σ]", 0.0, all.collect::<Result<_, Error>>()?))

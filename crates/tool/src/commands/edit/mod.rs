@@ -1,4 +1,6 @@
+mod interpolate;
 mod operations;
+mod values;
 
 use std::path::PathBuf;
 

@@ -1,6 +1,5 @@
 //! Each flag of `edit`: its help, how its value is read, and the edit that it calls.
 
-use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -11,9 +10,11 @@ use partongrid_edit::{Editor, LabelOf, read_bins, read_reference};
 use partongrid_format::{Bin, BinId, Channel, ChannelId, Label, Order, OrderId};
 use partongrid_interp::csv::read_text;
 
-use crate::arguments::{id_range, ids, number, numbers};
+use super::interpolate::interpolate;
+use super::values::{as_text, id_ranges, index, one_id, order_ids, order_names, pair};
+use crate::arguments::{ids, number, numbers};
 use crate::input::Results;
-use crate::output::{Cell, Column, Format, Table, print};
+use crate::output::Format;
 
 /// What an operation works on.
 pub(super) struct Desk {
@@ -177,7 +178,7 @@ fn bins() -> Vec<Arg> {
         flag(
             ["divide-norms", "N", "Divide each norm by the width in observable N"],
             index,
-            |editor, &index| editor.divide_norms_by_width(index),
+            |editor, &index| editor.divide_norms(index),
         ),
     ]
 }
@@ -211,11 +212,7 @@ fn orders_and_channels() -> Vec<Arg> {
             |editor, (id, channel)| editor.rewrite_channel(ChannelId::new(*id), channel.clone()),
         ),
         switch("split-channels", "Make each term a channel of its own", Editor::split_channels),
-        switch(
-            "dedup-channels",
-            "Join the channels whose weights agree",
-            Editor::deduplicate_channels,
-        ),
+        switch("dedup-channels", "Join the channels whose weights agree", Editor::dedup_channels),
         switch(
             "absorb-factors",
             "Move each channel's smallest factor into its weights",
@@ -337,93 +334,4 @@ fn text() -> Vec<Arg> {
             },
         ),
     ]
-}
-
-fn interpolate(text: &str) -> Result<Operation> {
-    let counts = text
-        .split_once(',')
-        .and_then(|(x, q2)| x.parse::<usize>().ok().zip(q2.parse::<usize>().ok()));
-    ensure!(text.is_empty() || counts.is_some(), "expected two counts of nodes, as in 50,20");
-    Ok(Arc::new(move |desk: &mut Desk| {
-        let mut axes = desk.editor.propose_axes()?;
-        let mut report = String::new();
-        for (stem, axes, count) in [
-            ("q2_", &mut axes.q2, counts.map(|(_, q2)| q2)),
-            ("x", &mut axes.x, counts.map(|(x, _)| x)),
-        ] {
-            for (number, axis) in (1..).zip(axes) {
-                axis.nodes = count.filter(|_| axis.nodes > 1).unwrap_or(axis.nodes);
-                report += &format!(
-                    "{stem}{number}: {} nodes on [{:.4e}, {:.4e}]\n",
-                    axis.nodes, axis.min, axis.max
-                );
-            }
-        }
-        let sets = desk.pdf.as_deref().map(Sets::open).transpose()?;
-        let errors = desk.editor.interpolate(axes, sets.as_ref().map(Sets::inputs))?;
-        if desk.format != Format::Table {
-            let ids = Column::new("bin_id", (0..errors.len()).map(Cell::id));
-            let errors = Column::new("relative", errors.into_iter().map(Cell::Rough));
-            return Table(vec![ids, errors]).print(desk.format);
-        }
-        let (bin, largest) = errors
-            .iter()
-            .map(|error| error.abs())
-            .enumerate()
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or_default();
-        let with = desk.pdf.as_deref().unwrap_or("smooth stand-ins for PDFs");
-        print(&format!("{report}largest relative error: {largest:.1e} in bin {bin}, with {with}\n"))
-    }))
-}
-
-fn as_text(text: &str) -> Result<String> {
-    Ok(text.to_owned())
-}
-
-fn pair<A, B>(
-    text: &str,
-    first: impl Fn(&str) -> Result<A>,
-    second: impl Fn(&str) -> Result<B>,
-) -> Result<(A, B)> {
-    let (before, after) = text
-        .split_once('=')
-        .filter(|(before, _)| !before.is_empty())
-        .context("expected two parts with = between them")?;
-    Ok((first(before)?, second(after)?))
-}
-
-fn one_id(text: &str) -> Result<usize> {
-    text.trim().parse().ok().context("expected an id from 0")
-}
-
-/// A number from 1, as an index from 0.
-fn index(text: &str) -> Result<usize> {
-    Ok(text.trim().parse::<NonZeroUsize>().ok().context("expected a number from 1")?.get() - 1)
-}
-
-fn id_ranges(text: &str) -> Result<Vec<RangeInclusive<usize>>> {
-    text.split(',').map(|range| id_range(range).map_err(|cause| anyhow!(cause))).collect()
-}
-
-enum OrderName {
-    Ids(RangeInclusive<usize>),
-    Powers(Order),
-}
-
-fn order_names(text: &str) -> Result<Vec<OrderName>> {
-    let name = |text: &str| {
-        id_range(text).map(OrderName::Ids).or_else(|_| text.parse().map(OrderName::Powers))
-    };
-    Ok(text.split(',').map(name).collect::<Result<_, _>>()?)
-}
-
-fn order_ids(editor: &Editor, names: &[OrderName]) -> Result<Vec<OrderId>, partongrid_edit::Error> {
-    let of = |name: &OrderName| match name {
-        OrderName::Ids(range) => Ok(ids(std::slice::from_ref(range), editor.header().orders.len())
-            .map(OrderId::new)
-            .collect()),
-        OrderName::Powers(powers) => editor.find_orders(*powers),
-    };
-    Ok(names.iter().map(of).collect::<Result<Vec<_>, _>>()?.concat())
 }

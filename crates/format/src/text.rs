@@ -1,0 +1,54 @@
+//! Users' text files, however they were saved.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::container::sniff::{FileKind, sniff};
+
+const MAX_BYTES: u64 = 64 << 20;
+
+/// Takes off a byte-order mark, converts UTF-16, and refuses what is plainly not text.
+pub fn decode<'a>(source: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, String> {
+    let mut source =
+        DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(source);
+    let mut head = Vec::new();
+    (&mut source).take(512).read_to_end(&mut head).map_err(|error| error.to_string())?;
+    Err(match sniff(&head) {
+        FileKind::Zip => {
+            "this is a ZIP archive or a workbook, not plain text; save it as text or CSV".to_owned()
+        }
+        FileKind::Unknown if head.contains(&0) => {
+            "this is not plain text; save it as UTF-8".to_owned()
+        }
+        FileKind::Text | FileKind::Unknown => {
+            let whole = io::Cursor::new(head).chain(source);
+            return Ok(Box::new(BufReader::with_capacity(1 << 16, whole)));
+        }
+        kind @ (FileKind::Empty
+        | FileKind::LfsPointer
+        | FileKind::AnnexPointer
+        | FileKind::Compressed) => format!("this is {kind}{}", kind.remedy()),
+        kind => format!("this is {kind}, not the text file expected"),
+    })
+}
+
+/// The whole of a file, with `\n` for every kind of line end; or else the line, if the fault has
+/// one, and the fault.
+pub fn read(path: &Path) -> Result<String, (Option<u64>, String)> {
+    let fail = |error: io::Error| (None, error.to_string());
+    let source = decode(File::open(path).map_err(fail)?).map_err(|cause| (None, cause))?;
+    let mut bytes = Vec::new();
+    source.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(fail)?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err((None, format!("the file is over the limit of {MAX_BYTES} bytes")));
+    }
+    let text = String::from_utf8(bytes).map_err(|error| {
+        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+        let line = 1 + valid.iter().filter(|&&byte| byte == b'\n').count();
+        (Some(line as u64), "this is not UTF-8; save the file as UTF-8".to_owned())
+    })?;
+    Ok(text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
+}
