@@ -87,7 +87,7 @@ pub fn advice(header: &Header, files: Option<&[FileInfo]>) -> Vec<Advice> {
     if let Some(fills) = descriptor.fills.as_ref().filter(|fills| fills.refused > 0) {
         add(
             "refused-fills",
-            format!("{} fills were refused, and are missing from the prediction", fills.refused),
+            format!("the prediction lacks {} of the fills, refused as unphysical", fills.refused),
         );
     }
     all

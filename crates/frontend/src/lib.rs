@@ -37,9 +37,9 @@ pub fn fill_warnings(header: &partongrid_format::Header) -> Vec<String> {
     let Some(fills) = &header.descriptor.fills else { return Vec::new() };
     let (refused, exact) = (fills.refused, fills.exact);
     let warnings = [
-        (refused > 0).then(|| format!("{refused} fills were refused: a number is not finite, an x is not in (0, 1], or a Q² is not positive")),
+        (refused > 0).then(|| format!("refused {refused} of the fills: a number is not finite, an x is not in (0, 1], or a Q² is not positive")),
         (exact > 0 && header.descriptor.interpolation.is_some())
-            .then(|| format!("{exact} fills lie outside the axes and were kept exact; wider axes make a smaller grid")),
+            .then(|| format!("kept {exact} of the fills exact, outside the axes; wider axes make a smaller grid")),
         (fills.interpolated == 0 && exact == 0).then(|| "the grid is empty: no event was in any bin".to_owned()),
     ];
     warnings.into_iter().flatten().collect()

@@ -207,7 +207,7 @@ fn without_tuples(
         return Ok(grid.clone());
     };
     warnings.add([format!(
-        "{} fills lie outside the axes, and are interpolated on wider ones for the PineAPPL file",
+        "the PineAPPL file has wider axes, since {} of the fills fell outside those asked for",
         fills.exact
     )]);
     interpolate_exact(grid).map_err(Failure::from)

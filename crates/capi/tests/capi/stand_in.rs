@@ -49,7 +49,7 @@ fn madgraphs_calls_give_the_jobs_histogram_in_either_format() {
     let Some(desk) = generator() else { return };
     for (kind, accuracy) in [("NtupleSubgrid", 1e-12), ("LagrangeSubgrid", ACCURACY)] {
         let run = desk.run(&format!("./a.out 1 {kind} a.pgrid a.pineappl a.pineappl.lz4"));
-        assert_says(&run.stderr, &["are interpolated on wider ones"]);
+        assert_says(&run.stderr, &["the PineAPPL file has wider axes"]);
         let csv = run.stdout();
         let histogram = [column(&csv, "central"), column(&csv, "doubled")].concat();
         for (name, accuracy) in

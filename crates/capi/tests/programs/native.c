@@ -87,7 +87,7 @@ static partongrid_grid *example(void) {
     OK(partongrid_filler_join(other, other));
     OK(partongrid_filler_join(filler, other));
     OK(partongrid_filler_finish(filler, &grid));
-    HOLDS(strstr(partongrid_warnings(), "1 fills were refused"));
+    HOLDS(strstr(partongrid_warnings(), "refused 1 of the fills"));
     partongrid_filler_delete(filler);
     partongrid_filler_delete(other);
     return grid;

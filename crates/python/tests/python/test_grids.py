@@ -53,7 +53,7 @@ def test_filling_gives_the_histogram_of_the_events(tmp_path):
     filler.join(filler)
     filler.fill(observables=[[0.5, 7]], q2=[100], x=[0.1, 0.1], channel=0, weight=[np.nan, 1])
     assert filler.fills == {"interpolated": 0, "exact": 2000, "outside": 1, "refused": 1}
-    with pytest.warns(partongrid.GridWarning, match="1 fills were refused"):
+    with pytest.warns(partongrid.GridWarning, match="refused 1 of the fills"):
         grid = filler.finish()
     close(grid.convolve(EXAMPLE), 8 * histogram(events(1)))
     assert dict(grid.metadata) == {'a "key"': "\x7f\n\\σ😀"}

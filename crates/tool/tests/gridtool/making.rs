@@ -38,7 +38,7 @@ fn fill_counts_what_became_of_each_event_and_info_and_validate_show_it() {
         (run.status, run.stdout, run.stderr.lines().count()),
         (Some(0), format!("fills: {counts}\n"), 2)
     );
-    assert_says(run.stderr, &["1 fills were refused", "1 fills lie outside the axes"]);
+    assert_says(run.stderr, &["refused 1 of the fills", "kept 1 of the fills exact"]);
     assert_says(desk.stdout("info run.pgrid"), &[counts]);
     assert_eq!(
         desk.stdout("validate run.pgrid --allow no-provenance,refused-fills"),
