@@ -42,6 +42,7 @@ def convolve(
     There is a set for each convolution. It describes the particle, not the antiparticle.
     """
     check_beams(grid.descriptor, sets)
+    check_ids(grid.tables)
     factors = dict(zip(("renormalisation", "factorisation", "fragmentation"), xi, strict=True))
     if any(factors[name] != 1 for name in grid.descriptor["scales"].get("fixed", [])):
         warnings.warn("a scale is varied that is built into the weights [read-fixed]", stacklevel=2)
@@ -91,6 +92,16 @@ def check_beams(descriptor: dict[str, Any], sets: Sequence[Set]) -> None:
             raise ValueError("the beams are folded, so one set must serve both [read-folded]")
         if descriptor.get("beams_folded") is None:
             warnings.warn("two sets are wrong if the beams are folded [read-folded]", stacklevel=3)
+
+
+def check_ids(tables: dict[str, pa.Table]) -> None:
+    for table, kind in [("bins", "bin"), ("orders", "order"), ("lumi", "channel")]:
+        own = ids(tables[table], f"{kind}_id")
+        own = np.unique(own) if kind == "channel" else np.sort(own)
+        if not np.array_equal(own, np.arange(len(own))):
+            raise ValueError(f"the ids in {table} do not count from 0 [{kind}-id]")
+        if not np.isin(ids(tables["entries"], f"{kind}_id"), own).all():
+            raise ValueError(f"an entry's {kind} does not exist [entry-id]")
 
 
 def numbers(table: pa.Table, name: str) -> Array:

@@ -1,5 +1,4 @@
--- The formula of section 1 of the specification. Makes the table prediction(bin_id, value).
--- Run read.sql first, and define:
+-- The formula of section 1 of the specification. Run read.sql first, and define:
 --
 --   SET VARIABLE grid = 'NAME.pgrid';
 --   SET VARIABLE sets = ['A', 'B'];             -- a name for each convolution
@@ -7,14 +6,24 @@
 --   CREATE MACRO xfx(name, pid, x, q2) AS ...;  -- x·f for the particle, not the antiparticle
 --   CREATE MACRO alphas(q2) AS ...;
 --
--- A macro may look its value up in a table. A NULL from either is an error.
+-- Makes the table prediction(bin_id, value, warning), and the views xfx_points(name, pid, x, q2)
+-- and alphas_points(q2) of where the two macros are asked. A macro may look its value up in a
+-- table. A NULL from either is an error, so give 0 for a parton that a set lacks.
 
 DROP TABLE IF EXISTS temp.prediction;
 RESET VARIABLE d;
-RESET VARIABLE formula;
-SET VARIABLE d = CASE
-    WHEN len(getvariable('xi')::DOUBLE[]) <> 3 THEN error('xi must list three factors')
-    ELSE descriptor(getvariable('grid')) END;
+SET VARIABLE d = (
+    SELECT CASE
+        WHEN len(xi) <> 3 OR len([f FOR f IN xi IF f > 0 AND isfinite(f)]) <> 3
+            THEN error('xi must list three factors above 0')
+        WHEN json_type(sets) IS DISTINCT FROM 'ARRAY' OR list_contains(json_type(sets, '$[*]'), 'NULL')
+            OR json_array_length(sets) <> len(d.convolutions)
+            THEN error(format('sets must list {} names, one for each convolution', len(d.convolutions)))
+        ELSE d
+    END
+    FROM (SELECT descriptor(getvariable('grid')) AS d, getvariable('xi')::DOUBLE[] AS xi,
+        to_json(getvariable('sets')) AS sets)
+);
 
 CREATE OR REPLACE TEMP MACRO xi2(n) AS coalesce(getvariable('xi')::DOUBLE[], [1, 1, 1])[n] ^ 2;
 
@@ -36,57 +45,78 @@ CREATE OR REPLACE TEMP MACRO scale(form, a, b) AS CASE form
 END;
 
 -- The underscores keep these names apart from the columns of a table that xfx may read.
-CREATE OR REPLACE TEMP MACRO density(i_, id_, x_, q2_) AS xfx(
-    getvariable('sets')[i_],
-    if(getvariable('d').convolutions[i_].particle < 0 AND id_ NOT IN (21, 22, 23, 25), -id_, id_),
-    x_, q2_) / x_;
+CREATE OR REPLACE TEMP MACRO own_pid(i_, id_) AS
+if(getvariable('d').convolutions[i_].particle < 0 AND id_ NOT IN (21, 22, 23, 25), -id_, id_);
 
--- Which columns there are depends on the descriptor, so two parts of the query are put together
--- as text: the scales, and the product of the densities.
+CREATE OR REPLACE TEMP MACRO density(i_, id_, x_, q2_) AS coalesce(
+    xfx(getvariable('sets')[i_], own_pid(i_, id_), x_, q2_),
+    error(format('xfx({}, {}, {}, {}) is NULL', getvariable('sets')[i_], own_pid(i_, id_), x_, q2_))
+) / x_;
+
+-- Which columns there are depends on the descriptor, so parts of the queries are put together as
+-- text: the scales, and a piece for each convolution, with its number for {0} and its scale for {1}.
 CREATE OR REPLACE TEMP MACRO scale_text(rule) AS coalesce(
     format('scale(''{}'', q2_{}, q2_{})',
         replace(rule.form, '''', ''), rule.columns[1], rule.columns[-1]),
     'NULL::DOUBLE');
 
-CREATE OR REPLACE TEMP MACRO product_text(convolutions) AS array_to_string([
-    format('density({0}, pid{0}, x{0}, {1})', i, if(c.kind = 'pdf', 'mu2_f', 'mu2_a'))
-    FOR c, i IN convolutions], ' * ');
+CREATE OR REPLACE TEMP MACRO each_convolution(piece, joint) AS array_to_string([
+    format(piece, i, if(c.kind = 'pdf', 'mu2_f', 'mu2_a'))
+    FOR c, i IN getvariable('d').convolutions], joint);
 
-CREATE OR REPLACE TEMP MACRO beam_sets() AS
-[getvariable('sets')[i] FOR c, i IN getvariable('d').convolutions IF c.kind = 'pdf'];
-
-SET VARIABLE formula = format($$
-    WITH nodes AS (
+-- A row for each entry and each term of its channel.
+SET VARIABLE terms_query = format($$
+    SELECT *, xi2(1) * {} AS mu2_r, xi2(2) * {} AS mu2_f, xi2(3) * {} AS mu2_a FROM (
         SELECT bin_id, order_id, channel_id, COLUMNS('^(q2_\d+|x\d+|weight)$')::DOUBLE
         FROM grid_table(getvariable('grid'), 'entries')
-    ), entries AS (
-        SELECT *, xi2(1) * {} AS mu2_r, xi2(2) * {} AS mu2_f, xi2(3) * {} AS mu2_a FROM nodes
-    ), orders AS (
+    ) JOIN (
         SELECT order_id, alphas AS power,
             ln(xi2(1)) ^ log_xir * ln(xi2(2)) ^ log_xif * ln(xi2(3)) ^ log_xia AS logs
         FROM grid_table(getvariable('grid'), 'orders')
-    ), lumi AS (
+    ) USING (order_id) JOIN (
         SELECT channel_id, factor::DOUBLE AS factor, COLUMNS('^pid\d+$')::INTEGER
         FROM grid_table(getvariable('grid'), 'lumi')
-    ), terms AS (
-        SELECT bin_id,
-            weight * if(power = 0, 1, alphas(mu2_r) ^ power) * logs * factor * {} AS term
-        FROM entries JOIN orders USING (order_id) JOIN lumi USING (channel_id)
-    ), sums AS (
-        SELECT bin_id,
-            if(count(term) = count(*), fsum(term), error('xfx or alphas is NULL')) AS total
-        FROM terms GROUP BY bin_id
-    )
-    SELECT bin_id, coalesce(sums.total, 0) / norm::DOUBLE AS value
-    FROM grid_table(getvariable('grid'), 'bins') LEFT JOIN sums USING (bin_id)
-    WHERE if(getvariable('d').beams_folded AND beam_sets()[1] <> beam_sets()[2],
-        error('the beams are folded, so one set must serve both [read-folded]'), true)
-    ORDER BY bin_id
+    ) USING (channel_id)
 $$,
     scale_text(getvariable('d').scales.renormalisation),
     scale_text(getvariable('d').scales.factorisation),
-    scale_text(getvariable('d').scales.fragmentation),
-    product_text(getvariable('d').convolutions)
+    scale_text(getvariable('d').scales.fragmentation)
 );
 
-CREATE TEMP TABLE prediction AS FROM query(getvariable('formula'));
+SET VARIABLE points_query = each_convolution($$
+    SELECT DISTINCT getvariable('sets')[{0}] AS name, own_pid({0}, pid{0}) AS pid, x{0} AS x, {1} AS q2
+    FROM grid_terms
+$$, 'UNION');
+
+SET VARIABLE product_query = format($$
+    SELECT bin_id, weight * if(power = 0, 1, alphas(mu2_r) ^ power) * logs * factor * {} AS term
+    FROM grid_terms
+$$, each_convolution('density({0}, pid{0}, x{0}, {1})', ' * '));
+
+CREATE OR REPLACE TEMP VIEW grid_terms AS FROM query(getvariable('terms_query'));
+CREATE OR REPLACE TEMP VIEW xfx_points AS FROM query(getvariable('points_query'));
+CREATE OR REPLACE TEMP VIEW alphas_points AS
+SELECT DISTINCT mu2_r AS q2 FROM grid_terms WHERE power > 0;
+
+CREATE TEMP TABLE prediction AS
+WITH grid_beams AS (
+    SELECT [getvariable('sets')[i] FOR c, i IN d.convolutions IF c.kind = 'pdf'] AS sets,
+        [(abs(c.particle), c.polarised) FOR c IN d.convolutions IF c.kind = 'pdf'] AS kinds,
+        d.beams_folded AS folded, d.scales.fixed AS fixed
+    FROM (SELECT getvariable('d') AS d)
+), grid_sums AS (
+    SELECT bin_id, if(count(term) = count(*), fsum(term), error('alphas is NULL')) AS total
+    FROM query(getvariable('product_query'))
+    GROUP BY bin_id
+)
+SELECT bin_id, coalesce(grid_sums.total, 0) / norm::DOUBLE AS value, nullif(concat_ws('; ',
+    CASE WHEN folded AND sets[1] <> sets[2]
+        THEN error('the beams are folded, so one set must serve both [read-folded]')
+    WHEN folded IS NULL AND sets[1] <> sets[2] AND kinds[1] = kinds[2]
+        THEN 'two sets are wrong if the beams are folded [read-folded]' END,
+    CASE WHEN list_bool_or([xi2(i) <> 1 AND name IN fixed
+        FOR name, i IN ['renormalisation', 'factorisation', 'fragmentation']])
+        THEN 'a scale is varied that is built into the weights [read-fixed]' END
+), '') AS warning
+FROM (SELECT bin_id, norm FROM grid_table(getvariable('grid'), 'bins'))
+LEFT JOIN grid_sums USING (bin_id), grid_beams ORDER BY bin_id;

@@ -14,6 +14,14 @@ RESET VARIABLE target;
 CREATE OR REPLACE TEMP MACRO units(d) AS
 [d.labels.value.unit] || coalesce([label.unit FOR label IN d.labels.observables], []);
 
+CREATE OR REPLACE TEMP MACRO either_label(a, b) AS
+{name: coalesce(a.name, b.name), tex: coalesce(a.tex, b.tex), unit: coalesce(a.unit, b.unit)};
+
+CREATE OR REPLACE TEMP MACRO either_labels(a, b) AS {
+    value: either_label(a.value, b.value),
+    observables: [either_label(pair[1], pair[2]) FOR pair IN list_zip(a.observables, b.observables)]
+};
+
 SET VARIABLE merged = (
     SELECT CASE
         WHEN a.convolutions <> b.convolutions THEN error('the convolutions differ')
@@ -22,8 +30,8 @@ SET VARIABLE merged = (
             THEN error('the units differ')
         -- As a patch, this drops each key that is null.
         ELSE json_merge_patch('{"version": "1.0.0"}', to_json({
-            convolutions: a.convolutions, scales: a.scales, labels: coalesce(a.labels, b.labels),
-            beams_folded: a.beams_folded OR b.beams_folded}))
+            convolutions: a.convolutions, scales: a.scales,
+            labels: either_labels(a.labels, b.labels), beams_folded: a.beams_folded OR b.beams_folded}))
     END
     FROM (SELECT descriptor(getvariable('a')) AS a, descriptor(getvariable('b')) AS b)
 );
@@ -81,7 +89,8 @@ SET VARIABLE target = CASE
         THEN error('the numbers of observables differ')
     WHEN EXISTS (SELECT new_id FROM merge_bins GROUP BY new_id HAVING min(norm) <> max(norm))
         THEN error('a bin has two norms')
-    WHEN EXISTS (FROM glob(getvariable('out') || '/*')) THEN error('the folder is not empty')
+    WHEN EXISTS (FROM glob(literal(getvariable('out')) || '/*'))
+        THEN error('the folder is not empty')
     ELSE getvariable('out')
 END;
 
@@ -111,20 +120,12 @@ COPY (
     GROUP BY ALL ORDER BY ALL
 ) TO (getvariable('target') || '/entries.parquet') (FORMAT parquet, COMPRESSION zstd);
 
-COPY (
-    WITH seal AS (
-        SELECT json_group_object(name, {sha256: hash}) AS files
-        FROM file_hashes(getvariable('out'))
-    ), draft AS (
-        SELECT key, arg_min(value, input) AS value FROM (
-            SELECT 0 AS input, 'partongrid' AS key, json_merge_patch(getvariable('merged'),
-                to_json({files: files}), '{"files": {"metadata.parquet": {"rows_sha256": ""}}}'
-            )::VARCHAR AS value FROM seal
-            UNION ALL SELECT 1, key, value FROM grid_table(getvariable('a'), 'metadata')
-            UNION ALL SELECT 2, key, value FROM grid_table(getvariable('b'), 'metadata')
-        ) GROUP BY key
-    )
-    SELECT key, if(key <> 'partongrid', value,
-        replace(value, '"rows_sha256":""', '"rows_sha256":"' || hash || '"')) AS value
-    FROM draft, (SELECT rows_sha256(key, value, '') AS hash FROM draft) ORDER BY key
-) TO (getvariable('target') || '/metadata.parquet') (FORMAT parquet);
+CREATE OR REPLACE TEMP TABLE merge_texts AS
+SELECT key, arg_min(value, input) AS value FROM (
+    SELECT 0 AS input, 'partongrid' AS key, getvariable('merged')::VARCHAR AS value
+    UNION ALL SELECT 1, key, value::VARCHAR FROM grid_table(getvariable('a'), 'metadata')
+    UNION ALL SELECT 2, key, value::VARCHAR FROM grid_table(getvariable('b'), 'metadata')
+) GROUP BY key;
+
+COPY (FROM sealed_metadata(getvariable('target'), 'merge_texts'))
+TO (getvariable('target') || '/metadata.parquet') (FORMAT parquet);

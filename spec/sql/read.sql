@@ -1,8 +1,14 @@
--- Macros that read a grid in DuckDB, for convolve.sql and merge.sql. Run this file first.
+-- Macros that read a grid in DuckDB, for the other scripts. Run this file first.
 -- A grid is a folder here: unpack a ZIP.
 
+-- DuckDB takes a path as a pattern, and a folder such as norm=1 as a column. Neither is meant.
+CREATE OR REPLACE TEMP MACRO literal(path) AS regexp_replace(rtrim(path, '/'), '[*?[]', '[\0]', 'g');
+
 CREATE OR REPLACE TEMP MACRO grid_table(grid, name) AS TABLE
-FROM read_parquet(grid || '/' || name || '.parquet', binary_as_string = true);
+FROM read_parquet(
+    if(grid ILIKE '%.zip', error(grid || ': unpack it, and give the folder with the tables'),
+        literal(grid) || '/' || name || '.parquet'),
+    binary_as_string = true, hive_partitioning = false);
 
 -- A text's length in 8 little-endian bytes and then the text, in hexadecimal.
 CREATE OR REPLACE TEMP MACRO counted(text) AS
@@ -14,42 +20,110 @@ CREATE OR REPLACE TEMP MACRO rows_sha256(k, v, digits) AS sha256(unhex(string_ag
 
 -- DuckDB rewrites a path that starts with ./ or ~/, so a table shows where the names begin.
 CREATE OR REPLACE TEMP MACRO file_hashes(grid) AS TABLE
-SELECT sha256(content) AS hash, filename[
-    min(length(filename)) FILTER (filename LIKE '%bins.parquet') OVER () - 11:] AS name
-FROM read_blob(rtrim(grid, '/') || '/**');
+FROM (
+    SELECT sha256(content) AS hash, filename[
+        min(length(filename)) FILTER (filename LIKE '%/bins.parquet') OVER () - 11:] AS name
+    FROM read_blob(literal(grid) || '/**')
+) WHERE name <> 'metadata.parquet'
+    AND NOT regexp_matches(name, '(^|/)(\.|(__MACOSX|Thumbs\.db|desktop\.ini)(/|$))');
 
--- The keys of the descriptor that are needed here, as a struct.
--- Fails for another major version, for a feature, and for a broken seal.
-CREATE OR REPLACE TEMP MACRO descriptor(grid) AS (
-    WITH metadata AS (SELECT key, value FROM grid_table(grid, 'metadata')),
-    stored AS (SELECT value::JSON AS d FROM metadata WHERE key = 'partongrid'),
-    seal AS (
-        SELECT key AS name,
-            value ->> if(key = 'metadata.parquet', 'rows_sha256', 'sha256') AS stated
-        FROM stored, json_each(d, '$.files') WHERE type = 'OBJECT'
-    ),
-    found AS (
-        SELECT name, hash FROM file_hashes(grid) WHERE name <> 'metadata.parquet'
-        UNION ALL
-        SELECT name, rows_sha256(key, value, stated) FROM metadata, seal
-        WHERE name = 'metadata.parquet' GROUP BY name
-    ),
-    changed AS (
-        SELECT min(name) AS name FROM seal LEFT JOIN found USING (name)
-        WHERE stated IS DISTINCT FROM hash
+-- Each file, with the hash that the seal states and the one that it has. Either may be NULL.
+CREATE OR REPLACE TEMP MACRO seal(grid) AS TABLE
+WITH metadata AS (SELECT key, value::VARCHAR AS value FROM grid_table(grid, 'metadata')),
+listed AS (
+    SELECT file.key AS name,
+        file.value ->> if(file.key = 'metadata.parquet', 'rows_sha256', 'sha256') AS stated
+    FROM (SELECT value AS d FROM metadata WHERE key = 'partongrid'), json_each(d, '$.files') file
+    WHERE type = 'OBJECT'
+),
+present AS (
+    SELECT name, hash AS found FROM file_hashes(grid)
+    UNION ALL
+    SELECT 'metadata.parquet', rows_sha256(key, value, coalesce(stated, ''))
+    FROM metadata LEFT JOIN listed ON name = 'metadata.parquet'
+)
+SELECT name, stated, found FROM listed FULL JOIN present USING (name) ORDER BY name;
+
+-- The rows of a table of keys and values, sealed for the files that the grid now has.
+CREATE OR REPLACE TEMP MACRO sealed_metadata(grid, texts) AS TABLE
+WITH draft AS (
+    SELECT * REPLACE (CASE WHEN key <> 'partongrid' THEN value ELSE json_merge_patch(
+        value, '{"files": null}',
+        (SELECT to_json({files: json_group_object(name, {sha256: hash})}) FROM file_hashes(grid)),
+        '{"files": {"metadata.parquet": {"rows_sha256": ""}}}')::VARCHAR END AS value)
+    FROM query_table(texts)
+)
+SELECT draft.* REPLACE (if(key <> 'partongrid', value, replace(value,
+    '"metadata.parquet":{"rows_sha256":"', '"metadata.parquet":{"rows_sha256":"' || own.hash)) AS value)
+FROM draft, (SELECT rows_sha256(key, value, '') AS hash FROM draft) own ORDER BY key;
+
+-- Aggregates that are false if a value is NULL.
+CREATE OR REPLACE TEMP MACRO always(test) AS count(*) FILTER (test) = count(*);
+CREATE OR REPLACE TEMP MACRO counts_up(id, n) AS
+always(id >= 0) AND count(DISTINCT id) = n AND coalesce(max(id), -1) = n - 1;
+
+-- The first broken rule of those without which a join would lose rows or a sum be no number.
+CREATE OR REPLACE TEMP MACRO broken_rule(grid) AS (
+    SELECT coalesce(bins.rule, orders.rule, lumi.rule, (
+        SELECT CASE
+            WHEN NOT always(bin_id BETWEEN 0 AND bins.n - 1 AND order_id BETWEEN 0 AND orders.n - 1
+                AND channel_id BETWEEN 0 AND lumi.n - 1) THEN 'entry-id'
+            WHEN NOT always(isfinite(weight::DOUBLE)) THEN 'entry-weight'
+            WHEN NOT always(good_x) THEN 'entry-x'
+            WHEN NOT always(good_q2) THEN 'entry-q2'
+        END FROM (
+            SELECT bin_id, order_id, channel_id, weight,
+                list_bool_and([coalesce(x > 0 AND x <= 1, false)
+                    FOR x IN [*COLUMNS('^x\d+$')]::DOUBLE[]]) AS good_x,
+                list_bool_and([coalesce(q2 > 0 AND isfinite(q2), false)
+                    FOR q2 IN [*COLUMNS('^(q2_\d+|x1)$')]::DOUBLE[]]) AS good_q2
+            FROM grid_table(grid, 'entries'))
+    )) FROM (
+        SELECT count(*) AS n, CASE
+            WHEN n = 0 OR NOT counts_up(bin_id, n) THEN 'bin-id'
+            WHEN NOT always(isfinite(norm::DOUBLE) AND norm <> 0) THEN 'bin-norm'
+        END AS rule FROM grid_table(grid, 'bins')
+    ) bins, (
+        SELECT count(*) AS n, CASE
+            WHEN NOT counts_up(order_id, n) THEN 'order-id'
+            WHEN NOT always(list_bool_and([coalesce(power BETWEEN 0 AND 255, false)
+                FOR power IN [alphas, alpha, log_xir, log_xif, log_xia]])) THEN 'order-power'
+        END AS rule FROM grid_table(grid, 'orders')
+    ) orders, (
+        SELECT count(DISTINCT channel_id) AS n, CASE
+            WHEN NOT counts_up(channel_id, n) THEN 'channel-id'
+            WHEN NOT always(isfinite(factor::DOUBLE)) THEN 'term-factor'
+        END AS rule FROM grid_table(grid, 'lumi')
+    ) lumi
+);
+
+-- The keys of the descriptor that are needed here, as a struct. Fails for another major version,
+-- for a feature, for a broken seal unless it is about to be made anew, and for a broken_rule.
+CREATE OR REPLACE TEMP MACRO descriptor(grid, verify := true) AS (
+    WITH stored AS (
+        SELECT max(value)::JSON AS d FROM grid_table(grid, 'metadata') WHERE key = 'partongrid'
+    ), files AS (
+        SELECT min(name) FILTER (stated IS NOT NULL AND stated IS DISTINCT FROM found) AS changed,
+            min(name) FILTER (stated IS NULL AND regexp_full_match(name,
+                '(bins|orders|lumi|entries|reference|data|data_errors|data_correlations)\.parquet'
+            )) AS left_out
+        FROM seal(grid) WHERE verify
     )
     SELECT CASE
-        WHEN (d ->> 'version') NOT LIKE '1.%' THEN error('another major version [version]')
-        WHEN json_array_length(d -> 'requires') > 0 THEN error('unknown features [requires]')
+        WHEN d IS NULL THEN error(grid || ' has no descriptor [descriptor-missing]')
+        WHEN (d ->> 'version') NOT LIKE '1.%' THEN error(grid || ' has another major [version]')
+        WHEN json_array_length(d -> 'requires') > 0
+            THEN error(grid || ' has unknown features [requires]')
         WHEN EXISTS (
             FROM json_each(d) AS other
             WHERE other.key <> 'files' AND json_exists(other.value, '$."metadata.parquet"')
-        ) THEN error('the seal stands under another key [seal-key]')
-        WHEN json_type(d -> 'files') = 'OBJECT' AND EXISTS (
-            FROM file_hashes(grid) AS own ANTI JOIN seal USING (name) WHERE regexp_full_match(own.name,
-                '(bins|orders|lumi|entries|reference|data|data_errors|data_correlations)\.parquet')
-        ) THEN error('the seal leaves out a table [seal-table]')
-        WHEN name IS NOT NULL THEN error(name || ' has changed since it was sealed [checksum]')
+        ) THEN error(grid || ' has its seal under another key [seal-key]')
+        WHEN json_type(d -> 'files') = 'OBJECT' AND left_out IS NOT NULL
+            THEN error(format('{}: the seal leaves out {} [seal-table]', grid, left_out))
+        WHEN changed IS NOT NULL THEN error(format(
+            '{}: {} has changed since it was sealed; if on purpose, run seal.sql [checksum]',
+            grid, changed))
+        WHEN rule IS NOT NULL THEN error(format('{} breaks the rule [{}]', grid, rule))
         ELSE from_json(d, '{
             "convolutions": [{"particle": "INTEGER", "kind": "VARCHAR", "polarised": "BOOLEAN"}],
             "scales": {
@@ -65,5 +139,5 @@ CREATE OR REPLACE TEMP MACRO descriptor(grid) AS (
             },
             "beams_folded": "BOOLEAN"
         }')
-    END FROM stored, changed
+    END FROM stored, files, (SELECT broken_rule(grid) AS rule)
 );

@@ -98,7 +98,7 @@ def run_sql(connection, script, **variables):
 
 def by_sql(connection, folder, sets, xi=XI):
     run_sql(connection, "convolve", grid=folder, sets=sets, xi=[float(factor) for factor in xi])
-    return [value for _, value in connection.sql("FROM prediction").fetchall()]
+    return [value for (value,) in connection.sql("SELECT value FROM prediction").fetchall()]
 
 
 def unpacked(path, folder):

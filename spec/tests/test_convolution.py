@@ -71,5 +71,5 @@ def test_sql_takes_the_pdf_from_a_table_and_misses_no_value():
     values = by_sql(connection, EXAMPLE, ["table"] * 2, (2, 1, 1))
     assert_close(values, by_python(read(EXAMPLE), BILINEAR, (2, 1, 1)))
     connection.execute("DELETE FROM pdf WHERE pid = 21")
-    with pytest.raises(duckdb.Error, match="is NULL"):
+    with pytest.raises(duckdb.Error, match=r"xfx\(table, 21, .*is NULL"):
         by_sql(connection, EXAMPLE, ["table"] * 2, (2, 1, 1))

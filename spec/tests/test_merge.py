@@ -129,3 +129,22 @@ def test_no_grid_is_overwritten(tmp_path):
     with pytest.raises(duckdb.Error, match="not empty"):
         merge(PLAIN, PLAIN, tmp_path)
     assert edges(read(tmp_path / "out.pgrid")) == edges(POINTS)
+
+
+def test_labels_are_kept_from_the_grid_that_has_them(tmp_path):
+    labels = {"observables": [{"name": "M", "unit": "GeV"}], "value": {"unit": "pb"}}
+    bare = with_keys(PLAIN, labels={"observables": [], "value": {"name": "sigma"}})
+    path = merge(bare, with_keys(PLAIN, labels=labels), tmp_path)
+    assert findings(path) == set()
+    assert read(path).descriptor["labels"]["value"] == {"name": "sigma", "unit": "pb"}
+    assert read(path).descriptor["labels"]["observables"][0]["unit"] == "GeV"
+
+
+def test_entries_without_a_bin_are_refused_and_not_dropped(tmp_path):
+    with pytest.raises(duckdb.Error, match=r"b.pgrid .*entry-id"):
+        merge(
+            PLAIN,
+            with_column(PLAIN, "entries", "bin_id", ids(PLAIN.tables["entries"], "bin_id") * 2),
+            tmp_path,
+        )
+    assert not any((tmp_path / "out.pgrid").iterdir())

@@ -31,7 +31,29 @@ def test_python_refuses_a_wrong_crc():
         read(SUITE / "invalid/container.pgrid.zip")
 
 
-@pytest.mark.parametrize("rule", ["version", "requires", "checksum", "seal-table", "seal-key"])
+IDS = ["bin-id", "order-id", "channel-id", "entry-id"]
+VALUES = ["bin-norm", "order-power", "term-factor", "entry-weight", "entry-x", "entry-q2"]
+
+
+@pytest.mark.parametrize("rule", IDS)
+def test_python_refuses_ids_that_would_lose_rows(rule):
+    with pytest.raises(ValueError, match=rf"\[{rule}\]"):
+        predict(SUITE / f"invalid/{rule}.pgrid.zip", [0, 0])
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "version",
+        "requires",
+        "checksum",
+        "seal-table",
+        "seal-key",
+        "descriptor-missing",
+        *IDS,
+        *VALUES,
+    ],
+)
 def test_sql_refuses(rule, tmp_path):
     folder = unpacked(SUITE / f"invalid/{rule}.pgrid.zip", tmp_path)
     with pytest.raises(duckdb.Error, match=rf"\[{rule}\]"):
