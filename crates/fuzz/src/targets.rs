@@ -208,7 +208,7 @@ fn hepdata(bytes: &[u8]) -> bool {
             attach = attach.correlation("a", matrix?);
         }
         if let Some(parts) = tables.next() {
-            attach = attach.breakdown("b", parts?);
+            attach = attach.breakdown("b", parts?).breakdown_errors(Errors::Absolute);
         }
         let grid =
             Grid::new(attach.apply(GRID.header(), &main).ok()?.header, [GRID.entries().clone()])

@@ -112,7 +112,8 @@ fn a_slice_is_named_by_a_qualifier_or_by_the_user() {
     let of =
         |range: &str| format!("{table}  qualifiers: [{{name: PT, units: GEV, value: {range}}}]\n");
     assert_eq!(asks(attach(Attach::new(), two.clone(), &of("200-300"))), Choice::Bins);
-    let only = attach(Attach::new(), two.clone(), &of("100-200")).unwrap();
+    let as_it_is = Attach::new().values(Values::AsPredicted);
+    let only = attach(as_it_is, two.clone(), &of("100-200")).unwrap();
     assert_points(&only, &[(0, 8.0), (1, 4.0), (2, 2.0)]);
 
     // With the same edges in both observables, nothing says which is which.

@@ -92,13 +92,14 @@ fn merge_sums_averages_and_weighs() {
     let desk = Desk::new();
     desk.stdout("edit a.pgrid b.pgrid.zip --scale 3");
     desk.put("plain.txt", "a.pgrid\r\nb.pgrid.zip\r\n");
+    desk.store("c.pgrid", &desk.grid("a.pgrid"));
     desk.put("weights.csv", "grid,weight\na.pgrid,2\nb.pgrid.zip,-1\n");
     for (arguments, expected) in [
         ("a.pgrid b.pgrid.zip", [17.0, 12.0]),
         ("a.pgrid b.pgrid.zip --average", [8.5, 6.0]),
         ("a.pgrid b.pgrid.zip --weights -1,1", [8.5, 6.0]),
         ("a.pgrid b.pgrid.zip --weights 1,0;0,1", [4.25, 9.0]),
-        ("a.pgrid --list plain.txt", [21.25, 15.0]),
+        ("c.pgrid --list plain.txt", [21.25, 15.0]),
         ("--list weights.csv", [-4.25, -3.0]),
     ] {
         desk.stdout(&format!("merge {arguments} -o out.pgrid --force"));
@@ -137,7 +138,8 @@ fn pineappl_files_are_merged_and_edited_directly() {
     let desk = Desk::new();
     fs::copy(corpus.grid("DYE906R_D_bin_0"), desk.path("in.lz4")).unwrap();
     desk.stdout("edit in.lz4 twice.pgrid --scale 2");
-    desk.stdout("merge in.lz4 twice.pgrid in.lz4 --weights 1,0.5,0 -o sum.pgrid");
+    fs::copy(desk.path("in.lz4"), desk.path("more.lz4")).unwrap();
+    desk.stdout("merge in.lz4 twice.pgrid more.lz4 --weights 1,0.5,0 -o sum.pgrid");
     assert_eq!(desk.grid("sum.pgrid").entries(), desk.grid("twice.pgrid").entries());
 }
 
