@@ -1,5 +1,5 @@
 // One job of a toy generator of q qbar -> l+ l-:  generator SEED OUT
-// It fills a grid and its own histogram, and prints both for a made-up PDF.
+// It fills a grid and its own histogram for a made-up PDF, stores that in the grid, and prints both.
 
 #include <partongrid.h>
 
@@ -48,7 +48,7 @@ int main(int argc, char **argv) {
 
     std::mt19937_64 engine(std::strtoull(argv[1], nullptr, 10));
     std::uniform_real_distribution<double> uniform;
-    std::vector<double> histogram(edges.size() - 1);
+    std::vector<double> histogram(edges.size() - 1), errors(histogram.size());
     const int calls = 20000;
     const double energy = 13000, span = std::log(edges.back() / edges.front());
     for (int call = 0; call < calls; call++) {
@@ -61,13 +61,20 @@ int main(int argc, char **argv) {
 
         const auto bin = std::upper_bound(edges.begin(), edges.end() - 1, mass) - edges.begin() - 1;
         const double lumi = 2 * xfx(2, x[0], q2, nullptr) * xfx(-2, x[1], q2, nullptr);
-        histogram[bin] += weight * lumi / (x[0] * x[1]) / (edges[bin + 1] - edges[bin]);
+        const double term = weight * lumi / (x[0] * x[1]) / (edges[bin + 1] - edges[bin]);
+        histogram[bin] += term;
+        errors[bin] += term * term;
+    }
+    for (std::size_t bin = 0; bin < errors.size(); bin++) {
+        errors[bin] = std::sqrt(errors[bin] - histogram[bin] * histogram[bin] / calls);
     }
 
     partongrid_grid *grid;
     check(partongrid_filler_finish(filler, &grid));
     partongrid_filler_delete(filler);
     check(partongrid_grid_set_key(grid, "description", "Drell-Yan at leading order, a toy"));
+    // With a real set, name it in place of the null, and `gridtool validate --pdf` will find it.
+    check(partongrid_grid_set_reference(grid, histogram.data(), errors.data(), errors.size(), nullptr));
     check(partongrid_grid_write(grid, argv[2], true));
 
     const partongrid_function proton = {2212, xfx, nullptr};

@@ -182,6 +182,14 @@ module partongrid_c
       character(kind=c_char), intent(in) :: key(*)
       type(c_ptr), intent(out) :: text
     end function
+    integer(c_int) function partongrid_grid_set_reference(grid, values, errors, bin_count, pdf) &
+        bind(c)
+      import
+      type(c_ptr), value :: grid
+      real(c_double), intent(in) :: values(*), errors(*)
+      integer(c_size_t), value :: bin_count
+      character(kind=c_char), intent(in), optional :: pdf(*)
+    end function
     integer(c_int) function partongrid_grid_set_key(grid, key, text) bind(c)
       import
       type(c_ptr), value :: grid
@@ -227,6 +235,20 @@ module partongrid_c
       import
       character(kind=c_char), intent(in) :: name(*)
       type(c_ptr), intent(out) :: sets
+    end function
+    integer(c_int) function partongrid_sets_xfx(sets, position, pid, x, q2, found) bind(c)
+      import
+      type(c_ptr), value :: sets
+      integer(c_size_t), value :: position
+      integer(c_int32_t), value :: pid
+      real(c_double), value :: x, q2
+      real(c_double), intent(out) :: found
+    end function
+    integer(c_int) function partongrid_sets_alphas(sets, q2, found) bind(c)
+      import
+      type(c_ptr), value :: sets
+      real(c_double), value :: q2
+      real(c_double), intent(out) :: found
     end function
     integer(c_int) function partongrid_options_set_scale_factors(options, factors, factor_count) &
         bind(c)
@@ -409,6 +431,7 @@ module partongrid
     procedure :: convolution => grid_convolution
     procedure :: key => grid_key
     procedure :: set_key => grid_set_key
+    procedure :: set_reference => grid_set_reference
     procedure :: merge => grid_merge
     procedure :: scale => grid_scale
     procedure :: scale_bins => grid_scale_bins
@@ -425,6 +448,8 @@ module partongrid
     type(c_ptr), private :: handle = c_null_ptr
   contains
     procedure :: open => sets_open
+    procedure :: xfx => sets_xfx
+    procedure :: alphas => sets_alphas
     procedure :: delete => sets_delete
   end type
 
@@ -688,6 +713,22 @@ contains
     call check(partongrid_grid_set_key(self%handle, c_text(key), c_text(text)), status)
   end subroutine
 
+  subroutine grid_set_reference(self, values, errors, pdf, status)
+    class(partongrid_grid), intent(in) :: self
+    real(c_double), intent(in) :: values(:), errors(:)
+    character(*), intent(in), optional :: pdf
+    integer, intent(out), optional :: status
+    integer(c_size_t) :: count
+    ! No grid has no bins, so arrays of two lengths are refused.
+    count = merge(size(values), 0, size(values) == size(errors))
+    if (present(pdf)) then
+      call check(partongrid_grid_set_reference(self%handle, values, errors, count, c_text(pdf)), &
+          status)
+    else
+      call check(partongrid_grid_set_reference(self%handle, values, errors, count), status)
+    end if
+  end subroutine
+
   !> Becomes the sum, or the average, of `grids`.
   subroutine grid_merge(self, grids, weights, average, status)
     class(partongrid_grid), intent(inout) :: self
@@ -799,6 +840,23 @@ contains
     character(*), intent(in) :: name
     integer, intent(out), optional :: status
     call check(partongrid_sets_open(c_text(name), self%handle), status)
+  end subroutine
+
+  subroutine sets_xfx(self, position, pid, x, q2, found, status)
+    class(partongrid_sets), intent(in) :: self
+    integer, intent(in) :: position, pid
+    real(c_double), intent(in) :: x, q2
+    real(c_double), intent(out) :: found
+    integer, intent(out), optional :: status
+    call check(partongrid_sets_xfx(self%handle, id(position), pid, x, q2, found), status)
+  end subroutine
+
+  subroutine sets_alphas(self, q2, found, status)
+    class(partongrid_sets), intent(in) :: self
+    real(c_double), intent(in) :: q2
+    real(c_double), intent(out) :: found
+    integer, intent(out), optional :: status
+    call check(partongrid_sets_alphas(self%handle, q2, found), status)
   end subroutine
 
   subroutine options_new(self, status)

@@ -101,6 +101,15 @@ pub enum Warning {
         /// Why.
         reason: String,
     },
+    /// An input of a merge may be a failed run, or not belong with the others.
+    #[error("{input} {doubt}")]
+    #[non_exhaustive]
+    Doubtful {
+        /// The first input of which it holds.
+        input: String,
+        /// What is odd, and of how many more inputs.
+        doubt: String,
+    },
     /// A convolution that is a beam was fixed, and the beams may have been folded.
     #[error(
         "the grid does not say whether its beams were folded; if so, the result is right only with the same set for the other beam"

@@ -127,26 +127,31 @@ pub fn read_bins(path: impl AsRef<Path>) -> Result<Vec<Bin>, Error> {
 }
 
 /// Reads a generator's results for `bins` from CSV with the columns `error` and either `value`,
-/// which is divided by the norm as a prediction is, or `integrated`, which is not.
+/// which is divided by the norm as a prediction is, or `integrated`, which is not. A column
+/// `reference`, as `gridtool` writes it, is taken for `value`.
 ///
 /// Without a column `bin_id` there must be a row for each bin, in order. Edges are checked if the
 /// file has them.
 pub fn read_reference(path: impl AsRef<Path>, bins: &[Bin]) -> Result<Vec<ReferenceResult>, Error> {
     let path = path.as_ref();
     let mut reader = Reader::open(path, |name| {
-        is_edge(name) || ["bin_id", "value", "integrated", "error"].contains(&name)
+        is_edge(name) || ["bin_id", "value", "reference", "integrated", "error"].contains(&name)
     })?;
-    let (value, is_integrated) =
-        match (reader.column("value"), reader.column("integrated")) {
-            (Some(column), None) => (column, false),
-            (None, Some(column)) => (column, true),
-            _ => return Err(FileError::file(
+    let (value, is_integrated) = match (
+        reader.column("reference").or(reader.column("value")),
+        reader.column("integrated"),
+    ) {
+        (Some(column), None) => (column, false),
+        (None, Some(column)) => (column, true),
+        _ => {
+            return Err(FileError::file(
                 path,
                 None,
                 "there must be either a column value (divided by the norm) or a column integrated",
             )
-            .into()),
-        };
+            .into());
+        }
+    };
     let (error, id, columns) =
         (reader.required("error")?, reader.column("bin_id"), edge_columns(&reader)?);
     let (mut results, mut seen) = (Vec::new(), vec![false; bins.len()]);

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::keys::refused_fills;
 use crate::{FileInfo, Header};
 
 /// Any of these metadata keys says where a grid comes from.
@@ -20,8 +21,14 @@ pub struct Advice {
 impl Advice {
     /// The stable id of each kind.
     #[doc(hidden)]
-    pub const IDS: &[&str] =
-        &["no-units", "no-provenance", "no-checksums", "no-scale-logarithms", "refused-fills"];
+    pub const IDS: &[&str] = &[
+        "no-units",
+        "no-provenance",
+        "no-checksums",
+        "no-scale-logarithms",
+        "refused-fills",
+        "no-fills",
+    ];
 }
 
 impl fmt::Display for Advice {
@@ -48,7 +55,7 @@ pub fn advice(header: &Header, files: Option<&[FileInfo]>) -> Vec<Advice> {
         add(
             "no-units",
             format!(
-                "no unit is stated for {}; an empty one means dimensionless",
+                "no unit is stated for {}; an empty one, as in `gridtool edit --set-unit 1=`, means dimensionless",
                 unstated.join(" or ")
             ),
         );
@@ -84,11 +91,13 @@ pub fn advice(header: &Header, files: Option<&[FileInfo]>) -> Vec<Advice> {
         add("no-scale-logarithms", message.to_owned());
     }
 
-    if let Some(fills) = descriptor.fills.as_ref().filter(|fills| fills.refused > 0) {
-        add(
-            "refused-fills",
-            format!("the prediction lacks {} of the fills, refused as unphysical", fills.refused),
-        );
+    let refused = refused_fills(header);
+    if refused > 0 {
+        let message = format!("the prediction lacks {refused} of the fills, refused as unphysical");
+        add("refused-fills", message);
+    }
+    if descriptor.fills.as_ref().is_some_and(|own| own.interpolated == 0 && own.exact == 0) {
+        add("no-fills", "no event was in any bin, so the prediction is zero".to_owned());
     }
     all
 }

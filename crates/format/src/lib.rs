@@ -33,6 +33,7 @@ mod advice;
 mod check;
 mod container;
 mod error;
+mod keys;
 mod limits;
 mod model;
 mod node_range;
@@ -86,6 +87,7 @@ pub mod internal {
 
     pub use crate::check::overlap::overlaps;
     pub use crate::container::sniff::{FileKind, sniff};
+    pub use crate::keys::{REFUSED_FILLS, adopt_label, label_keys, refused_fills};
     pub use crate::model::ids::{check_id, id_mask};
     pub use crate::model::remeasure::take_rows;
     pub use crate::panics::contain;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use partongrid_format::{Grid, HeaderParts, Label, WriteOptions};
+use partongrid_format::{Grid, WriteOptions};
 
 use crate::{Failure, Kind, Warnings};
 
@@ -10,24 +10,6 @@ use crate::{Failure, Kind, Warnings};
 pub fn is_named_so(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     name.ends_with(".pineappl") || name.ends_with(".lz4")
-}
-
-/// If `key` is one of PineAPPL's for a label, such as `x1_unit`, sets that label.
-pub fn adopt_label(parts: &mut HeaderParts, key: &str, text: &str) {
-    let Some((stem, suffix)) = key.split_once('_') else { return };
-    let field: fn(&mut Label) -> &mut Option<String> = match suffix {
-        "label" => |label| &mut label.name,
-        "label_tex" => |label| &mut label.tex,
-        "unit" => |label| &mut label.unit,
-        _ => return,
-    };
-    let (labels, dimensions) = (&mut parts.descriptor.labels, parts.bins[0].edges.len());
-    if stem == "y" {
-        *field(&mut labels.value) = Some(text.to_owned());
-    } else if let Some(index) = (0..dimensions).find(|index| stem == format!("x{}", index + 1)) {
-        labels.observables.resize(dimensions, Label::default());
-        *field(&mut labels.observables[index]) = Some(text.to_owned());
-    }
 }
 
 /// Whether a path holds a PineAPPL file.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use lz4_flex::frame::{FrameEncoder, FrameInfo};
+use partongrid_format::internal::{REFUSED_FILLS, label_keys, refused_fills};
 use partongrid_format::{Axis, ConvolutionKind, Grid, Header, NodeMap, Q2, Scale, ScaleForm};
 use pineappl::boc::{self, BinsWithFillLimits, Kinematics, ScaleFuncForm};
 use pineappl::convolutions::{Conv, ConvType};
@@ -194,18 +195,11 @@ fn interp(axis: Option<&Axis>, is_x: bool) -> Interp {
     Interp::new(min, max, nodes, order, reweight, map, InterpMeth::Lagrange)
 }
 
-/// The labels go into the keys that PineAPPL has for them.
+/// With the keys for the labels and for refused fills.
 fn metadata(header: &Header) -> BTreeMap<String, String> {
-    let (labels, mut metadata) = (&header.descriptor.labels, header.metadata.clone());
-    let observables =
-        (1..).zip(&labels.observables).map(|(number, label)| (format!("x{number}"), label));
-    for (stem, label) in observables.chain([("y".to_owned(), &labels.value)]) {
-        for (suffix, text) in
-            [("label", &label.name), ("label_tex", &label.tex), ("unit", &label.unit)]
-        {
-            metadata.extend(text.clone().map(|text| (format!("{stem}_{suffix}"), text)));
-        }
-    }
+    let (mut metadata, refused) = (header.metadata.clone(), refused_fills(header));
+    metadata.extend(label_keys(header));
+    metadata.extend((refused > 0).then(|| (REFUSED_FILLS.to_owned(), refused.to_string())));
     metadata
 }
 

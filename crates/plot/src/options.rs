@@ -69,6 +69,8 @@ pub enum AxisScale {
 #[derive(Clone, Debug)]
 pub struct Plot {
     pub(crate) title: Option<String>,
+    pub(crate) x_label: Option<String>,
+    pub(crate) y_label: Option<String>,
     pub(crate) labels: Vec<String>,
     pub(crate) panels: Option<Vec<Panel>>,
     pub(crate) along: Option<usize>,
@@ -84,6 +86,8 @@ impl Plot {
     pub fn new() -> Self {
         Self {
             title: None,
+            x_label: None,
+            y_label: None,
             labels: Vec::new(),
             panels: None,
             along: None,
@@ -98,6 +102,16 @@ impl Plot {
     /// The title. An empty one takes no room.
     pub fn title(self, title: impl Into<String>) -> Self {
         Self { title: Some(title.into()), ..self }
+    }
+
+    /// The text along the bins, in place of the observable's name and unit.
+    pub fn x_label(self, label: impl Into<String>) -> Self {
+        Self { x_label: Some(label.into()), ..self }
+    }
+
+    /// The text beside a distribution, in place of the value's name and unit.
+    pub fn y_label(self, label: impl Into<String>) -> Self {
+        Self { y_label: Some(label.into()), ..self }
     }
 
     /// What to call the sets, in place of their names.

@@ -30,12 +30,16 @@ pub(crate) fn slices(header: &Header, bins: &[BinId], plot: &Plot) -> Result<Vec
         None => (0..dimensions).rev().min_by_key(|&along| groups(&edges, along).len()).unwrap_or(0),
     };
     let label = |index: usize| header.descriptor.labels.observables.get(index);
+    let given = || plot.x_label.as_deref().map(Text::rich);
     if let [only] = edges[..] {
         // An observable without a name is there only because a bin must have one.
         let named =
             (0..dimensions).filter(|&index| label(index).is_some_and(|label| label.name.is_some()));
-        let x =
-            Abscissa { label: Text::default(), spacing: Spacing::Alone, places: vec![[0.5; 2]] };
+        let x = Abscissa {
+            label: given().unwrap_or_default(),
+            spacing: Spacing::Alone,
+            places: vec![[0.5; 2]],
+        };
         return Ok(vec![Slice { caption: caption(header, only, named), members: vec![0], x }]);
     }
 
@@ -54,7 +58,11 @@ pub(crate) fn slices(header: &Header, bins: &[BinId], plot: &Plot) -> Result<Vec
         || (plot.along.is_none() && groups.iter().all(is_still))
     {
         let places = bins.iter().map(|bin| [bin.index() as f64; 2]).collect();
-        let x = Abscissa { label: Text::plain("bin"), spacing: Spacing::Whole, places };
+        let x = Abscissa {
+            label: given().unwrap_or_else(|| Text::plain("bin")),
+            spacing: Spacing::Whole,
+            places,
+        };
         return Ok(vec![Slice { caption: Text::default(), members: (0..bins.len()).collect(), x }]);
     }
     if groups.len() > MAX_FIGURES {
@@ -65,7 +73,8 @@ pub(crate) fn slices(header: &Header, bins: &[BinId], plot: &Plot) -> Result<Vec
 
     let slice = |members: Vec<usize>| {
         let intervals: Vec<Interval> = members.iter().map(|&bin| edges[bin][along]).collect();
-        let mut label = Text::of_axis(label(along), &unnamed(header, along));
+        let mut label =
+            given().unwrap_or_else(|| Text::of_axis(label(along), &unnamed(header, along)));
         if intervals.iter().any(|edges| edges.low.is_infinite() || edges.high.is_infinite()) {
             label = label.then("  (open bins are drawn cut off)");
         }

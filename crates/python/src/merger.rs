@@ -32,11 +32,11 @@ impl Merger {
 #[pymethods]
 impl Merger {
     #[new]
-    fn new(average: bool) -> Self {
-        Self(Some(if average {
-            partongrid_edit::Merger::average()
-        } else {
-            partongrid_edit::Merger::sum()
+    fn new(average: bool, is_part: bool) -> Self {
+        Self(Some(match (average, is_part) {
+            (false, _) => partongrid_edit::Merger::sum(),
+            (true, false) => partongrid_edit::Merger::average(),
+            (true, true) => partongrid_edit::Merger::part_of_average(),
         }))
     }
 

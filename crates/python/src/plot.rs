@@ -39,6 +39,8 @@ pub(crate) struct Settings {
     panels: Option<Vec<String>>,
     data: bool,
     title: Option<String>,
+    x_label: Option<String>,
+    y_label: Option<String>,
     labels: Vec<String>,
     along: Option<usize>,
     axes: [Option<String>; 2],
@@ -66,6 +68,8 @@ pub(crate) fn plot(
         .data(settings.data)
         .confidence_level(level(settings.cl)?);
     plot = settings.title.into_iter().fold(plot, Plot::title);
+    plot = settings.x_label.into_iter().fold(plot, Plot::x_label);
+    plot = settings.y_label.into_iter().fold(plot, Plot::y_label);
     plot = settings.along.into_iter().fold(plot, Plot::along);
     plot = settings.limit.into_iter().fold(plot, Plot::limit);
     if let Some(names) = settings.panels {

@@ -1,6 +1,7 @@
 //! Arguments that several commands share, and parsers of values.
 
-use std::num::NonZeroU16;
+use std::fmt;
+use std::num::{NonZeroU16, NonZeroUsize};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -9,6 +10,23 @@ use partongrid_format::{ChannelId, Error, Grid, WriteOptions};
 
 use crate::output::Format;
 use crate::output::columns::Part;
+use crate::search;
+
+/// A mistake in the command line itself, which gives the exit status 2.
+#[derive(Debug)]
+pub(crate) struct Usage(String);
+
+impl fmt::Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+pub(crate) fn usage(message: impl Into<String>) -> anyhow::Error {
+    Usage(message.into()).into()
+}
 
 /// Where a command writes its grid.
 #[derive(clap::Args)]
@@ -44,6 +62,13 @@ impl Destination {
 /// Adds the remedy that the command line has for a failure to write.
 pub(crate) fn explain_write(error: Error) -> anyhow::Error {
     match error {
+        Error::Exists { path, .. } if search::is_plain_folder(&path) => {
+            anyhow!(
+                "{} is a folder that is no grid; name the grid, as in {}",
+                path.display(),
+                path.join("NAME.pgrid").display()
+            )
+        }
         Error::Exists { .. } => anyhow!("{error}; pass --force to replace it"),
         other => other.into(),
     }
@@ -89,6 +114,10 @@ pub(crate) fn threads(text: &str) -> Result<NonZeroU16, &'static str> {
         .ok()
         .filter(|threads: &NonZeroU16| threads.get() <= 1024)
         .ok_or("expected a number from 1 to 1024")
+}
+
+pub(crate) fn from_one(text: &str) -> anyhow::Result<NonZeroUsize> {
+    text.trim().parse().ok().context("expected a number from 1")
 }
 
 pub(crate) fn number(text: &str) -> anyhow::Result<f64> {

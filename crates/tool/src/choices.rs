@@ -8,14 +8,15 @@ use anyhow::{Context, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use partongrid_convolve::{
     Analysis, ConfidenceLevel, Error, Options, OrderSelector, OutOfRange, Predictions,
-    ScaleFactors, Selection, Sets,
+    ScaleFactors, Selection, Sets, Warning,
 };
 use partongrid_format::{BinId, ChannelId, Source};
 use rayon::prelude::*;
 
-use crate::arguments::{id_range, ids, number};
-use crate::input::Input;
-use crate::output::progress;
+use crate::arguments::{from_one, id_range, ids, number, usage};
+use crate::input::{Input, is_grid};
+use crate::output::columns::{self, numbered};
+use crate::output::{Cell, Column, progress};
 
 pub(crate) const PDF_HELP: &str =
     "SET or SET/MEMBER, by path, name or LHAPDF id; A,B gives each convolution its own";
@@ -31,7 +32,7 @@ pub(crate) struct SetChoices {
     #[arg(long)]
     force_positive: bool,
     /// Take αs from the N-th set of A,B,…
-    #[arg(long, value_name = "N", default_value = "1")]
+    #[arg(long, value_name = "N", default_value = "1", value_parser = from_one)]
     alphas_from: NonZeroUsize,
 }
 
@@ -47,7 +48,16 @@ enum RangeChoice {
 
 impl SetChoices {
     pub(crate) fn open(&self, pdf: &str) -> anyhow::Result<Sets> {
-        let sets = Sets::open(pdf)?.alphas_from(self.alphas_from.get() - 1);
+        let sets = Sets::open(pdf).map_err(|error| match pdf.split_once('=') {
+            _ if is_grid(pdf.as_ref()) => {
+                usage(format!("{pdf} is a grid, where a PDF set is expected"))
+            }
+            Some((set, _)) if Sets::open(set).is_ok() => {
+                usage(format!("{pdf} is no set; in a plot, --label gives a set another name"))
+            }
+            _ => error.into(),
+        });
+        let sets = sets?.alphas_from(self.alphas_from.get() - 1);
         let sets =
             sets.map_err(|error| anyhow!("--alphas-from is {}, but {error}", self.alphas_from))?;
         Ok(sets.on_progress(|done, total| {
@@ -113,9 +123,13 @@ pub(crate) fn band_points() -> impl TypedValueParser<Value = usize> {
 impl Choices {
     /// Opens a grid and sets at the same time.
     pub(crate) fn open(&self, grid: &Path, pdfs: &[String]) -> anyhow::Result<(Input, Vec<Sets>)> {
-        let open_sets = || pdfs.par_iter().map(|pdf| self.sets.open(pdf)).collect::<Vec<_>>();
-        let (input, sets) = rayon::join(|| Input::open(grid), open_sets);
-        Ok((input?, sets.into_iter().collect::<anyhow::Result<_>>()?))
+        let (input, sets) = rayon::join(|| Input::open(grid), || self.open_sets(pdfs));
+        Ok((input?, sets?))
+    }
+
+    pub(crate) fn open_sets(&self, pdfs: &[String]) -> anyhow::Result<Vec<Sets>> {
+        let all: Vec<_> = pdfs.par_iter().map(|pdf| self.sets.open(pdf)).collect();
+        all.into_iter().collect()
     }
 
     /// With a band of so many `points`.
@@ -155,7 +169,10 @@ pub(crate) fn of_orders<'a>(analysis: &Analysis<'a>, orders: &[OrderSelector]) -
 pub(crate) fn explain(input: &Input, error: Error) -> anyhow::Error {
     match error {
         Error::Grid(_) | Error::Set(_) => error.into(),
-        Error::Count { .. } => anyhow!("{}: {error}; write them as A,B", input.path.display()),
+        Error::Count { ref convolutions, .. } if convolutions.len() > 1 => {
+            let names = Vec::from_iter(('A'..='Z').take(convolutions.len()).map(String::from));
+            anyhow!("{}: {error}; write them as {}", input.path.display(), names.join(","))
+        }
         other => anyhow!("{}: {other}", input.path.display()),
     }
 }
@@ -187,10 +204,13 @@ enum ScaleError {
 }
 
 impl Band {
-    /// The value and its two errors in each bin; `None` if the scales are not varied.
-    pub(crate) fn errors(&self, predictions: &Predictions, index: usize) -> Option<Vec<[f64; 3]>> {
+    /// None if the scales are not varied. What a warning says of the band stands in them too, since a
+    /// table is passed on without its warnings.
+    pub(crate) fn columns(&self, predictions: &Predictions, index: usize) -> Vec<Column> {
+        let is_fixed = has_fixed_scales(predictions);
         let errors: Vec<[f64; 2]> = match self.scale_error {
-            _ if self.scales == 1 => return None,
+            _ if self.scales == 1 => return Vec::new(),
+            _ if is_fixed => vec![[f64::NAN; 2]; predictions.bins().len()],
             ScaleError::Envelope => {
                 predictions.envelope(index).iter().map(|own| [own.minus, own.plus]).collect()
             }
@@ -199,8 +219,24 @@ impl Band {
             }
         };
         let values = predictions.nominal(index).into_iter().zip(errors);
-        Some(values.map(|(value, [minus, plus])| [value, minus, plus]).collect())
+        let errors = Vec::from_iter(values.map(|(value, [minus, plus])| [value, minus, plus]));
+        let is_incomplete = predictions.warnings().iter().any(|warning| {
+            matches!(
+                warning,
+                Warning::NoScaleLogarithms { .. } | Warning::FragmentationNotVaried { .. }
+            )
+        });
+        let note = if is_incomplete && !is_fixed { "incomplete" } else { "" };
+        let mut all = Vec::from(columns::errors("scale", [note, "scale"], index, &errors));
+        let flags = errors.iter().map(|_| Cell::Flag(!(is_incomplete || is_fixed)));
+        all.push(Column::new(numbered("scale_complete", index), flags).not_for_reading());
+        all
     }
+}
+
+/// Whether scales were varied that are built into the weights.
+pub(crate) fn has_fixed_scales(predictions: &Predictions) -> bool {
+    predictions.warnings().iter().any(|warning| matches!(warning, Warning::FixedScales { .. }))
 }
 
 /// The uncertainty of the sets.
@@ -211,7 +247,7 @@ pub(crate) struct Errors {
     #[arg(long, value_name = "P", value_parser = level)]
     pub(crate) cl: Option<ConfidenceLevel>,
     /// Vary only these sets of A,B,…, counted from 1 [default: all]
-    #[arg(long, value_name = "N", value_delimiter = ',')]
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = from_one)]
     vary: Vec<NonZeroUsize>,
 }
 

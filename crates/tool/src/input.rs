@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use partongrid_edit::Editor;
 use partongrid_format::{Batches, BinId, Error, Finding, Grid, GridReader, Header, Source, Table};
 use partongrid_frontend::{Opened, first_finding, pineappl};
 
 use crate::output::{progress, telling, warn};
+use crate::search;
 
 /// As a [`Source`], it shows how far it has been read.
 pub(crate) struct Input {
@@ -34,6 +35,14 @@ impl Input {
 
     /// Passes on only those of an import.
     pub(crate) fn open_quietly(path: &Path) -> anyhow::Result<Self> {
+        if let [first, others @ ..] = &search::within(path)?[..] {
+            bail!(
+                "{} is a folder of grids, not a grid; it holds {} and {} more",
+                path.display(),
+                first.display(),
+                others.len()
+            );
+        }
         Ok(Self {
             path: path.to_owned(),
             opened: telling(|warnings| Opened::open(path, warnings))?,

@@ -3,14 +3,17 @@
 mod arguments;
 mod choices;
 mod commands;
+mod habits;
 mod input;
 mod output;
+mod search;
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use arguments::{Usage, usage};
 use commands::{
     attach, channels, compare, convolve, copy, diff, edit, export, fill, import, info, manuals,
     merge, orders, plot, pull, seal, uncert, validate,
@@ -89,11 +92,15 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
 /// is for the Python package's `gridtool`, and may be called only once in a process.
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    match dispatch(Cli::parse_from(arguments)) {
+    let done = match Cli::try_parse_from(arguments) {
+        Ok(cli) => dispatch(cli),
+        Err(error) => Err(usage(habits::answer(&error).unwrap_or_else(|| error.exit()))),
+    };
+    match done {
         Ok(()) => 0,
         Err(error) => {
             output::tell("error", format_args!("{error:#}"));
-            1
+            if error.is::<Usage>() { 2 } else { 1 }
         }
     }
 }

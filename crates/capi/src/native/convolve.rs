@@ -1,13 +1,13 @@
 use std::ffi::{c_char, c_void};
 
 use partongrid_convolve::{Analysis, ConfidenceLevel, OrderSelector, ScaleFactors, Selection};
-use partongrid_format::{BinId, ChannelId};
-use partongrid_frontend::{Failure, threads};
+use partongrid_format::{BinId, ChannelId, Pid, Q2};
+use partongrid_frontend::{Failure, Kind, threads};
 
 use super::grid::Grid;
 use super::status::{Status, guard};
 use crate::functions;
-use crate::pointers::{Result, array, given, hand_out, text, write_all};
+use crate::pointers::{Result, array, given, hand_out, text, write, write_all};
 
 /// The LHAPDF sets of a prediction. Any number of threads may use them.
 pub(crate) struct Sets(partongrid_convolve::Sets);
@@ -43,6 +43,41 @@ unsafe extern "C" fn partongrid_sets_open(name: *const c_char, sets: *mut *mut S
 #[unsafe(no_mangle)]
 extern "C" fn partongrid_sets_delete(sets: Option<Box<Sets>>) {
     drop(sets);
+}
+
+/// x·f of the set at a position in "A,B", counted from 0, as LHAPDF's xfxQ2 gives it.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn partongrid_sets_xfx(
+    sets: Option<&Sets>,
+    position: usize,
+    pid: i32,
+    x: f64,
+    q2: f64,
+    value: *mut f64,
+) -> Status {
+    guard(|_| {
+        let sets = &given(sets, "sets")?.0;
+        let member = sets.members().nth(position);
+        let member = member.ok_or_else(|| {
+            Failure::argument(format_args!("{} has no set at position {position}", sets.name()))
+        })?;
+        unsafe { write(value, "value", [member.xfx(Pid::new(pid), x, Q2::new(q2))?]) }
+    })
+}
+
+/// The αs that a convolution with these sets uses.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn partongrid_sets_alphas(
+    sets: Option<&Sets>,
+    q2: f64,
+    value: *mut f64,
+) -> Status {
+    guard(|_| {
+        let mut found = [0.0];
+        let done = given(sets, "sets")?.0.coupling().alphas(&[Q2::new(q2)], &mut found);
+        done.map_err(|error| Failure::new(Kind::Set, error))?;
+        unsafe { write(value, "value", found) }
+    })
 }
 
 /// The defaults.

@@ -1,7 +1,8 @@
 use std::ffi::c_char;
 
 use partongrid_edit::{Editor, Merger, Weight};
-use partongrid_format::OrderId;
+use partongrid_format::{BinId, OrderId, ReferenceResult};
+use partongrid_frontend::Failure;
 
 use super::grid::Grid;
 use super::status::{Status, guard};
@@ -91,7 +92,34 @@ extern "C" fn partongrid_grid_fold_beams(grid: Option<&mut Grid>) -> Status {
     edit(grid, |editor| Ok(editor.fold_beams()?))
 }
 
-/// Sets a key of the metadata.
+/// Stores the generator's own result in each bin, for the closure test: of all orders at the central
+/// scales, divided by the bin's norm, with its Monte Carlo error. `pdf` names the sets that it was
+/// obtained with, or is null.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn partongrid_grid_set_reference(
+    grid: Option<&mut Grid>,
+    values: *const f64,
+    errors: *const f64,
+    bin_count: usize,
+    pdf: *const c_char,
+) -> Status {
+    edit(grid, |editor| unsafe {
+        let (values, errors) =
+            (array(values, bin_count, "values")?, array(errors, bin_count, "errors")?);
+        let count = editor.header().bins.len();
+        if bin_count != count {
+            return Err(Failure::argument(format_args!("{bin_count} results for {count} bins")));
+        }
+        let result = |bin| ReferenceResult::new(BinId::new(bin), values[bin], errors[bin]);
+        editor.set_reference((0..count).map(result).collect())?;
+        if !pdf.is_null() {
+            editor.set_reference_pdf(text(pdf, "pdf")?);
+        }
+        Ok(())
+    })
+}
+
+/// Sets a key of the metadata. PineAPPL's keys for labels, such as "y_unit", also set the label.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn partongrid_grid_set_key(
     grid: Option<&mut Grid>,

@@ -87,7 +87,9 @@ unsafe extern "C" fn partongrid_grid_count(
             "outside" => fills()?.outside as usize,
             "refused" => fills()?.refused as usize,
             other => {
-                return Err(Failure::argument(format_args!("a grid has no count of {other:?}")));
+                return Err(Failure::argument(format_args!(
+                    "a grid has no count of {other:?}, but of bins, observables, orders, channels, convolutions, scales, entries, and the fills interpolated, exact, outside and refused"
+                )));
             }
         };
         unsafe { write(count, "count", [found]) }

@@ -127,6 +127,9 @@ unsafe extern "C" fn partongrid_setup_add_channel(
         }
         let (pids, factors) =
             unsafe { (array(pids, pid_count, "pids")?, optional(factors, term_count, "factors")?) };
+        if pids.contains(&0) {
+            return Err(Failure::argument("no parton has the id 0; the gluon is 21"));
+        }
         parts.channels.push(channel(pids, width, factors));
         Ok(())
     })

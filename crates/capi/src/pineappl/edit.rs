@@ -1,8 +1,9 @@
 use std::ffi::c_char;
 
 use partongrid_edit::{Editor, Merger, Weight};
+use partongrid_format::internal::adopt_label;
 use partongrid_format::{Bin, BinId, Interval, OrderId, Source};
-use partongrid_frontend::{Failure, Warnings, pineappl::adopt_label};
+use partongrid_frontend::{Failure, Warnings};
 
 use super::grid::{FILL_LIMITS, Grid};
 use super::{beams, or_exit};

@@ -67,6 +67,12 @@ fn a_generator_in_cpp_gets_its_own_histogram_back() {
         .zip(expected)
         .for_each(|(found, expected)| assert_close(found, expected, 1e-3));
     assert!(validate(desk.path("run.pgrid")).is_valid());
+    let grid =
+        partongrid_format::GridReader::open(desk.path("run.pgrid")).unwrap().into_grid().unwrap();
+    assert_eq!(grid.header().reference.len(), 3);
+    for (stored, printed) in grid.header().reference.iter().zip(column(&csv, "histogram")) {
+        assert_close(stored.value, printed, 1e-9);
+    }
 }
 
 #[test]

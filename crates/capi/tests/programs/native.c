@@ -172,6 +172,9 @@ static void change(partongrid_grid *grid) {
     OK(partongrid_grid_read("a.pineappl.lz4", &read));
     OK(partongrid_grid_scale(read, 3));
     FAILS(ARGUMENT, "", partongrid_grid_scale(read, NAN));
+    FAILS(ARGUMENT, "1 results for 2 bins", partongrid_grid_set_reference(read, &two, &two, 1, NULL));
+    FAILS(ARGUMENT, "", partongrid_grid_set_reference(read, (double[]){1, 2}, (double[]){1, -1}, 2, "A"));
+    OK(partongrid_grid_set_reference(read, (double[]){1, 2}, (double[]){1, 1}, 2, "A"));
     CLOSE(first_bin(read), 24);
     OK(partongrid_grid_merge((partongrid_grid *[]){grid, read}, (double[]){3, 1}, 2, true, &merged));
     CLOSE(first_bin(merged), 12);
@@ -211,6 +214,13 @@ static void with_a_set(partongrid_grid *unlike, const char *name) {
 
     FAILS(SET, "NoSuchSet", partongrid_sets_open("NoSuchSet", &sets));
     OK(partongrid_sets_open(name, &sets));
+    /* Two knots of the set, as its files give them. */
+    OK(partongrid_sets_xfx(sets, 0, 21, 1e-6, 1.5 * 1.5, &value));
+    CLOSE(value, 7.24971);
+    OK(partongrid_sets_alphas(sets, 100, &value));
+    CLOSE(value, 0.173084);
+    FAILS(ARGUMENT, "position 1", partongrid_sets_xfx(sets, 1, 21, 0.1, 100, &value));
+    FAILS(SET, "", partongrid_sets_alphas(sets, -1, &value));
     OK(partongrid_grid_convolve(grid, sets, NULL, &value, 1));
     HOLDS(strstr(partongrid_warnings(), "extrapolat"));
     printf("value\n%.17g\n", value);

@@ -118,6 +118,13 @@ program native
 
   call get_command_argument(1, name)
   call sets%open(name)
+  call sets%xfx(0, 21, 1d-6, 2.25d0, values(1))
+  call sets%alphas(100d0, values(2))
+  call holds('knots of the set', close(values, [7.24971d0, 0.173084d0]))
+  call grid%set_reference(values, [1d0], status=status)
+  call holds('errors', status == partongrid_error_argument)
+  call grid%set_reference(values, values)
+  call grid%set_reference(values, values, 'ToyProton')
   call grid%convolve(sets, values)
   call grid%uncertainties(sets, values, minus, plus, cl=90d0)
   call holds('uncertainties', all(minus > 0 .and. plus > 0))

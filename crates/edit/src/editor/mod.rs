@@ -13,7 +13,7 @@ mod text;
 mod weights;
 
 use arrow_array::RecordBatch;
-use partongrid_format::internal::id_mask;
+use partongrid_format::internal::{id_mask, label_keys};
 use partongrid_format::{Bin, Grid, Header, HeaderParts, Table};
 
 pub use text::LabelOf;
@@ -52,8 +52,12 @@ impl Editor {
     }
 
     /// The edited grid, and what the user should be told.
-    pub fn finish(self) -> Result<(Grid, Vec<Warning>), Error> {
+    pub fn finish(mut self) -> Result<(Grid, Vec<Warning>), Error> {
         self.check_data_units()?;
+        // A key that repeats a label must not go on saying what that was.
+        for (key, text) in label_keys(&self.parts) {
+            self.parts.metadata.entry(key).and_modify(|own| *own = text);
+        }
         let header = Header::new(self.parts)?;
         let entries = self.rows.into_entries(&header)?;
         Ok((Grid::new(header, [entries])?, self.warnings))

@@ -1,3 +1,4 @@
+use partongrid_format::internal::adopt_label;
 use partongrid_format::{Label, ReferenceResult, Table};
 
 use super::Editor;
@@ -26,9 +27,10 @@ impl Editor {
         Ok(&mut labels[index])
     }
 
-    /// Sets a key of the metadata.
+    /// Sets a key of the metadata. PineAPPL's keys for labels, such as `y_unit`, also set the label.
     pub fn set_key(&mut self, key: &str, value: &str) -> Result<(), Error> {
         self.change_header(|parts| {
+            adopt_label(parts, key, value);
             parts.metadata.insert(key.to_owned(), value.to_owned());
             Ok(())
         })

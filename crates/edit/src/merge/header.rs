@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use partongrid_format::internal::{REFUSED_FILLS, refused_fills};
 use partongrid_format::{Descriptor, Fills, Header, HeaderParts, Label, ReferenceInfo};
 
 use crate::{Error, Warning};
@@ -16,6 +17,7 @@ pub(super) struct Common {
     /// The first input that has reference results, if any has.
     reference_from: Option<String>,
     any_fills: bool,
+    refused: u64,
 }
 
 /// Where each thing came from, and what went wrong with it.
@@ -99,6 +101,7 @@ impl Common {
             notes: Notes::default(),
             reference_from: None,
             any_fills: false,
+            refused: 0,
         }
     }
 
@@ -237,6 +240,7 @@ impl Common {
             );
         }
 
+        self.refused = self.refused.saturating_add(refused_fills(header));
         self.any_fills |= given.fills.is_some();
         match (&mut own.fills, &given.fills) {
             (Some(sum), Some(fills)) => sum.add(fills),
@@ -269,6 +273,11 @@ impl Common {
     pub(super) fn finish(mut self) -> (HeaderParts, Vec<Warning>) {
         if !self.any_fills {
             self.notes.warnings.remove(FILLS);
+        }
+        // That fills were refused stays on record, also where the counts are lost.
+        if self.refused > refused_fills(&self.parts) {
+            self.parts.metadata.insert(REFUSED_FILLS.to_owned(), self.refused.to_string());
+            self.notes.warnings.remove(&format!("the metadata key {REFUSED_FILLS:?}"));
         }
         let labels = &mut self.parts.descriptor.labels.observables;
         if labels.iter().all(|label| *label == Label::default()) {

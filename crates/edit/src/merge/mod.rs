@@ -2,6 +2,7 @@
 
 mod bins;
 mod data;
+mod doubts;
 mod header;
 mod runs;
 mod spill;
@@ -19,6 +20,7 @@ use crate::meaning::ChannelIndex;
 use crate::{Error, Warning};
 use bins::Bins;
 use data::Data;
+use doubts::{Doubts, Fingerprint};
 use header::Common;
 pub(crate) use sums::Sums;
 
@@ -69,11 +71,20 @@ impl Weight {
 /// only some inputs have are joined to the others. The result has the inputs' sequence of bins if
 /// they all have the same, and otherwise its bins in ascending order; orders and channels stand as
 /// they were first met.
+///
+/// An input that looks like a failed or a repeated run draws a [`Warning::Doubtful`].
 #[derive(Debug)]
 pub struct Merger {
-    average: bool,
+    goal: Goal,
     state: Option<State>,
     failed: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Goal {
+    Sum,
+    PartOfAverage,
+    Average,
 }
 
 #[derive(Debug)]
@@ -81,6 +92,7 @@ struct State {
     common: Common,
     bins: Bins,
     data: Data,
+    doubts: Doubts,
     orders: Vec<Order>,
     order_ids: HashMap<Order, usize>,
     channels: Vec<Channel>,
@@ -91,12 +103,18 @@ struct State {
 impl Merger {
     /// For the sum of the inputs, each times its weight.
     pub fn sum() -> Self {
-        Self { average: false, state: None, failed: false }
+        Self { goal: Goal::Sum, state: None, failed: false }
     }
 
     /// For that sum divided, in each bin, by the sum of the weights of the inputs that have the bin.
     pub fn average() -> Self {
-        Self { average: true, ..Self::sum() }
+        Self { goal: Goal::Average, ..Self::sum() }
+    }
+
+    /// For a sum that goes into an average as [`Weight::Summed`], with the warnings of an average.
+    #[doc(hidden)]
+    pub fn part_of_average() -> Self {
+        Self { goal: Goal::PartOfAverage, ..Self::sum() }
     }
 
     /// Adds an input, which messages call `name`. After an error the merge cannot be finished.
@@ -110,6 +128,7 @@ impl Merger {
             common: Common::new(name, header),
             bins: Bins::default(),
             data: Data::new(header),
+            doubts: Doubts::default(),
             orders: Vec::new(),
             order_ids: HashMap::new(),
             channels: Vec::new(),
@@ -123,12 +142,14 @@ impl Merger {
         let channels: Vec<usize> =
             header.channels.iter().map(|channel| state.channel_id(channel)).collect();
 
+        let (places, mut fingerprint) = ([&bins[..], &orders, &channels], Fingerprint::default());
         for entries in grid.batches(None) {
             let entries = entries?;
             entries.check_fits(header)?;
             if entries.unknown_columns().is_some() {
                 state.common.drop_unknown_columns(name);
             }
+            fingerprint.add(&entries, places);
             state.sums.add(&entries, |key| {
                 let bin = key.bin.index();
                 (
@@ -136,6 +157,9 @@ impl Merger {
                     factors[bin],
                 )
             })?;
+        }
+        if counts.iter().any(|&count| count != 0.0) {
+            state.doubts.add(name, header, weight, fingerprint, places);
         }
         self.failed = failed_before;
         Ok(())
@@ -170,10 +194,15 @@ impl Merger {
         mut take: impl FnMut(&mut T, Entries) -> Result<(), Error>,
     ) -> Result<(T, Merged), Error> {
         require!(!self.failed, "an input could not be added, so the merge is incomplete");
-        let State { common, bins, data, orders, channels, sums, .. } =
+        let State { common, bins, data, doubts, orders, channels, sums, .. } =
             self.state.ok_or_else(|| Error::Argument("there is nothing to merge".to_owned()))?;
         let (mut parts, mut warnings): (HeaderParts, _) = common.finish();
-        let (places, weights) = bins.finish(self.average, &mut parts, &mut warnings)?;
+        warnings.extend(doubts.of_any_merge());
+        let average = self.goal == Goal::Average;
+        if self.goal != Goal::Sum {
+            warnings.extend(doubts.of_average(&orders, &channels, average));
+        }
+        let (places, weights) = bins.finish(average, &mut parts, &mut warnings)?;
         data.finish(&mut parts, |place| places[place].0);
         (parts.orders, parts.channels) = (orders, channels);
         let header = Header::new(parts)?;

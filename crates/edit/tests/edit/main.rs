@@ -3,6 +3,7 @@
 mod comparing;
 mod data;
 mod editing;
+mod farm;
 mod files;
 mod keeping;
 mod merging;

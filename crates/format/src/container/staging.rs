@@ -39,8 +39,9 @@ impl Staging {
         let parent = if parent.as_os_str().is_empty() { Path::new(".") } else { parent };
         let target = parent.join(name);
         if let Some((_, kind)) = FOREIGN.iter().find(|(own, _)| has_extension(&target, own)) {
+            let then = if *kind == "a PineAPPL" { ", and then `gridtool export`" } else { "" };
             return Err(io::Error::other(format!(
-                "that is the name of {kind} file; use NAME.pgrid or NAME.pgrid.zip"
+                "that is the name of {kind} file; use NAME.pgrid or NAME.pgrid.zip{then}"
             )));
         }
         if !parent.is_dir() {

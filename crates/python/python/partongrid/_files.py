@@ -25,7 +25,7 @@ def weighted(inputs: Iterable[Any], weights: Iterable[ArrayLike] | None) -> list
 def _add_up(
     grids: Iterable[Grid | Path], weights: Iterable[ArrayLike] | None, average: bool
 ) -> _core.Merger:
-    merger = _core.Merger(average)
+    merger = _core.Merger(average, False)
     for position, (grid, factors) in enumerate(weighted(grids, weights)):
         if isinstance(grid, Grid):
             merger.add(f"grid {position}", grid._inner, factors, False)

@@ -53,8 +53,9 @@ def _chunks(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def _add_up(inputs: Sequence[_Input], folder: str, average: bool) -> _Input:
-    merger, said = _core.Merger(average), [text for own in inputs for text in own.said]
+def _add_up(inputs: Sequence[_Input], folder: str, average: bool, is_part: bool) -> _Input:
+    merger = _core.Merger(average, is_part)
+    said = [text for own in inputs for text in own.said]
     with collecting(said):
         for own in inputs:
             merger.add(own.name, own.path, own.weights, own.runs > 0)
@@ -107,7 +108,7 @@ def merge(
             groups = _chunks(level, fan_in)
             is_last = len(groups) == 1
             level = [
-                cluster.submit(_add_up, own, folder, average and is_last, pure=False)
+                cluster.submit(_add_up, own, folder, average, not is_last, pure=False)
                 for own in groups
             ]
             every += level

@@ -125,6 +125,7 @@ def test_closure_and_diff(nlo):
 def test_plots_are_those_of_the_command_line(nlo, tmp_path):
     for number, (options, flags) in enumerate(
         [
+            ({"x_label": "X", "y_label": "Y"}, "--x-label X --y-label Y"),
             ({"title": "T", "panels": ["ew"]}, "--title T --panels ew"),
             ({"kind": "channels", "limit": 2}, "--kind channels -l 2"),
         ]

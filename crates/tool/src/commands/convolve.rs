@@ -38,8 +38,8 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        let named = many::split(&self.grid, &self.pdfs)?;
-        many::tabulate(named, &self.choices, self.format, Ok, |input, sets| self.table(input, sets))
+        let named = many::Named::new(&self.grid, &self.pdfs)?;
+        named.tabulate(&self.choices, self.format, Ok, |input, sets| self.table(input, sets))
     }
 
     fn table(&self, input: &Input, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
@@ -84,8 +84,8 @@ impl Args {
                 values(index).zip(values(0)).map(|(value, from)| Cell::Change { value, from });
             columns.push(Column::only_for_reading(changes).heading(["", "change", "[%]"]));
         }
-        if let Some(errors) = self.band.errors(predictions, index).filter(|_| !self.each_scale) {
-            columns.extend(columns::errors("scale", "scale", index, &errors));
+        if !self.each_scale {
+            columns.extend(self.band.columns(predictions, index));
         }
         columns
     }

@@ -2,49 +2,84 @@
 
 use std::path::{Path, PathBuf};
 
+use anyhow::ensure;
 use partongrid_convolve::{Sets, Warning};
+use partongrid_format::Source;
 
+use crate::arguments::usage;
 use crate::choices::Choices;
 use crate::input::{Input, is_grid};
-use crate::output::{Format, Table, print, printable, warn};
+use crate::output::{Cell, Column, Format, Table, print, printable, tell, warn};
+use crate::search;
 
-pub(super) const GRID_HELP: &str = "The grid, or several";
+pub(super) const GRID_HELP: &str = "The grid, or several, or a folder of them";
 
-/// The arguments after the first grid are further grids up to the first that is none, and then sets.
-pub(super) fn split<'a>(
-    first: &Path,
-    rest: &'a [String],
-) -> anyhow::Result<(Vec<PathBuf>, &'a [String])> {
-    let (grids, pdfs) =
-        rest.split_at(rest.iter().take_while(|word| is_grid(Path::new(word))).count());
-    anyhow::ensure!(!pdfs.is_empty(), "all arguments are grids; a PDF set must follow them");
-    Ok(([first.to_owned()].into_iter().chain(grids.iter().map(PathBuf::from)).collect(), pdfs))
+/// The grids and the sets of a command line.
+pub(super) struct Named<'a> {
+    grids: Vec<PathBuf>,
+    /// Whether there may be several grids, so that the output must name them.
+    is_list: bool,
+    pub(super) pdfs: &'a [String],
 }
 
-/// Prints the table of each grid: one below the other for reading, and else as one.
-pub(super) fn tabulate(
-    (grids, pdfs): (Vec<PathBuf>, &[String]),
-    choices: &Choices,
-    format: Format,
-    adjust: impl FnOnce(Vec<Sets>) -> anyhow::Result<Vec<Sets>>,
-    table: impl Fn(&Input, &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)>,
-) -> anyhow::Result<()> {
-    let (first, sets) = choices.open(&grids[0], pdfs)?;
-    let (sets, mut tables) = (adjust(sets)?, Vec::new());
-    for input in [Ok(first)].into_iter().chain(grids[1..].iter().map(|path| Input::open(path))) {
-        let input = input?;
-        let ((table, warnings), name) = (table(&input, &sets)?, input.path.display().to_string());
-        if grids.len() == 1 {
+impl<'a> Named<'a> {
+    /// The arguments after the first grid are further grids up to the first that is none, and then sets.
+    pub(super) fn new(first: &Path, rest: &'a [String]) -> anyhow::Result<Self> {
+        let (others, pdfs) =
+            rest.split_at(rest.iter().take_while(|word| is_grid(Path::new(word))).count());
+        if pdfs.is_empty() {
+            return Err(usage("all arguments are grids; a PDF set must follow them"));
+        }
+        let mut grids = search::within(first)?;
+        let is_list = !(grids.is_empty() && others.is_empty());
+        if grids.is_empty() {
+            grids.push(first.to_owned());
+        }
+        grids.extend(others.iter().map(PathBuf::from));
+        Ok(Self { grids, is_list, pdfs })
+    }
+
+    /// Prints the table of each grid: one below the other for reading, and else as one. A grid that
+    /// fails does not take the others' results with it.
+    pub(super) fn tabulate(
+        &self,
+        choices: &Choices,
+        format: Format,
+        adjust: impl FnOnce(Vec<Sets>) -> anyhow::Result<Vec<Sets>>,
+        table: impl Fn(&Input, &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)>,
+    ) -> anyhow::Result<()> {
+        if !self.is_list {
+            let (input, sets) = choices.open(&self.grids[0], self.pdfs)?;
+            let (table, warnings) = table(&input, &adjust(sets)?)?;
             warnings.iter().for_each(warn);
             return table.print(format);
         }
-        warnings.iter().for_each(|warning| warn(format_args!("{name}: {warning}")));
-        tables.push((name, table));
+        let (sets, mut tables) = (adjust(choices.open_sets(self.pdfs)?)?, Vec::new());
+        for path in &self.grids {
+            let name = path.display().to_string();
+            let own = Input::open(path).and_then(|input| {
+                let (mut table, warnings) = table(&input, &sets)?;
+                warnings.iter().for_each(|warning| warn(format_args!("{name}: {warning}")));
+                let unit = choices.analysis(&input, 1)?.options().value_label(input.header()).unit;
+                let cells = table.rows().map(|_| unit.clone().map_or(Cell::Empty, Cell::Text));
+                table.0.push(Column::new("unit", cells).not_for_reading());
+                Ok(table)
+            });
+            match own {
+                Ok(table) => tables.push((name, table)),
+                Err(error) => tell("error", format_args!("{error:#}")),
+            }
+        }
+        let (failed, all) = (self.grids.len() - tables.len(), self.grids.len());
+        if format == Format::Table {
+            let text = |(name, table): &(String, Table)| {
+                format!("{}\n{}", printable(name), table.aligned())
+            };
+            print(&Vec::from_iter(tables.iter().map(text)).join("\n"))?;
+        } else if !tables.is_empty() {
+            Table::stack("grid", tables).print(format)?;
+        }
+        ensure!(failed == 0, "there is no result for {failed} of the {all} grids");
+        Ok(())
     }
-    if format != Format::Table {
-        return Table::stack("grid", tables).print(format);
-    }
-    let texts =
-        tables.iter().map(|(name, table)| format!("{}\n{}", printable(name), table.aligned()));
-    print(&Vec::from_iter(texts).join("\n"))
 }

@@ -1,9 +1,9 @@
-use std::collections::HashSet;
 use std::path::PathBuf;
 
-use anyhow::ensure;
+use anyhow::{anyhow, ensure};
 use clap::ArgGroup;
 use partongrid_edit::{Error, Merger, Weight, read_list};
+use partongrid_format::{Header, Source};
 
 use crate::arguments::{Destination, explain_write, numbers};
 use crate::input::Input;
@@ -12,7 +12,8 @@ use crate::output::{progress, warn};
 /// Add up grids, and join their bins
 ///
 /// Bins, orders and channels are matched by what they mean. Memory stays bounded, however many
-/// inputs there are. If one is bad, it is named and nothing is written.
+/// inputs there are. If one is bad, it is named and nothing is written. One that looks like a failed
+/// or a repeated run draws a warning.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gridtool merge runs/*.pgrid --average -o dy.pgrid
@@ -31,6 +32,9 @@ pub(crate) struct Args {
     /// Divide each bin by the number, or the total weight, of the inputs that have it
     #[arg(long)]
     average: bool,
+    /// Add the inputs up. This is the default, but warns unless it is said if they look like runs
+    #[arg(long, conflicts_with = "average")]
+    sum: bool,
     /// A weight for each input, as in 0.25,0.75; or for each input and each of its bins, as in
     /// '0.25,0.5;0.75,0.5'
     #[arg(long, value_name = "WEIGHTS", value_parser = weights, allow_hyphen_values = true)]
@@ -57,13 +61,19 @@ impl Args {
         let inputs = self.inputs()?;
         self.output.check()?;
         let mut merger = if self.average { Merger::average() } else { Merger::sum() };
-        let mut seen = HashSet::new();
+        let (mut first, mut are_runs): (Option<Header>, _) = (None, inputs.len() > 2);
         for (done, (path, weight)) in (1..).zip(&inputs) {
-            if path.canonicalize().is_ok_and(|path| !seen.insert(path)) {
-                warn(format_args!("{} is given again, and counts again", path.display()));
-            }
-            let grid = Input::open_quietly(path)?.opened;
-            merger.add(&path.display().to_string(), &grid, weight)?;
+            let grid = Input::open_quietly(path).map_err(|error| match inputs.len() > 2 {
+                true => anyhow!("{error:#} (`gridtool validate` names all inputs that are bad)"),
+                false => error,
+            })?;
+            let (grid, own) = (&grid.opened, grid.header());
+            let first = first.get_or_insert_with(|| own.clone());
+            are_runs &= *weight == Weight::ONE
+                && own.bins == first.bins
+                && own.orders == first.orders
+                && own.channels == first.channels;
+            merger.add(&path.display().to_string(), grid, weight)?;
             progress::show(format!("{done} grids"), done, Some(inputs.len() as u64));
         }
         let merged =
@@ -76,6 +86,12 @@ impl Args {
                 },
             )?;
         merged.warnings.iter().for_each(warn);
+        if are_runs && !(self.average || self.sum) && self.weights.is_none() {
+            warn(format_args!(
+                "added up {} grids that look like runs of one job; --average takes their mean, and --sum says that the sum is meant",
+                inputs.len()
+            ));
+        }
         Ok(())
     }
 

@@ -2,12 +2,15 @@ use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, anyhow, bail};
+use partongrid_format::{ScaleKind, Source};
 use partongrid_plot::{AxisScale, Error, Figures, Panel, Plot};
 
+use crate::arguments::{from_one, usage};
 use crate::choices::{Choices, Errors, PDF_HELP, band_points, explain};
 use crate::input::Results;
 use crate::output::{Cell, Column, Format, Table, print, printable, warn};
+use crate::search;
 
 /// Draw a grid's prediction, its channels, or where it is sensitive
 ///
@@ -45,11 +48,17 @@ pub(crate) struct Args {
     /// The title, which may hold TeX between $ signs [default: the grid's description]
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
+    /// The text along the bins [default: the observable's name and unit]
+    #[arg(long, value_name = "TEXT")]
+    x_label: Option<String>,
+    /// The text beside a distribution [default: the value's name and unit]
+    #[arg(long, value_name = "TEXT")]
+    y_label: Option<String>,
     /// What to call a PDF; once for each, in their order
     #[arg(long, value_name = "TEXT")]
     label: Vec<String>,
     /// The observable on the horizontal axis, counted from 1
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = from_one)]
     along: Option<NonZeroUsize>,
     /// The spacing of the horizontal axis [default: whichever suits]
     #[arg(long, value_enum, value_name = "SPACING")]
@@ -110,14 +119,16 @@ fn picture(text: &str) -> Result<PathBuf, &'static str> {
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         let has_panels = self.kind == Kind::Distribution;
-        ensure!(has_panels || self.pdfs.len() == 1, "only a distribution shows more than one PDF");
+        if !has_panels && self.pdfs.len() > 1 {
+            return Err(usage("only a distribution shows more than one PDF"));
+        }
         self.check_kind()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let (input, sets) = (input.with_results(self.results)?, self.errors.apply(sets)?);
-        let (plot, analysis) = (
-            self.plot(),
-            self.choices.analysis(&input, if has_panels { self.scales.unwrap_or(7) } else { 1 })?,
-        );
+        let fixed = &input.header().descriptor.scales.fixed;
+        let has_band = has_panels && !fixed.contains(&ScaleKind::Factorisation);
+        let points = self.scales.unwrap_or(if has_band { 7 } else { 1 });
+        let (plot, analysis) = (self.plot(), self.choices.analysis(&input, points)?);
         let figures = match self.kind {
             Kind::Distribution => plot.distribution(&analysis, &sets),
             Kind::Channels => plot.channels(&analysis, &sets[0]),
@@ -146,11 +157,15 @@ impl Args {
             ("--cl", self.errors.cl.is_some(), distribution),
             ("--results", self.results.is_some(), distribution),
             ("--y-axis", self.y_axis.is_some(), distribution),
+            ("--y-label", self.y_label.is_some(), distribution),
+            ("--x-label", self.x_label.is_some(), along_bins),
             ("--x-axis", self.x_axis.is_some(), along_bins),
             ("--along", self.along.is_some(), along_bins),
             ("--limit", self.limit.is_some(), self.kind == Kind::Channels),
         ] {
-            ensure!(applies || !is_given, "{flag} does not apply to this --kind");
+            if is_given && !applies {
+                return Err(usage(format!("{flag} does not apply to this --kind")));
+            }
         }
         Ok(())
     }
@@ -167,9 +182,9 @@ impl Args {
             .data(!self.no_data)
             .confidence_level(self.errors.level());
         plot = self.limit.into_iter().fold(plot, Plot::limit);
-        if let Some(title) = &self.title {
-            plot = plot.title(title);
-        }
+        plot = self.title.iter().fold(plot, Plot::title);
+        plot = self.x_label.iter().fold(plot, Plot::x_label);
+        plot = self.y_label.iter().fold(plot, Plot::y_label);
         if let Some(Panels(panels)) = &self.panels {
             plot = plot.panels(panels.iter().copied());
         }
@@ -177,13 +192,8 @@ impl Args {
     }
 
     fn write(&self, figures: &Figures) -> anyhow::Result<Vec<PathBuf>> {
-        let path = self.output.clone().unwrap_or_else(|| {
-            let name = self.grid.file_name().unwrap_or("grid".as_ref()).to_string_lossy();
-            let stem = [".zip", ".lz4", ".pgrid", ".pineappl"]
-                .into_iter()
-                .fold(&*name, str::trim_end_matches);
-            format!("{stem}.pdf").into()
-        });
+        let path =
+            self.output.clone().unwrap_or_else(|| (search::stem(&self.grid) + ".pdf").into());
         let kind = extension(&path);
         let count = if kind == "pdf" { 1 } else { figures.count() };
         let name = |number: usize| {

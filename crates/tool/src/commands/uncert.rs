@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
 use clap::ArgGroup;
-use clap::error::ErrorKind;
 use partongrid_convolve::{Error, Sets, Uncertainties, Warning};
 use partongrid_format::Source;
 
 use super::many;
-use crate::choices::{Band, Choices, Errors, PDF_HELP, explain};
+use crate::arguments::usage;
+use crate::choices::{Band, Choices, Errors, PDF_HELP, explain, has_fixed_scales};
 use crate::input::Input;
-use crate::output::{Cell, Column, Format, Table, columns, printable};
+use crate::output::{Cell, Column, Format, Table, columns};
 
 /// Work out the PDF uncertainty of each bin
 ///
@@ -18,7 +18,7 @@ use crate::output::{Cell, Column, Format, Table, columns, printable};
 #[command(override_usage = "gridtool uncert [OPTIONS] <GRID>... <SET>")]
 #[command(after_help = "Examples:
   gridtool uncert dy.pgrid NNPDF40_nnlo_as_01180 --scales 7
-  gridtool uncert grids/*.pgrid CT18NNLO --cl 90
+  gridtool uncert grids CT18NNLO --cl 90
   gridtool uncert dy.pgrid CT18NNLO --covariance --format csv")]
 #[command(group(ArgGroup::new("instead").args(["members", "covariance", "correlation"])))]
 pub(crate) struct Args {
@@ -51,20 +51,20 @@ impl Args {
         let is_mixed = (self.covariance || self.correlation)
             && self.band.scales > 1
             && self.errors.cl.is_some();
-        anyhow::ensure!(
-            !is_mixed,
-            "the scales have no confidence level, so they cannot be added at that of --cl"
-        );
-        let named = many::split(&self.grid, &self.pdfs)?;
-        if let (_, [first, second, ..]) = named {
-            let (first, second) = (printable(first), printable(second));
-            let cause = format!("one set must follow the grids, but {second} follows {first}\n");
-            clap::Error::raw(ErrorKind::TooManyValues, cause).exit();
+        if is_mixed {
+            return Err(usage(
+                "the scales have no confidence level, so they cannot be added at that of --cl",
+            ));
+        }
+        let named = many::Named::new(&self.grid, &self.pdfs)?;
+        if let [first, second, ..] = named.pdfs {
+            return Err(usage(format!(
+                "one set must follow the grids, but {second} follows {first}; run uncert for each, or compare them with `pull`"
+            )));
         }
         let adjust = |sets| self.errors.apply(sets);
-        many::tabulate(named, &self.choices, self.format, adjust, |input, sets| {
-            self.table(input, &sets[0])
-        })
+        named
+            .tabulate(&self.choices, self.format, adjust, |input, sets| self.table(input, &sets[0]))
     }
 
     fn table(&self, input: &Input, sets: &Sets) -> anyhow::Result<(Table, Vec<Warning>)> {
@@ -80,6 +80,11 @@ impl Args {
         if self.members {
             table.extend(members(&found, &heading));
         } else if self.covariance || self.correlation {
+            anyhow::ensure!(
+                self.band.scales == 1 || !has_fixed_scales(found.prediction()),
+                "{}: its scales are built into the weights, so they have no covariance",
+                input.path.display()
+            );
             table.extend(self.matrix(&found).map_err(|error| explain(input, error))?);
         } else {
             table.extend(self.summary(&found, &heading));
@@ -99,10 +104,12 @@ impl Args {
                 unit,
             ]),
         ];
-        columns.extend(columns::errors("pdf", "PDF", 0, &pdf));
-        if let Some(errors) = self.band.errors(found.prediction(), 0) {
-            columns.extend(columns::errors("scale", "scale", 0, &errors));
-        }
+        let level = self.errors.cl.map_or(String::new(), |cl| {
+            format!("{:.4}", cl.percent()).trim_end_matches('0').trim_end_matches('.').to_owned()
+                + "% CL"
+        });
+        columns.extend(columns::errors("pdf", [&level, "PDF"], 0, &pdf));
+        columns.extend(self.band.columns(found.prediction(), 0));
         columns
     }
 

@@ -55,11 +55,16 @@ pub(crate) fn scale_factors(choices: &[ScaleFactors]) -> [Column; 3] {
 }
 
 /// Absolute errors, which are shown in per cent of the value that each comes with.
-pub(crate) fn errors(stem: &str, name: &str, index: usize, errors: &[[f64; 3]]) -> [Column; 2] {
+pub(crate) fn errors(
+    stem: &str,
+    [note, name]: [&str; 2],
+    index: usize,
+    errors: &[[f64; 3]],
+) -> [Column; 2] {
     [("minus", '-', 1), ("plus", '+', 2)].map(|(side, sign, at)| {
         let cells = errors.iter().map(|own| Cell::Error { size: own[at], sign, of: own[0] });
         Column::new(numbered(&format!("{stem}_{side}"), index), cells).heading([
-            "",
+            note,
             &format!("{name} {sign}"),
             "[%]",
         ])

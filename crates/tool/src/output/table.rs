@@ -106,7 +106,7 @@ impl Table {
         }
     }
 
-    fn rows(&self) -> std::ops::Range<usize> {
+    pub(crate) fn rows(&self) -> std::ops::Range<usize> {
         0..self.0.first().map_or(0, |column| column.cells.len())
     }
 

@@ -10,6 +10,7 @@ mod files;
 mod limits;
 mod making;
 mod manners;
+mod newcomers;
 mod plot;
 mod python;
 mod questions;
@@ -63,6 +64,10 @@ impl Desk {
 
     fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
+    }
+
+    fn put(&self, name: &str, text: &str) {
+        std::fs::write(self.path(name), text).unwrap();
     }
 
     fn store(&self, name: &str, grid: &Grid) {

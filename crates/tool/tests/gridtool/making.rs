@@ -9,10 +9,6 @@ use partongrid_testkit::{assert_says, files_in, repository, small};
 use crate::{Desk, Run};
 
 impl Desk {
-    fn put(&self, name: &str, text: &str) {
-        fs::write(self.path(name), text).unwrap();
-    }
-
     fn grid(&self, name: &str) -> Grid {
         Grid::read(self.path(name)).unwrap()
     }

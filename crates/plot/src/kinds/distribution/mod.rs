@@ -203,7 +203,11 @@ impl<'a> Numbers<'a> {
         let label = self.analysis.options().value_label(self.analysis.header());
         Frame {
             caption: Text::default(),
-            y_label: Text::of_axis(Some(&label), "prediction"),
+            y_label: self
+                .plot
+                .y_label
+                .as_deref()
+                .map_or_else(|| Text::of_axis(Some(&label), "prediction"), Text::rich),
             log: false,
             baseline: None,
             series: series

@@ -80,7 +80,9 @@ impl Numbers<'_> {
                         pulls.bins.iter().map(|pull| Sample::exact(pull.pull)),
                     ))
                 });
-                Ok(strip("Pull from the first set", "[σ]", 0.0, all.collect::<Result<_, Error>>()?))
+                let is_sigma = self.plot.level == partongrid_convolve::ConfidenceLevel::ONE_SIGMA;
+                let unit = if is_sigma { "[σ]" } else { "[errors]" };
+                Ok(strip("Pull from the first set", unit, 0.0, all.collect::<Result<_, Error>>()?))
             }
             Panel::Data => {
                 let data = self

@@ -166,7 +166,11 @@ fn bins() -> Vec<Arg> {
         ),
         flag(
             ["set-bins", "FILE", "New edges from CSV: low1, high1, … and perhaps norm"],
-            as_text,
+            |text: &str| {
+                let is_edges = text.contains(',') && numbers(&text.replace(';', ",")).is_ok();
+                ensure!(!is_edges, "expected a file; --set-edges takes the edges themselves");
+                Ok(text.to_owned())
+            },
             |editor, file| editor.set_bins(read_bins(file)?),
         ),
         flag(["set-norms", "N,N,…", "A new norm for each bin"], numbers, |editor, norms| {

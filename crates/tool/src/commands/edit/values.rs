@@ -1,6 +1,5 @@
 //! Reads the values of the flags of `edit`.
 
-use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, anyhow};
@@ -31,7 +30,7 @@ pub(super) fn one_id(text: &str) -> Result<usize> {
 
 /// A number from 1, as an index from 0.
 pub(super) fn index(text: &str) -> Result<usize> {
-    Ok(text.trim().parse::<NonZeroUsize>().ok().context("expected a number from 1")?.get() - 1)
+    Ok(crate::arguments::from_one(text)?.get() - 1)
 }
 
 pub(super) fn id_ranges(text: &str) -> Result<Vec<RangeInclusive<usize>>> {

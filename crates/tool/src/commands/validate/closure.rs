@@ -74,6 +74,10 @@ impl Test<'_> {
         if header.reference.is_empty() && header.metadata.contains_key("results") {
             bail!("the grid has reference results only as text; --results reads them");
         }
+        ensure!(
+            !header.reference.is_empty(),
+            "the grid has no reference results to compare with; `gridtool edit --set-reference` adds them"
+        );
         let named;
         let sets = match &self.given {
             Some(given) => given,
@@ -105,6 +109,7 @@ impl Test<'_> {
             );
             verdict.remarks.push(Remark::new(RULE, Severity::Error, message));
         }
+        verdict.remarks.extend(self.common_shift(all));
         let largest = |of: fn(Deviation) -> f64| {
             all.iter().map(|&own| of(own).abs()).filter(|size| !size.is_nan()).reduce(f64::max)
         };
@@ -118,6 +123,16 @@ impl Test<'_> {
         );
         verdict.closure = Some((self.table(header, all), line));
         Ok(())
+    }
+
+    /// A wrong factor may stay within the errors of each bin, but not within that of their sum.
+    fn common_shift(&self, all: &[Deviation]) -> Option<Remark> {
+        let off = all.iter().filter(|own| !own.is_within(0.0, self.args.tolerance));
+        let sum: f64 = off.map(|own| own.pull()).filter(|pull| !pull.is_nan()).sum();
+        let together = sum / (all.len() as f64).sqrt();
+        let message = format!("each bin passes, but together they are {together:+.1} errors off");
+        (together.abs() > self.args.max_pull && all.iter().all(|own| self.passes(own)))
+            .then(|| Remark::new(RULE, Severity::Warning, message))
     }
 
     fn passes(&self, deviation: &Deviation) -> bool {

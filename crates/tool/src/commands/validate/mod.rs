@@ -1,5 +1,4 @@
 mod closure;
-mod search;
 mod verdict;
 
 use std::path::PathBuf;
@@ -11,6 +10,7 @@ use partongrid_format::Advice;
 use rayon::prelude::*;
 
 use crate::output::{Format, print, print_json, progress};
+use crate::search;
 use verdict::Verdict;
 
 /// Check grids against the specification, and against their generator

@@ -8,7 +8,7 @@ use anyhow::{Context, ensure};
 
 /// A file in a grid's folder stands for that grid, as a pre-commit hook gets such names. Any other
 /// folder is searched. A grid that is named twice is listed once.
-pub(super) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
+pub(crate) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     let mut grids = Vec::new();
     for path in arguments {
         let around =
@@ -18,13 +18,13 @@ pub(super) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
         });
         if let Some(folder) = around {
             grids.push(folder.to_owned());
-        } else if path.is_dir() && !is_grid(path) {
+        } else if is_plain_folder(path) {
             let before = grids.len();
-            search(path, &mut grids, &mut HashSet::new())?;
+            search(path, is_grid, &mut grids, &mut HashSet::new())?;
             // A check of nothing must not pass.
             ensure!(
                 grids.len() > before,
-                "{} holds no grid: no *.pgrid, and no *.pgrid.zip",
+                "{} holds no grid: no *.pgrid, and no *.pgrid.zip; PineAPPL files must be named, as in *.lz4",
                 path.display()
             );
         } else {
@@ -34,6 +34,30 @@ pub(super) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     let mut seen = HashSet::new();
     grids.retain(|path| seen.insert(path.clone()));
     Ok(grids)
+}
+
+/// The grids of either format within a folder that is no grid itself; else none.
+pub(crate) fn within(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
+    let mut grids = Vec::new();
+    if is_plain_folder(folder) {
+        let is_wanted = |path: &Path| is_grid(path) || is_pineappl(path);
+        search(folder, is_wanted, &mut grids, &mut HashSet::new())?;
+    }
+    Ok(grids)
+}
+
+pub(crate) fn is_plain_folder(path: &Path) -> bool {
+    path.is_dir() && !is_grid(path)
+}
+
+pub(crate) fn is_pineappl(path: &Path) -> bool {
+    path.is_file() && (has_ending(path, ".pineappl") || has_ending(path, ".pineappl.lz4"))
+}
+
+/// A grid's name, without the endings of either format.
+pub(crate) fn stem(path: &Path) -> String {
+    let name = path.file_name().unwrap_or("grid".as_ref()).to_string_lossy();
+    [".zip", ".lz4", ".pgrid", ".pineappl"].into_iter().fold(&*name, str::trim_end_matches).into()
 }
 
 fn has_ending(path: &Path, ending: &str) -> bool {
@@ -54,6 +78,7 @@ fn is_grid(path: &Path) -> bool {
 /// Hidden folders are passed over, and so is one that a link leads to again.
 fn search(
     folder: &Path,
+    is_wanted: fn(&Path) -> bool,
     grids: &mut Vec<PathBuf>,
     seen: &mut HashSet<PathBuf>,
 ) -> anyhow::Result<()> {
@@ -64,10 +89,10 @@ fn search(
     let mut items = items.with_context(|| format!("cannot search {}", folder.display()))?;
     items.sort_by_key(fs::DirEntry::file_name);
     for item in items.iter().filter(|item| !item.file_name().as_encoded_bytes().starts_with(b".")) {
-        if is_grid(&item.path()) {
+        if is_wanted(&item.path()) {
             grids.push(item.path());
         } else if item.path().is_dir() {
-            search(&item.path(), grids, seen)?;
+            search(&item.path(), is_wanted, grids, seen)?;
         }
     }
     Ok(())

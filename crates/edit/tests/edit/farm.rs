@@ -1,0 +1,77 @@
+//! What goes wrong with the jobs on a farm draws a warning from the merge.
+
+use partongrid_edit::{Merger, Weight};
+use partongrid_format::{Channel, Fills, Grid, Order, advice};
+use partongrid_testkit::assert_says;
+
+use crate::{histogram, merge, merge_with, texts, with};
+
+fn counted(grid: &Grid, interpolated: u64, refused: u64) -> Grid {
+    let mut fills = Fills::default();
+    (fills.interpolated, fills.refused) = (interpolated, refused);
+    with(grid, |parts| parts.descriptor.fills = Some(fills))
+}
+
+fn job(value: f64) -> Grid {
+    counted(&histogram(&[(0.0, 1.0, value)]), 1000, 0)
+}
+
+/// Of an average with four good jobs, `a` to `d`.
+fn warnings_with(odd: &Grid, weight: Weight) -> Vec<String> {
+    let jobs = [1.0, 2.0, 3.0, 4.0].map(job);
+    let mut inputs = Vec::from_iter(jobs.iter().map(|grid| (grid, Weight::ONE)));
+    inputs.push((odd, weight));
+    texts(&merge_with(Merger::average(), &inputs).unwrap().1)
+}
+
+#[test]
+fn each_odd_job_is_named_unless_its_weight_is_zero() {
+    assert_eq!(warnings_with(&counted(&job(5.0), 600, 0), Weight::ONE), [""; 0]);
+    let empty = Grid::new(job(1.0).header().clone(), []).unwrap();
+    let more_bins = counted(&histogram(&[(0.0, 1.0, 5.0), (1.0, 2.0, 5.0)]), 1000, 0);
+    let nlo = with(&job(5.0), |parts| parts.orders.push("as5".parse::<Order>().unwrap()));
+    let photon = with(&job(5.0), |parts| parts.channels.push("(22)".parse::<Channel>().unwrap()));
+    for (odd, expected) in [
+        (job(2.0), &["e has the same entries as b"][..]),
+        (counted(&job(5.0), 990, 10), &["e lacks 10 of its fills"]),
+        (empty, &["e is empty"]),
+        (counted(&job(5.0), 10, 0), &["e has 10 fills where 1000 are usual"]),
+        (counted(&job(5.0), 4000, 0), &["e has 4000 fills"]),
+        (more_bins, &["e has a bin", "only 1", "5 inputs"]),
+        (nlo, &["a lacks the order as5", "Likewise b, c, d"]),
+        (photon, &["a lacks the channel", "dilutes"]),
+    ] {
+        let warnings = warnings_with(&odd, Weight::ONE);
+        assert_eq!(warnings.len(), 1, "{warnings:?}");
+        assert_says(&warnings[0], expected);
+    }
+    assert_eq!(warnings_with(&job(2.0), Weight::All(0.0)), [""; 0]);
+    assert_eq!(warnings_with(&counted(&job(5.0), 10, 0), Weight::All(0.01)), [""; 0]);
+}
+
+#[test]
+fn a_sum_may_have_parts_of_any_kind_and_equal_weights_in_other_bins() {
+    let nlo = with(&job(5.0), |parts| parts.orders[0] = "as5".parse().unwrap());
+    let beside = counted(&histogram(&[(1.0, 2.0, 5.0)]), 10, 0);
+    assert_eq!(merge(&[&job(5.0), &nlo, &beside]).unwrap().1, []);
+}
+
+#[test]
+fn a_stage_of_an_average_warns_as_the_whole_would() {
+    let (good, empty) = (job(1.0), Grid::new(job(1.0).header().clone(), []).unwrap());
+    let inputs = [(&good, Weight::ONE), (&empty, Weight::ONE)];
+    let (sum, warnings) = merge_with(Merger::part_of_average(), &inputs).unwrap();
+    assert_eq!(sum.entries().weights(), [1.0]);
+    assert_says(&texts(&warnings)[0], &["b is empty"]);
+}
+
+#[test]
+fn refused_fills_stay_on_record_when_the_counts_are_lost() {
+    let (bad, uncounted) = (counted(&job(5.0), 990, 10), histogram(&[(0.0, 1.0, 1.0)]));
+    let first = merge(&[&bad, &uncounted]).unwrap().0;
+    let (second, warnings) = merge(&[&first, &counted(&job(7.0), 995, 5)]).unwrap();
+    assert_says(texts(&warnings).concat(), &["a lacks 10 of its fills", "Likewise b"]);
+    assert_eq!(second.header().descriptor.fills, None);
+    let said = Vec::from_iter(advice(second.header(), None).iter().map(ToString::to_string));
+    assert_says(said.concat(), &["lacks 15 of the fills"]);
+}
