@@ -74,6 +74,19 @@ enum partongrid_status partongrid_sets_open(const char *name, struct partongrid_
 // Frees them; null is passed over.
 void partongrid_sets_delete(struct partongrid_sets *sets);
 
+// x·f of the set at a position in "A,B", counted from 0, as LHAPDF's xfxQ2 gives it.
+enum partongrid_status partongrid_sets_xfx(const struct partongrid_sets *sets,
+                                           size_t position,
+                                           int32_t pid,
+                                           double x,
+                                           double q2,
+                                           double *value);
+
+// The αs that a convolution with these sets uses.
+enum partongrid_status partongrid_sets_alphas(const struct partongrid_sets *sets,
+                                              double q2,
+                                              double *value);
+
 // The defaults.
 enum partongrid_status partongrid_options_new(struct partongrid_options **options);
 
@@ -171,7 +184,16 @@ enum partongrid_status partongrid_grid_shrink(struct partongrid_grid *grid);
 // Adds mirror channels together. Both beams must then have one set.
 enum partongrid_status partongrid_grid_fold_beams(struct partongrid_grid *grid);
 
-// Sets a key of the metadata.
+// Stores the generator's own result in each bin, for the closure test: of all orders at the central
+// scales, divided by the bin's norm, with its Monte Carlo error. `pdf` names the sets that it was
+// obtained with, or is null.
+enum partongrid_status partongrid_grid_set_reference(struct partongrid_grid *grid,
+                                                     const double *values,
+                                                     const double *errors,
+                                                     size_t bin_count,
+                                                     const char *pdf);
+
+// Sets a key of the metadata. PineAPPL's keys for labels, such as "y_unit", also set the label.
 enum partongrid_status partongrid_grid_set_key(struct partongrid_grid *grid,
                                                const char *key,
                                                const char *value);

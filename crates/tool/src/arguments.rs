@@ -64,7 +64,7 @@ pub(crate) fn explain_write(error: Error) -> anyhow::Error {
     match error {
         Error::Exists { path, .. } if search::is_plain_folder(&path) => {
             anyhow!(
-                "{} is a folder that is no grid; name the grid, as in {}",
+                "{} is a folder; name the grid, as in {}, or pass --force to make the folder itself the grid",
                 path.display(),
                 path.join("NAME.pgrid").display()
             )

@@ -73,6 +73,11 @@ unsafe extern "C" fn partongrid_sets_alphas(
     value: *mut f64,
 ) -> Status {
     guard(|_| {
+        if !(q2 > 0.0 && q2.is_finite()) {
+            return Err(Failure::argument(format_args!(
+                "Q² is {q2}; it must be finite and above 0"
+            )));
+        }
         let mut found = [0.0];
         let done = given(sets, "sets")?.0.coupling().alphas(&[Q2::new(q2)], &mut found);
         done.map_err(|error| Failure::new(Kind::Set, error))?;

@@ -220,7 +220,8 @@ static void with_a_set(partongrid_grid *unlike, const char *name) {
     OK(partongrid_sets_alphas(sets, 100, &value));
     CLOSE(value, 0.173084);
     FAILS(ARGUMENT, "position 1", partongrid_sets_xfx(sets, 1, 21, 0.1, 100, &value));
-    FAILS(SET, "", partongrid_sets_alphas(sets, -1, &value));
+    FAILS(ARGUMENT, "above 0", partongrid_sets_alphas(sets, -1, &value));
+    FAILS(SET, "", partongrid_sets_xfx(sets, 0, 21, 2, 100, &value));
     OK(partongrid_grid_convolve(grid, sets, NULL, &value, 1));
     HOLDS(strstr(partongrid_warnings(), "extrapolat"));
     printf("value\n%.17g\n", value);

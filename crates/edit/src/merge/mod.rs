@@ -197,12 +197,12 @@ impl Merger {
         let State { common, bins, data, doubts, orders, channels, sums, .. } =
             self.state.ok_or_else(|| Error::Argument("there is nothing to merge".to_owned()))?;
         let (mut parts, mut warnings): (HeaderParts, _) = common.finish();
-        warnings.extend(doubts.of_any_merge());
         let average = self.goal == Goal::Average;
+        let (places, weights) = bins.finish(average, &mut parts, &mut warnings)?;
+        warnings.extend(doubts.of_any_merge());
         if self.goal != Goal::Sum {
             warnings.extend(doubts.of_average(&orders, &channels, average));
         }
-        let (places, weights) = bins.finish(average, &mut parts, &mut warnings)?;
         data.finish(&mut parts, |place| places[place].0);
         (parts.orders, parts.channels) = (orders, channels);
         let header = Header::new(parts)?;

@@ -1,8 +1,8 @@
 //! What goes wrong with the jobs on a farm draws a warning from the merge.
 
 use partongrid_edit::{Merger, Weight};
-use partongrid_format::{Channel, Fills, Grid, Order, advice};
-use partongrid_testkit::assert_says;
+use partongrid_format::{Channel, Fills, Grid, HeaderParts, Order, advice};
+use partongrid_testkit::{assert_says, small};
 
 use crate::{histogram, merge, merge_with, texts, with};
 
@@ -10,6 +10,13 @@ fn counted(grid: &Grid, interpolated: u64, refused: u64) -> Grid {
     let mut fills = Fills::default();
     (fills.interpolated, fills.refused) = (interpolated, refused);
     with(grid, |parts| parts.descriptor.fills = Some(fills))
+}
+
+/// With room for further orders and channels.
+fn widened(change: impl FnOnce(&mut HeaderParts)) -> Grid {
+    let mut parts = job(5.0).header().clone().into_parts();
+    change(&mut parts);
+    small::grid(parts, &[([0, 0, 0], &[100.0], &[0.5], 5.0)])
 }
 
 fn job(value: f64) -> Grid {
@@ -29,8 +36,8 @@ fn each_odd_job_is_named_unless_its_weight_is_zero() {
     assert_eq!(warnings_with(&counted(&job(5.0), 600, 0), Weight::ONE), [""; 0]);
     let empty = Grid::new(job(1.0).header().clone(), []).unwrap();
     let more_bins = counted(&histogram(&[(0.0, 1.0, 5.0), (1.0, 2.0, 5.0)]), 1000, 0);
-    let nlo = with(&job(5.0), |parts| parts.orders.push("as5".parse::<Order>().unwrap()));
-    let photon = with(&job(5.0), |parts| parts.channels.push("(22)".parse::<Channel>().unwrap()));
+    let nlo = widened(|parts| parts.orders.push("as5".parse::<Order>().unwrap()));
+    let photon = widened(|parts| parts.channels.push("(22)".parse::<Channel>().unwrap()));
     for (odd, expected) in [
         (job(2.0), &["e has the same entries as b"][..]),
         (counted(&job(5.0), 990, 10), &["e lacks 10 of its fills"]),

@@ -123,7 +123,8 @@ fn unknown_columns_and_files_stay_with_their_rows() {
     assert_eq!(
         texts(&warnings),
         [
-            "left out the columns that this version does not know: it cannot tell how to add up those of a"
+            "left out the columns that this version does not know: it cannot tell how to add up those of a",
+            "b has the same entries as a, and counts again"
         ]
     );
 }

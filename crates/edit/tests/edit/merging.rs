@@ -218,8 +218,9 @@ fn reference_results_are_combined_or_dropped_with_a_warning() {
         ([&a, &other_pdf], "a and b have them for different PDFs"),
     ] {
         let (merged, warnings) = merge(&inputs).unwrap();
-        assert_eq!((reference(&merged), warnings.len()), (vec![], 1));
+        assert_eq!((reference(&merged), warnings.len()), (vec![], 2));
         assert_says(&warnings[0], &["reference results", warning]);
+        assert_says(&warnings[1], &["the same entries"]);
     }
 }
 
@@ -255,14 +256,23 @@ fn counts_and_metadata_are_combined_and_conflicts_reported_once() {
     );
     assert_eq!(
         texts(&warnings),
-        ["the metadata key \"seed\" differs between a and b; that of a is kept"]
+        [
+            "the metadata key \"seed\" differs between a and b; that of a is kept",
+            "b has the same entries as a, and counts again. Likewise c",
+            "a lacks 1 of its fills, refused as unphysical. Likewise b, c"
+        ]
     );
     assert_eq!(merge(&[&a, &b]).unwrap().0.header().descriptor.beams_folded, None);
 
     let (merged, warnings) = merge(&[&small::worked_example(), &a]).unwrap();
+    assert_eq!(merged.header().descriptor.fills, None);
     assert_eq!(
-        (&merged.header().descriptor.fills, texts(&warnings)),
-        (&None, vec!["left out the counts of fills: a has none".to_owned()])
+        texts(&warnings),
+        [
+            "left out the counts of fills: a has none",
+            "b has the same entries as a, and counts again",
+            "b lacks 1 of its fills, refused as unphysical"
+        ]
     );
     assert_eq!(merge(&[&small::worked_example()]).unwrap(), (small::worked_example(), vec![]));
 }

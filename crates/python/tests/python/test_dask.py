@@ -95,8 +95,9 @@ def test_the_output_may_be_an_input_and_warnings_reach_the_client(client, tmp_pa
         filled(1, mode="exact", metadata={"job": path.name}).write(path)
     with pytest.raises(partongrid.GridExistsError):
         partongrid.dask.merge(paths, paths[0])
-    with pytest.warns(partongrid.GridWarning, match="job"):
+    with pytest.warns(partongrid.GridWarning, match="job|same entries") as said:
         partongrid.dask.merge(paths, paths[0], overwrite=True, fan_in=2)
+    assert {"job" in str(own.message) for own in said} == {True, False}
     close(partongrid.read(paths[0]).convolve(EXAMPLE), 3 * histogram(events(1)))
 
 

@@ -58,11 +58,15 @@ fn each_thing_that_hurts_an_archive_draws_its_warning() {
             .collect()
     };
     type Harm = fn(&mut HeaderParts);
-    let harms: [(&str, Harm); 4] = [
+    let harms: [(&str, Harm); 5] = [
         ("no-units", |parts| parts.descriptor.labels.observables.clear()),
         ("no-provenance", |parts| parts.metadata.clear()),
         ("no-scale-logarithms", |parts| parts.orders.push(Order::new(1, 0))),
-        ("refused-fills", |parts| parts.descriptor.fills.insert(Fills::default()).refused = 1),
+        ("no-fills", |parts| parts.descriptor.fills = Some(Fills::default())),
+        ("refused-fills", |parts| {
+            let fills = parts.descriptor.fills.insert(Fills::default());
+            (fills.exact, fills.refused) = (1, 1);
+        }),
     ];
     for (id, harm) in harms {
         let mut parts = complete();

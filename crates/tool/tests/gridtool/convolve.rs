@@ -223,7 +223,7 @@ fn several_grids_share_the_sets_and_one_table() {
     desk.store("no-suffix", &small::grid(parts, &[([0, 0, 0], &[100.0], &[0.5], 1.0)]));
 
     let csv = desk.stdout("convolve a.pgrid no-suffix Example Example/1 --format csv -b 0");
-    let cells = |line: &str| line.rsplitn(3, ',').last().unwrap().to_owned();
+    let cells = |line: &str| line.rsplitn(4, ',').last().unwrap().to_owned();
     assert_eq!(
         Vec::from_iter(csv.lines().map(cells)),
         ["grid,bin_id,low1,high1,low2,high2", "a.pgrid,0,0.0,2.0,,", "no-suffix,0,1.0,2.0,3.0,4.0"]
@@ -239,13 +239,12 @@ fn several_grids_share_the_sets_and_one_table() {
             format!("a.pgrid\n{a}\nno-suffix\n{b}")
         );
         assert_says(
-            desk.failure(1, &format!("{command} a.pgrid no-suffix")),
+            desk.failure(2, &format!("{command} a.pgrid no-suffix")),
             &["a PDF set must follow"],
         );
-        assert_says(
-            desk.failure(1, &format!("{command} a.pgrid gone.pgrid Example")),
-            &["gone.pgrid"],
-        );
+        let run = desk.run(&format!("{command} a.pgrid gone.pgrid Example"));
+        assert_eq!((run.status, run.stdout), (Some(1), format!("a.pgrid\n{a}")));
+        assert_says(run.stderr, &["gone.pgrid"]);
         assert_eq!(desk.stdout(&format!("{command} a.pgrid --format table Example")), a);
     }
     assert_says(desk.failure(2, "uncert a.pgrid Example Example/1"), &["one set", "Example/1"]);

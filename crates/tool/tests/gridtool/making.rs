@@ -88,21 +88,21 @@ fn merge_sums_averages_and_weighs() {
     let desk = Desk::new();
     desk.stdout("edit a.pgrid b.pgrid.zip --scale 3");
     desk.put("plain.txt", "a.pgrid\r\nb.pgrid.zip\r\n");
-    desk.store("c.pgrid", &desk.grid("a.pgrid"));
+    desk.stdout("edit a.pgrid c.pgrid --scale 2");
     desk.put("weights.csv", "grid,weight\na.pgrid,2\nb.pgrid.zip,-1\n");
     for (arguments, expected) in [
         ("a.pgrid b.pgrid.zip", [17.0, 12.0]),
         ("a.pgrid b.pgrid.zip --average", [8.5, 6.0]),
         ("a.pgrid b.pgrid.zip --weights -1,1", [8.5, 6.0]),
         ("a.pgrid b.pgrid.zip --weights 1,0;0,1", [4.25, 9.0]),
-        ("c.pgrid --list plain.txt", [21.25, 15.0]),
+        ("c.pgrid --list plain.txt --sum", [25.5, 18.0]),
         ("--list weights.csv", [-4.25, -3.0]),
     ] {
         desk.stdout(&format!("merge {arguments} -o out.pgrid --force"));
         assert_eq!(weights(&desk.grid("out.pgrid")), expected, "{arguments}");
     }
     assert_says(desk.failure(1, "merge a.pgrid a.pgrid -o a.pgrid"), &["--force"]);
-    assert_says(desk.run("merge a.pgrid ./a.pgrid -o a.pgrid --force").stderr, &["given again"]);
+    assert_says(desk.run("merge a.pgrid ./a.pgrid -o a.pgrid --force").stderr, &["counts again"]);
     assert_eq!(weights(&desk.grid("a.pgrid")), [8.5, 6.0]);
 }
 

@@ -31,7 +31,8 @@ fn a_folder_stands_for_its_grids_and_a_bad_one_leaves_the_others() {
     for line in ["info all", "merge all -o out.pgrid"] {
         assert_says(desk.failure(1, line), &["all is a folder of grids", "all/b.pgrid"]);
     }
-    assert_says(desk.failure(1, "copy a.pgrid all"), &["all/NAME.pgrid"]);
+    fs::create_dir(desk.path("empty")).unwrap();
+    assert_says(desk.failure(1, "copy a.pgrid empty"), &["empty/NAME.pgrid"]);
 }
 
 #[cfg(feature = "pineappl")]
