@@ -11,11 +11,16 @@ use crate::{Warning, Weight};
 /// Below this, the fills of equal jobs may differ by a factor of two by chance.
 const MANY_FILLS: u64 = 100;
 
+/// The weights of a run with subtractions vary much in size, but not by this factor.
+const OUTLIER: f64 = 100.0;
+
 /// Stands for a grid's entries, whatever their order and their ids.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Fingerprint {
     rows: usize,
     sum: u64,
+    /// The sum of the weights without their signs.
+    size: f64,
 }
 
 fn mixed(state: u64, word: u64) -> u64 {
@@ -36,6 +41,7 @@ impl Fingerprint {
             rows.iter_mut().zip(column).for_each(|(row, own)| *row = mixed(*row, own.to_bits()));
         }
         self.rows += rows.len();
+        self.size += entries.weights().iter().map(|weight| weight.abs()).sum::<f64>();
         self.sum = rows.into_iter().fold(self.sum, u64::wrapping_add);
     }
 }
@@ -45,8 +51,9 @@ struct Input {
     name: String,
     entries: Fingerprint,
     refused: u64,
-    /// All that were asked for, if the weight is 1.
+    /// All that were asked for.
     fills: Option<u64>,
+    is_weighted: bool,
     /// Their places in the merge.
     orders: Vec<usize>,
     channels: Vec<usize>,
@@ -75,8 +82,7 @@ impl Doubts {
             self.bins.resize(self.bins.len().max(bin + 1), (self.inputs.len(), 0));
             self.bins[bin].1 += 1;
         }
-        let fills = header.descriptor.fills.as_ref().filter(|_| *weight == Weight::ONE);
-        let fills = fills.map(|own| {
+        let fills = header.descriptor.fills.as_ref().map(|own| {
             [own.exact, own.outside, own.refused]
                 .into_iter()
                 .fold(own.interpolated, u64::saturating_add)
@@ -86,6 +92,7 @@ impl Doubts {
             entries,
             refused: refused_fills(header),
             fills,
+            is_weighted: *weight != Weight::ONE,
             orders: orders.to_vec(),
             channels: channels.to_vec(),
             is_sum,
@@ -96,7 +103,7 @@ impl Doubts {
     pub(super) fn of_any_merge(&self) -> Vec<Warning> {
         let mut first = HashMap::new();
         let repeated = self.first_of(|input| {
-            let earlier = first.insert(input.entries, &input.name)?;
+            let earlier = first.insert((input.entries.rows, input.entries.sum), &input.name)?;
             (input.entries.rows > 0)
                 .then(|| format!("has the same entries as {earlier}, and counts again"))
         });
@@ -136,27 +143,39 @@ impl Doubts {
             Some(format!("lacks the {what}, {REMEDY}"))
         });
         let is_whole = is_whole && self.inputs.iter().all(|input| !input.is_sum);
-        [empty, partial, self.unequal_runs(), self.rare_bin().filter(|_| is_whole)]
-            .into_iter()
-            .flatten()
-            .collect()
+        let mut warnings = vec![empty, partial, self.rare_bin().filter(|_| is_whole)];
+        // Runs of other bins, or with weights, may well have other sizes.
+        if self.bins.iter().all(|&(_, count)| count == self.inputs.len())
+            && self.inputs.iter().all(|input| !input.is_weighted)
+        {
+            warnings.extend([self.unequal_run(), self.outlier()]);
+        }
+        warnings.into_iter().flatten().collect()
     }
 
-    /// Runs of other bins may well have other sizes.
-    fn unequal_runs(&self) -> Option<Warning> {
-        let mut fills: Vec<u64> =
-            self.inputs.iter().map(|input| input.fills).collect::<Option<_>>()?;
+    fn unequal_run(&self) -> Option<Warning> {
+        let mut fills: Vec<u64> = self.inputs.iter().filter_map(|input| input.fills).collect();
         fills.sort_unstable();
         let usual = *fills.get(fills.len() / 2)?;
-        let is_one_kind = self.bins.iter().all(|&(_, count)| count == self.inputs.len());
         self.first_of(|input| {
-            let own = input.fills.filter(|_| is_one_kind && input.entries.rows > 0)?;
+            let own = input.fills.filter(|_| input.entries.rows > 0)?;
             let (least, most) = (own.min(usual), own.max(usual));
             (most >= MANY_FILLS && most / 2 > least).then(|| {
                 format!(
                     "has {own} fills where {usual} are usual, but the same weight in the average"
                 )
             })
+        })
+    }
+
+    fn outlier(&self) -> Option<Warning> {
+        let mut sizes: Vec<f64> = self.inputs.iter().map(|input| input.entries.size).collect();
+        sizes.sort_unstable_by(f64::total_cmp);
+        let usual = *sizes.get(sizes.len() / 2).filter(|&&usual| usual > 0.0)?;
+        self.first_of(|input| {
+            let ratio = input.entries.size / usual;
+            (ratio > OUTLIER)
+                .then(|| format!("has weights that are {ratio:.0} times the usual in all"))
         })
     }
 

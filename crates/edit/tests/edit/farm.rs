@@ -44,6 +44,7 @@ fn each_odd_job_is_named_unless_its_weight_is_zero() {
         (empty, &["e is empty"]),
         (counted(&job(5.0), 10, 0), &["e has 10 fills where 1000 are usual"]),
         (counted(&job(5.0), 4000, 0), &["e has 4000 fills"]),
+        (job(-3000.0), &["e has weights that are 1000 times"]),
         (more_bins, &["e has a bin", "only 1", "5 inputs"]),
         (nlo, &["a lacks the order as5", "Likewise b, c, d"]),
         (photon, &["a lacks the channel", "dilutes"]),
