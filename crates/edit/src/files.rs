@@ -137,19 +137,14 @@ pub fn read_reference(path: impl AsRef<Path>, bins: &[Bin]) -> Result<Vec<Refere
     let mut reader = Reader::open(path, |name| {
         is_edge(name) || ["bin_id", "value", "reference", "integrated", "error"].contains(&name)
     })?;
-    let (value, is_integrated) = match (
-        reader.column("reference").or(reader.column("value")),
-        reader.column("integrated"),
-    ) {
-        (Some(column), None) => (column, false),
-        (None, Some(column)) => (column, true),
+    let (value, is_integrated) = match ["value", "reference", "integrated"]
+        .map(|name| reader.column(name))
+    {
+        [Some(column), None, None] | [None, Some(column), None] => (column, false),
+        [None, None, Some(column)] => (column, true),
         _ => {
-            return Err(FileError::file(
-                path,
-                None,
-                "there must be either a column value (divided by the norm) or a column integrated",
-            )
-            .into());
+            let cause = "there must be either a column value or reference (divided by the norm) or a column integrated, and only one";
+            return Err(FileError::file(path, None, cause).into());
         }
     };
     let (error, id, columns) =

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use partongrid_frontend::pineappl;
 
 /// A file in a grid's folder stands for that grid, as a pre-commit hook gets such names. Any other
 /// folder is searched. A grid that is named twice is listed once.
@@ -51,7 +52,7 @@ pub(crate) fn is_plain_folder(path: &Path) -> bool {
 }
 
 pub(crate) fn is_pineappl(path: &Path) -> bool {
-    path.is_file() && (has_ending(path, ".pineappl") || has_ending(path, ".pineappl.lz4"))
+    path.is_file() && pineappl::is_named_so(path)
 }
 
 /// A grid's name, without the endings of either format.

@@ -1,5 +1,6 @@
 use std::ops::RangeInclusive;
 
+use partongrid_format::internal::label_keys;
 use partongrid_format::{Bin, BinId, Interval, ReferenceResult, Table};
 
 use super::rows::BIN;
@@ -102,7 +103,12 @@ impl Editor {
         self.change_header(|parts| {
             data::follow_norms(parts, &bins)?;
             parts.bins = bins;
-            parts.descriptor.labels.observables.retain(|_| !outdates_labels);
+            if outdates_labels {
+                for (key, _) in label_keys(parts).iter().filter(|(key, _)| key.starts_with('x')) {
+                    parts.metadata.remove(key);
+                }
+                parts.descriptor.labels.observables.clear();
+            }
             Ok(())
         })?;
         if outdates_labels {

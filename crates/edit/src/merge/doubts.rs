@@ -1,10 +1,10 @@
 //! Looks out for what goes wrong with the jobs on a farm. No check of the result could find it, since
 //! the reference results are merged with the same mistake.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use partongrid_format::internal::refused_fills;
-use partongrid_format::{Channel, Entries, Header, Order};
+use partongrid_format::{Entries, Header, Order};
 
 use crate::{Warning, Weight};
 
@@ -15,12 +15,15 @@ const MANY_FILLS: u64 = 100;
 const OUTLIER: f64 = 100.0;
 
 /// Stands for a grid's entries, whatever their order and their ids.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Fingerprint {
     rows: usize,
     sum: u64,
     /// The sum of the weights without their signs.
     size: f64,
+    /// The places in the merge of those that have entries.
+    orders: BTreeSet<usize>,
+    channels: BTreeSet<usize>,
 }
 
 fn mixed(state: u64, word: u64) -> u64 {
@@ -33,9 +36,12 @@ impl Fingerprint {
     pub(super) fn add(&mut self, entries: &Entries, places: [&[usize]; 3]) {
         let mut rows = vec![0; entries.len()];
         for (key, range) in entries.subgrids() {
-            let ids = [key.bin.index(), key.order.index(), key.channel.index()];
-            let words = places.iter().zip(ids).map(|(places, id)| places[id] as u64);
-            rows[range].fill(words.fold(1, mixed));
+            let [bins, orders, channels] = places;
+            let own =
+                [bins[key.bin.index()], orders[key.order.index()], channels[key.channel.index()]];
+            rows[range].fill(own.into_iter().fold(1, |state, place| mixed(state, place as u64)));
+            self.orders.insert(own[1]);
+            self.channels.insert(own[2]);
         }
         for column in entries.q2_columns().chain(entries.x_columns()).chain([entries.weights()]) {
             rows.iter_mut().zip(column).for_each(|(row, own)| *row = mixed(*row, own.to_bits()));
@@ -54,9 +60,8 @@ struct Input {
     /// All that were asked for.
     fills: Option<u64>,
     is_weighted: bool,
-    /// Their places in the merge.
-    orders: Vec<usize>,
-    channels: Vec<usize>,
+    /// The first input with its first bin. Only those that share it are runs of one job.
+    job: usize,
     /// Whether it is a partial sum, whose own inputs have been looked at.
     is_sum: bool,
 }
@@ -75,7 +80,7 @@ impl Doubts {
         header: &Header,
         weight: &Weight,
         entries: Fingerprint,
-        [bins, orders, channels]: [&[usize]; 3],
+        bins: &[usize],
     ) {
         let is_sum = matches!(weight, Weight::Summed(_));
         for &bin in bins {
@@ -93,8 +98,7 @@ impl Doubts {
             refused: refused_fills(header),
             fills,
             is_weighted: *weight != Weight::ONE,
-            orders: orders.to_vec(),
-            channels: channels.to_vec(),
+            job: self.bins[bins[0]].0,
             is_sum,
         });
     }
@@ -115,35 +119,14 @@ impl Doubts {
     }
 
     /// What would dilute an average. `is_whole` if these are all of its inputs.
-    pub(super) fn of_average(
-        &self,
-        orders: &[Order],
-        channels: &[Channel],
-        is_whole: bool,
-    ) -> Vec<Warning> {
-        const REMEDY: &str =
-            "so the average dilutes it; average each kind of run apart, and add those";
-        let lacking = |own: &[usize], count: usize| {
-            let mut is_there = vec![false; count];
-            own.iter().for_each(|&place| is_there[place] = true);
-            is_there.iter().position(|&is_there| !is_there)
-        };
+    pub(super) fn of_average(&self, orders: &[Order], is_whole: bool) -> Vec<Warning> {
         let empty = self.first_of(|input| {
             (input.entries.rows == 0 && !input.is_sum)
                 .then(|| "is empty, and counts as a run whose result is zero".to_owned())
         });
-        let partial = self.first_of(|input| {
-            let order =
-                lacking(&input.orders, orders.len()).map(|at| format!("order {}", orders[at]));
-            let channel = || {
-                lacking(&input.channels, channels.len())
-                    .map(|at| format!("channel {}", channels[at]))
-            };
-            let what = order.or_else(channel).filter(|_| input.entries.rows > 0)?;
-            Some(format!("lacks the {what}, {REMEDY}"))
-        });
         let is_whole = is_whole && self.inputs.iter().all(|input| !input.is_sum);
-        let mut warnings = vec![empty, partial, self.rare_bin().filter(|_| is_whole)];
+        let mut warnings =
+            vec![empty, self.other_kind(orders), self.rare_bin().filter(|_| is_whole)];
         // Runs of other bins, or with weights, may well have other sizes.
         if self.bins.iter().all(|&(_, count)| count == self.inputs.len())
             && self.inputs.iter().all(|input| !input.is_weighted)
@@ -151,6 +134,28 @@ impl Doubts {
             warnings.extend([self.unequal_run(), self.outlier()]);
         }
         warnings.into_iter().flatten().collect()
+    }
+
+    /// A run may miss a rare channel by chance, but hardly an order, or all channels of another.
+    fn other_kind(&self, orders: &[Order]) -> Option<Warning> {
+        let mut jobs: HashMap<usize, (&Input, BTreeSet<usize>)> = HashMap::new();
+        for input in self.inputs.iter().filter(|input| input.entries.rows > 0) {
+            jobs.entry(input.job)
+                .or_insert((input, BTreeSet::new()))
+                .1
+                .extend(&input.entries.orders);
+        }
+        self.first_of(|input| {
+            let (first, filled) = jobs.get(&input.job).filter(|_| input.entries.rows > 0)?;
+            let what = match filled.difference(&input.entries.orders).next() {
+                Some(&order) => format!("the order {}", orders[order]),
+                None if input.entries.channels.is_disjoint(&first.entries.channels) => {
+                    format!("the channels of {}", first.name)
+                }
+                None => return None,
+            };
+            Some(format!("has nothing in {what}, and counts as zero there; unless that is chance, average each order or subprocess apart"))
+        })
     }
 
     fn unequal_run(&self) -> Option<Warning> {
@@ -170,8 +175,9 @@ impl Doubts {
 
     fn outlier(&self) -> Option<Warning> {
         let mut sizes: Vec<f64> = self.inputs.iter().map(|input| input.entries.size).collect();
+        sizes.retain(|&size| size > 0.0);
         sizes.sort_unstable_by(f64::total_cmp);
-        let usual = *sizes.get(sizes.len() / 2).filter(|&&usual| usual > 0.0)?;
+        let usual = sizes[sizes.len().checked_sub(1)? / 2];
         self.first_of(|input| {
             let ratio = input.entries.size / usual;
             (ratio > OUTLIER)

@@ -159,7 +159,7 @@ impl Merger {
             })?;
         }
         if counts.iter().any(|&count| count != 0.0) {
-            state.doubts.add(name, header, weight, fingerprint, places);
+            state.doubts.add(name, header, weight, fingerprint, &bins);
         }
         self.failed = failed_before;
         Ok(())
@@ -201,7 +201,7 @@ impl Merger {
         let (places, weights) = bins.finish(average, &mut parts, &mut warnings)?;
         warnings.extend(doubts.of_any_merge());
         if self.goal != Goal::Sum {
-            warnings.extend(doubts.of_average(&orders, &channels, average));
+            warnings.extend(doubts.of_average(&orders, average));
         }
         data.finish(&mut parts, |place| places[place].0);
         (parts.orders, parts.channels) = (orders, channels);

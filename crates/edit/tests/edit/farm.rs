@@ -1,7 +1,7 @@
 //! What goes wrong with the jobs on a farm draws a warning from the merge.
 
 use partongrid_edit::{Merger, Weight};
-use partongrid_format::{Channel, Fills, Grid, HeaderParts, Order, advice};
+use partongrid_format::{Fills, Grid, advice};
 use partongrid_testkit::{assert_says, small};
 
 use crate::{histogram, merge, merge_with, texts, with};
@@ -12,11 +12,13 @@ fn counted(grid: &Grid, interpolated: u64, refused: u64) -> Grid {
     with(grid, |parts| parts.descriptor.fills = Some(fills))
 }
 
-/// With room for further orders and channels.
-fn widened(change: impl FnOnce(&mut HeaderParts)) -> Grid {
+/// A job with a second order and a second channel, which has entries in these pairs of them.
+fn job_in(subgrids: &[[usize; 2]]) -> Grid {
     let mut parts = job(5.0).header().clone().into_parts();
-    change(&mut parts);
-    small::grid(parts, &[([0, 0, 0], &[100.0], &[0.5], 5.0)])
+    parts.orders.push("as5".parse().unwrap());
+    parts.channels.push("(22)".parse().unwrap());
+    let row = |&[order, channel]: &[usize; 2]| ([0, order, channel], &[100.0][..], &[0.5][..], 5.0);
+    small::grid(parts, &Vec::from_iter(subgrids.iter().map(row)))
 }
 
 fn job(value: f64) -> Grid {
@@ -36,8 +38,6 @@ fn each_odd_job_is_named_unless_its_weight_is_zero() {
     assert_eq!(warnings_with(&counted(&job(5.0), 600, 0), Weight::ONE), [""; 0]);
     let empty = Grid::new(job(1.0).header().clone(), []).unwrap();
     let more_bins = counted(&histogram(&[(0.0, 1.0, 5.0), (1.0, 2.0, 5.0)]), 1000, 0);
-    let nlo = widened(|parts| parts.orders.push("as5".parse::<Order>().unwrap()));
-    let photon = widened(|parts| parts.channels.push("(22)".parse::<Channel>().unwrap()));
     for (odd, expected) in [
         (job(2.0), &["e has the same entries as b"][..]),
         (counted(&job(5.0), 990, 10), &["e lacks 10 of its fills"]),
@@ -46,8 +46,8 @@ fn each_odd_job_is_named_unless_its_weight_is_zero() {
         (counted(&job(5.0), 4000, 0), &["e has 4000 fills"]),
         (job(-3000.0), &["e has weights that are 1000 times"]),
         (more_bins, &["e has a bin", "only 1", "5 inputs"]),
-        (nlo, &["a lacks the order as5", "Likewise b, c, d"]),
-        (photon, &["a lacks the channel", "dilutes"]),
+        (job_in(&[[0, 0], [1, 0]]), &["a has nothing in the order as5", "Likewise b, c, d"]),
+        (job_in(&[[0, 1]]), &["e has nothing in the channels of a"]),
     ] {
         let warnings = warnings_with(&odd, Weight::ONE);
         assert_eq!(warnings.len(), 1, "{warnings:?}");
@@ -82,4 +82,17 @@ fn refused_fills_stay_on_record_when_the_counts_are_lost() {
     assert_eq!(second.header().descriptor.fills, None);
     let said = Vec::from_iter(advice(second.header(), None).iter().map(ToString::to_string));
     assert_says(said.concat(), &["lacks 15 of the fills"]);
+}
+
+#[test]
+fn what_was_filled_counts_and_a_rare_channel_may_be_missing() {
+    let said = |a: &Grid, b: &Grid| {
+        texts(&merge_with(Merger::average(), &[(a, Weight::ONE), (b, Weight::ONE)]).unwrap().1)
+    };
+    assert_eq!(said(&job(1.0), &job_in(&[[0, 0], [0, 1]])), [""; 0]);
+    assert_says(
+        &said(&job_in(&[[0, 0]]), &job_in(&[[1, 0]]))[0],
+        &["a has nothing in the order as5"],
+    );
+    assert_says(&said(&job(4.0), &job(4e6))[0], &["b has weights that are 1000000 times"]);
 }

@@ -149,7 +149,7 @@ class Questions(Contents):
         *sets: Path | Sets,
         kind: Literal["distribution", "channels", "sensitivity"] = "distribution",
         panels: str | Iterable[str] | None = None,
-        scales: int = 7,
+        scales: int | None = None,
         data: bool = True,
         title: str | None = None,
         x_label: str | None = None,
@@ -178,5 +178,7 @@ class Questions(Contents):
             "limit": limit,
             "cl": cl,
         }
+        if scales is None:
+            scales = 1 if "factorisation" in self.descriptor["scales"].get("fixed", ()) else 7
         resolved = Resolved(choices, scales if kind == "distribution" else 1)
         return Figures(_core.plot(self._inner, [as_sets(own) for own in sets], settings, resolved))

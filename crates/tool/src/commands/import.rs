@@ -32,11 +32,7 @@ impl Args {
         }
         let mut files = search::within(&self.input)?;
         files.retain(|path| search::is_pineappl(path));
-        ensure!(
-            !files.is_empty(),
-            "{} holds no *.pineappl.lz4, and no *.pineappl",
-            self.input.display()
-        );
+        ensure!(!files.is_empty(), "{} holds no *.lz4, and no *.pineappl", self.input.display());
         ensure!(
             !is_grid(&self.output.path),
             "{} is a folder of grids, so {} must name a folder and not a grid",

@@ -12,7 +12,7 @@ use crate::input::{Input, is_grid};
 use crate::output::{Cell, Column, Format, Table, print, printable, tell, warn};
 use crate::search;
 
-pub(super) const GRID_HELP: &str = "The grid, or several, or a folder of them";
+pub(super) const GRID_HELP: &str = "The grid, or several, or folders of them";
 
 /// The grids and the sets of a command line.
 pub(super) struct Named<'a> {
@@ -25,17 +25,27 @@ pub(super) struct Named<'a> {
 impl<'a> Named<'a> {
     /// The arguments after the first grid are further grids up to the first that is none, and then sets.
     pub(super) fn new(first: &Path, rest: &'a [String]) -> anyhow::Result<Self> {
-        let (others, pdfs) =
-            rest.split_at(rest.iter().take_while(|word| is_grid(Path::new(word))).count());
+        let (mut grids, mut is_list, mut pdfs) = (search::within(first)?, true, rest);
+        if grids.is_empty() {
+            (grids, is_list) = (vec![first.to_owned()], false);
+        }
+        while let [word, others @ ..] = pdfs {
+            let path = Path::new(word);
+            // A set's folder may not be searchable, and that is for the set to tell.
+            let own = if is_grid(path) {
+                vec![path.into()]
+            } else {
+                search::within(path).unwrap_or_default()
+            };
+            if own.is_empty() {
+                break;
+            }
+            grids.extend(own);
+            (is_list, pdfs) = (true, others);
+        }
         if pdfs.is_empty() {
             return Err(usage("all arguments are grids; a PDF set must follow them"));
         }
-        let mut grids = search::within(first)?;
-        let is_list = !(grids.is_empty() && others.is_empty());
-        if grids.is_empty() {
-            grids.push(first.to_owned());
-        }
-        grids.extend(others.iter().map(PathBuf::from));
         Ok(Self { grids, is_list, pdfs })
     }
 
@@ -60,9 +70,12 @@ impl<'a> Named<'a> {
             let own = Input::open(path).and_then(|input| {
                 let (mut table, warnings) = table(&input, &sets)?;
                 warnings.iter().for_each(|warning| warn(format_args!("{name}: {warning}")));
-                let unit = choices.analysis(&input, 1)?.options().value_label(input.header()).unit;
-                let cells = table.rows().map(|_| unit.clone().map_or(Cell::Empty, Cell::Text));
-                table.0.push(Column::new("unit", cells).not_for_reading());
+                if table.has("value") {
+                    let unit =
+                        choices.analysis(&input, 1)?.options().value_label(input.header()).unit;
+                    let cells = table.rows().map(|_| unit.clone().map_or(Cell::Empty, Cell::Text));
+                    table.0.push(Column::new("unit", cells).not_for_reading());
+                }
                 Ok(table)
             });
             match own {

@@ -39,7 +39,7 @@ pub(crate) struct Args {
     /// all but pull that have something to show]
     #[arg(long, value_name = "PANELS", value_parser = panels)]
     panels: Option<Panels>,
-    /// The number of scale choices in the band [default: 7]
+    /// The number of scale choices in the band [default: 7, or 1 if μF is built into the weights]
     #[arg(long, value_name = "N", value_parser = band_points())]
     scales: Option<usize>,
     /// Leave out the data that the grid holds

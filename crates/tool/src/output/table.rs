@@ -110,6 +110,10 @@ impl Table {
         0..self.0.first().map_or(0, |column| column.cells.len())
     }
 
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.keyed().any(|(own, _)| own == key)
+    }
+
     fn keyed(&self) -> impl Iterator<Item = (&String, &[Cell])> {
         self.0.iter().filter_map(|column| Some((column.key.as_ref()?, &column.cells[..])))
     }

@@ -22,6 +22,11 @@ fn a_folder_stands_for_its_grids_and_a_bad_one_leaves_the_others() {
     let csv = desk.stdout("convolve all Example --format csv");
     assert_says(&csv, &["grid,bin_id,low1,high1,value,unit\n", "all/c.pgrid.zip,1,2.0,3.0,5.0,pb"]);
 
+    let matrix = desk.stdout("uncert a.pgrid all Example --covariance --format csv");
+    assert!(
+        matrix.starts_with("grid,bin_id,low1,high1,bin_0,bin_1\n") && matrix.lines().count() == 5
+    );
+
     desk.store("all/b.pgrid", &small::worked_example());
     desk.put("all/b.pgrid/entries.parquet", "PAR1");
     let run = desk.run("uncert all Example --format csv");
@@ -40,7 +45,7 @@ fn a_folder_stands_for_its_grids_and_a_bad_one_leaves_the_others() {
 fn a_folder_is_imported_whole_but_for_what_is_bad() {
     let desk = Desk::new();
     fs::create_dir_all(desk.path("old/deep")).unwrap();
-    for name in ["x.pineappl.lz4", "deep/y.pineappl"] {
+    for name in ["x.pineappl.lz4", "deep/y.lz4"] {
         desk.stdout(&format!("export a.pgrid old/{name}"));
     }
     desk.stdout("import old new");
@@ -62,6 +67,9 @@ fn a_unit_is_the_same_as_a_label_and_as_a_key() {
     assert_says(desk.stdout("convolve fb.pgrid Example"), &["[fb]"]);
     desk.stdout("edit fb.pgrid nb.pgrid --set-unit value=nb");
     assert_eq!(desk.stdout("info nb.pgrid --get y_unit").trim(), "nb");
+    desk.run("edit a.pgrid two.pgrid --set-key x1_unit=TeV --set-edges 0,1,2;0,5");
+    assert_says(desk.failure(1, "info two.pgrid --get x1_unit"), &["x1_unit"]);
+    assert_eq!(Grid::read(desk.path("two.pgrid")).unwrap().header().observable_count(), 2);
 }
 
 #[test]
@@ -118,6 +126,8 @@ fn the_closure_test_warns_if_all_bins_are_off_one_way() {
     };
     assert_says(said("75.8,1\n2.25,0.1\n"), &["together they are +3.5 errors off"]);
     assert!(!said("75.8,1\n2.75,0.1\n").contains("together"));
+    desk.put("both.csv", "value,reference,error\n1,2,1\n1,2,1\n");
+    assert_says(desk.failure(1, "edit a.pgrid b.pgrid --set-reference both.csv"), &["only one"]);
     assert_says(desk.run("validate a.pgrid --pdf").stdout, &["--set-reference"]);
 }
 
