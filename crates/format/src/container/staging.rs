@@ -61,8 +61,11 @@ impl Staging {
 
     pub(crate) fn create(&mut self, name: &str) -> io::Result<File> {
         let path = self.folder().join(name);
-        let file =
-            path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(&path));
+        // Not `create_dir_all`, which would bring back a folder above ours that was taken away.
+        let below: Vec<&Path> =
+            path.ancestors().skip(1).take_while(|&own| own != self.scratch.path()).collect();
+        let made = below.into_iter().rev().filter(|own| !own.is_dir()).try_for_each(fs::create_dir);
+        let file = made.and_then(|()| File::create_new(&path));
         self.names.push(name.to_owned());
         // `AlreadyExists` is kept for the target.
         file.map_err(|error| io::Error::other(format!("{name}: {error}")))

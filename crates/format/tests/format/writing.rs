@@ -125,3 +125,15 @@ fn replacing_goes_through_a_link_and_keeps_a_private_grid_private() {
     assert!(link.is_symlink() && Grid::read(&stored.path).unwrap() == new);
     assert_eq!(stored.path.metadata().unwrap().permissions().mode() & 0o777, 0o700);
 }
+
+#[test]
+fn a_folder_that_is_taken_away_from_under_a_writer_stays_away() {
+    let (scratch, grid) = (tempfile::tempdir().unwrap(), small::worked_example());
+    let folder = scratch.path().join("job");
+    fs::create_dir(&folder).unwrap();
+    let mut writer =
+        GridWriter::create(folder.join("a.pgrid"), grid.header(), &WriteOptions::new()).unwrap();
+    fs::remove_dir_all(&folder).unwrap();
+    assert!(writer.write(grid.entries()).and_then(|()| writer.finish()).is_err());
+    assert!(!folder.exists());
+}
