@@ -71,6 +71,6 @@ pub(crate) fn run(setting: &Setting) {
     );
 
     let [_, peak] =
-        watch(gridtool(setting, "merge").args(our_runs).args(["--force", "-o"]).arg(ours));
+        watch(gridtool(setting, "merge").args(our_runs).args(["--sum", "--force", "-o"]).arg(ours));
     println!("\nMerging 1000 runs peaks at {peak:.0} MiB.");
 }
