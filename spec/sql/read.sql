@@ -32,7 +32,8 @@ CREATE OR REPLACE TEMP MACRO seal(grid) AS TABLE
 WITH metadata AS (SELECT key, value::VARCHAR AS value FROM grid_table(grid, 'metadata')),
 listed AS (
     SELECT file.key AS name,
-        file.value ->> if(file.key = 'metadata.parquet', 'rows_sha256', 'sha256') AS stated
+        coalesce(file.value ->> if(file.key = 'metadata.parquet', 'rows_sha256', 'sha256'), '')
+            AS stated
     FROM (SELECT value AS d FROM metadata WHERE key = 'partongrid'), json_each(d, '$.files') file
     WHERE type = 'OBJECT'
 ),

@@ -79,6 +79,16 @@ def test_a_changed_descriptor_is_refused(tmp_path):
         by_sql(database(), path, [0, 0])
 
 
+def test_sql_refuses_a_listed_file_whose_hash_is_gone(tmp_path):
+    path = shutil.copytree(TESTDATA / "worked-example.pgrid", tmp_path / "changed.pgrid")
+    grid = read(path)
+    grid.descriptor["files"]["metadata.parquet"] = {"rows": 1}
+    metadata = with_descriptor(grid.tables["metadata"], grid.descriptor)
+    pq.write_table(metadata, path / "metadata.parquet")
+    with pytest.raises(duckdb.Error, match=r"metadata.parquet .*\[checksum\]"):
+        by_sql(database(), path, [0, 0])
+
+
 def test_python_refuses_a_wrong_number_of_rows(tmp_path):
     path = shutil.copytree(TESTDATA / "worked-example.pgrid", tmp_path / "changed.pgrid")
     descriptor, empty = read(path).descriptor, pa.table({"key": ["partongrid"], "value": [""]})
