@@ -204,7 +204,7 @@ enum ScaleError {
 }
 
 impl Band {
-    /// None if the scales are not varied. What a warning says of the band stands in them too, since a
+    /// Empty if the scales are not varied. What a warning says of the band stands in them too, since a
     /// table is passed on without its warnings.
     pub(crate) fn columns(&self, predictions: &Predictions, index: usize) -> Vec<Column> {
         let is_fixed = has_fixed_scales(predictions);

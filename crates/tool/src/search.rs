@@ -37,14 +37,19 @@ pub(crate) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     Ok(grids)
 }
 
-/// The grids of either format within a folder that is no grid itself; else none.
+/// The grids of either format within a folder that is neither a grid nor a PDF set; else none.
 pub(crate) fn within(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
     let mut grids = Vec::new();
-    if is_plain_folder(folder) {
+    if is_plain_folder(folder) && !is_set(folder) {
         let is_wanted = |path: &Path| is_grid(path) || is_pineappl(path);
         search(folder, is_wanted, &mut grids, &mut HashSet::new())?;
     }
     Ok(grids)
+}
+
+/// Searching one would ask the file system about each of its members.
+fn is_set(folder: &Path) -> bool {
+    folder.file_name().is_some_and(|name| folder.join(name).with_added_extension("info").is_file())
 }
 
 pub(crate) fn is_plain_folder(path: &Path) -> bool {
@@ -52,7 +57,7 @@ pub(crate) fn is_plain_folder(path: &Path) -> bool {
 }
 
 pub(crate) fn is_pineappl(path: &Path) -> bool {
-    path.is_file() && pineappl::is_named_so(path)
+    pineappl::is_named_so(path) && path.is_file()
 }
 
 /// A grid's name, without the endings of either format.

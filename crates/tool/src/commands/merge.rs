@@ -61,7 +61,8 @@ impl Args {
         let inputs = self.inputs()?;
         self.output.check()?;
         let mut merger = if self.average { Merger::average() } else { Merger::sum() };
-        let (mut first, mut are_runs): (Option<Header>, _) = (None, inputs.len() > 2);
+        let is_unsaid = !(self.average || self.sum) && self.weights.is_none();
+        let (mut first, mut are_runs): (Option<Header>, _) = (None, is_unsaid && inputs.len() > 2);
         for (done, (path, weight)) in (1..).zip(&inputs) {
             let grid = Input::open_quietly(path).map_err(|error| match inputs.len() > 2 {
                 true => anyhow!("{error:#} (`gridtool validate` names all inputs that are bad)"),
@@ -69,7 +70,8 @@ impl Args {
             })?;
             let (grid, own) = (&grid.opened, grid.header());
             let first = first.get_or_insert_with(|| own.clone());
-            are_runs &= *weight == Weight::ONE
+            are_runs = are_runs
+                && *weight == Weight::ONE
                 && own.bins == first.bins
                 && own.orders == first.orders
                 && own.channels == first.channels;
@@ -86,7 +88,7 @@ impl Args {
                 },
             )?;
         merged.warnings.iter().for_each(warn);
-        if are_runs && !(self.average || self.sum) && self.weights.is_none() {
+        if are_runs {
             warn(format_args!(
                 "added up {} grids that look like runs of one job; --average takes their mean, and --sum says that the sum is meant",
                 inputs.len()
