@@ -32,11 +32,11 @@ impl Merger {
 #[pymethods]
 impl Merger {
     #[new]
-    fn new(average: bool, is_part: bool) -> Self {
-        Self(Some(match (average, is_part) {
+    fn new(average: bool, is_stage: bool) -> Self {
+        Self(Some(match (average, is_stage) {
+            (_, true) => partongrid_edit::Merger::stage(),
+            (true, _) => partongrid_edit::Merger::average(),
             (false, _) => partongrid_edit::Merger::sum(),
-            (true, false) => partongrid_edit::Merger::average(),
-            (true, true) => partongrid_edit::Merger::part_of_average(),
         }))
     }
 
@@ -57,20 +57,19 @@ impl Merger {
         name: &str,
         input: Input,
         factors: Factors,
-        is_sum: bool,
+        runs: Option<&str>,
     ) -> Result<()> {
-        let weight = match factors {
-            Factors::ByBin(totals) if is_sum => Weight::Summed(totals),
-            Factors::ByBin(factors) => Weight::ByBin(factors),
-            Factors::All(factor) => Weight::All(factor),
-        };
         let mut merger = self.take()?;
         detached(py, |warnings| {
             let grid = match &input {
                 Input::Grid(grid) => &grid.get().0,
                 Input::Path(path) => &Opened::open(path, warnings)?,
             };
-            Ok(merger.add(name, grid, &weight)?)
+            Ok(match (factors, runs) {
+                (Factors::ByBin(totals), Some(runs)) => merger.add_stage(name, grid, totals, runs),
+                (Factors::ByBin(factors), _) => merger.add(name, grid, &Weight::ByBin(factors)),
+                (Factors::All(factor), _) => merger.add(name, grid, &Weight::All(factor)),
+            }?)
         })?;
         self.0 = Some(merger);
         Ok(())
@@ -85,16 +84,16 @@ impl Merger {
         })
     }
 
-    /// Returns the total weight in each bin, and the warnings.
+    /// Returns the total weight in each bin, the warnings, and what a stage knows of its runs.
     fn write(
         &mut self,
         py: Python<'_>,
         path: PathBuf,
         overwrite: bool,
-    ) -> Result<(Vec<f64>, Vec<String>)> {
+    ) -> Result<(Vec<f64>, Vec<String>, String)> {
         let merger = self.take()?;
         let merged =
             detached(py, |_| Ok(merger.write(path, &WriteOptions::new().overwrite(overwrite))?))?;
-        Ok((merged.weights, merged.warnings.iter().map(ToString::to_string).collect()))
+        Ok((merged.weights, merged.warnings.iter().map(ToString::to_string).collect(), merged.runs))
     }
 }

@@ -1,11 +1,13 @@
 //! Looks out for what goes wrong with the jobs on a farm. No check of the result could find it, since
 //! the reference results are merged with the same mistake.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use partongrid_format::internal::refused_fills;
-use partongrid_format::{Entries, Header, Order};
+use partongrid_format::{Header, Order};
+use serde::{Deserialize, Serialize};
 
+use super::fingerprint::Fingerprint;
 use crate::{Warning, Weight};
 
 /// Below this, the fills of equal jobs may differ by a factor of two by chance.
@@ -14,45 +16,7 @@ const MANY_FILLS: u64 = 100;
 /// The weights of a run with subtractions vary much in size, but not by this factor.
 const OUTLIER: f64 = 100.0;
 
-/// Stands for a grid's entries, whatever their order and their ids.
-#[derive(Debug, Default)]
-pub(super) struct Fingerprint {
-    rows: usize,
-    sum: u64,
-    /// The sum of the weights without their signs.
-    size: f64,
-    /// The places in the merge of those that have entries.
-    orders: BTreeSet<usize>,
-    channels: BTreeSet<usize>,
-}
-
-fn mixed(state: u64, word: u64) -> u64 {
-    let product = (state ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    product ^ (product >> 32)
-}
-
-impl Fingerprint {
-    /// `places` are those in the merge of the input's bins, orders and channels.
-    pub(super) fn add(&mut self, entries: &Entries, places: [&[usize]; 3]) {
-        let mut rows = vec![0; entries.len()];
-        for (key, range) in entries.subgrids() {
-            let [bins, orders, channels] = places;
-            let own =
-                [bins[key.bin.index()], orders[key.order.index()], channels[key.channel.index()]];
-            rows[range].fill(own.into_iter().fold(1, |state, place| mixed(state, place as u64)));
-            self.orders.insert(own[1]);
-            self.channels.insert(own[2]);
-        }
-        for column in entries.q2_columns().chain(entries.x_columns()).chain([entries.weights()]) {
-            rows.iter_mut().zip(column).for_each(|(row, own)| *row = mixed(*row, own.to_bits()));
-        }
-        self.rows += rows.len();
-        self.size += entries.weights().iter().map(|weight| weight.abs()).sum::<f64>();
-        self.sum = rows.into_iter().fold(self.sum, u64::wrapping_add);
-    }
-}
-
-#[derive(Debug)]
+#[derive(Debug, Deserialize, Serialize)]
 struct Input {
     name: String,
     entries: Fingerprint,
@@ -60,47 +24,63 @@ struct Input {
     /// All that were asked for.
     fills: Option<u64>,
     is_weighted: bool,
-    /// The first input with its first bin. Only those that share it are runs of one job.
-    job: usize,
-    /// Whether it is a partial sum, whose own inputs have been looked at.
+    first_bin: usize,
+    /// Whether it is a partial sum, of whose own inputs nothing is known.
     is_sum: bool,
 }
 
-#[derive(Debug, Default)]
+/// What is known of the inputs of a grid, by that grid's ids. A stage of a merge hands it on.
+#[derive(Debug, Default, Deserialize, Serialize)]
 pub(super) struct Doubts {
     inputs: Vec<Input>,
-    /// For each bin, the first run that has it and the number of those.
-    bins: Vec<(usize, usize)>,
+    /// For each bin, the first input that has it and the number of those.
+    bins: BTreeMap<usize, (usize, usize)>,
 }
 
 impl Doubts {
-    pub(super) fn add(
-        &mut self,
+    pub(super) fn of_one(
         name: &str,
         header: &Header,
         weight: &Weight,
         entries: Fingerprint,
-        bins: &[usize],
-    ) {
-        let is_sum = matches!(weight, Weight::Summed(_));
-        for &bin in bins {
-            self.bins.resize(self.bins.len().max(bin + 1), (self.inputs.len(), 0));
-            self.bins[bin].1 += 1;
-        }
+    ) -> Self {
         let fills = header.descriptor.fills.as_ref().map(|own| {
             [own.exact, own.outside, own.refused]
                 .into_iter()
                 .fold(own.interpolated, u64::saturating_add)
         });
-        self.inputs.push(Input {
+        let input = Input {
             name: name.to_owned(),
             entries,
             refused: refused_fills(header),
             fills,
             is_weighted: *weight != Weight::ONE,
-            job: self.bins[bins[0]].0,
-            is_sum,
-        });
+            first_bin: 0,
+            is_sum: matches!(weight, Weight::Summed(_)),
+        };
+        Self {
+            inputs: vec![input],
+            bins: (0..header.bins.len()).map(|bin| (bin, (0, 1))).collect(),
+        }
+    }
+
+    /// Takes in those of another grid, whose bins, orders and channels have these ids here.
+    pub(super) fn add(&mut self, other: Self, [bins, orders, channels]: [&[usize]; 3]) {
+        for (bin, (first, count)) in other.bins {
+            self.bins.entry(bins[bin]).or_insert((self.inputs.len() + first, 0)).1 += count;
+        }
+        for mut input in other.inputs {
+            let entries = &mut input.entries;
+            entries.orders = entries.orders.iter().map(|&id| orders[id]).collect();
+            entries.channels = entries.channels.iter().map(|&id| channels[id]).collect();
+            input.first_bin = bins[input.first_bin];
+            self.inputs.push(input);
+        }
+    }
+
+    /// Only inputs that share this are runs of one job.
+    fn job(&self, input: &Input) -> usize {
+        self.bins[&input.first_bin].0
     }
 
     /// One warning for each kind of doubt.
@@ -118,17 +98,17 @@ impl Doubts {
         repeated.into_iter().chain(refused).collect()
     }
 
-    /// What would dilute an average. `is_whole` if these are all of its inputs.
-    pub(super) fn of_average(&self, orders: &[Order], is_whole: bool) -> Vec<Warning> {
+    /// What would dilute an average.
+    pub(super) fn of_average(&self, orders: &[Order]) -> Vec<Warning> {
         let empty = self.first_of(|input| {
             (input.entries.rows == 0 && !input.is_sum)
                 .then(|| "is empty, and counts as a run whose result is zero".to_owned())
         });
-        let is_whole = is_whole && self.inputs.iter().all(|input| !input.is_sum);
+        let is_whole = self.inputs.iter().all(|input| !input.is_sum);
         let mut warnings =
             vec![empty, self.other_kind(orders), self.rare_bin().filter(|_| is_whole)];
         // Runs of other bins, or with weights, may well have other sizes.
-        if self.bins.iter().all(|&(_, count)| count == self.inputs.len())
+        if self.bins.values().all(|&(_, count)| count == self.inputs.len())
             && self.inputs.iter().all(|input| !input.is_weighted)
         {
             warnings.extend([self.unequal_run(), self.outlier()]);
@@ -140,13 +120,13 @@ impl Doubts {
     fn other_kind(&self, orders: &[Order]) -> Option<Warning> {
         let mut jobs: HashMap<usize, (&Input, BTreeSet<usize>)> = HashMap::new();
         for input in self.inputs.iter().filter(|input| input.entries.rows > 0) {
-            jobs.entry(input.job)
+            jobs.entry(self.job(input))
                 .or_insert((input, BTreeSet::new()))
                 .1
                 .extend(&input.entries.orders);
         }
         self.first_of(|input| {
-            let (first, filled) = jobs.get(&input.job).filter(|_| input.entries.rows > 0)?;
+            let (first, filled) = jobs.get(&self.job(input)).filter(|_| input.entries.rows > 0)?;
             let what = match filled.difference(&input.entries.orders).next() {
                 Some(&order) => format!("the order {}", orders[order]),
                 None if input.entries.channels.is_disjoint(&first.entries.channels) => {
@@ -186,8 +166,8 @@ impl Doubts {
     }
 
     fn rare_bin(&self) -> Option<Warning> {
-        let most = self.bins.iter().map(|&(_, count)| count).max()?;
-        let &(input, count) = self.bins.iter().find(|&&(_, count)| 2 * count < most)?;
+        let most = self.bins.values().map(|&(_, count)| count).max()?;
+        let &(input, count) = self.bins.values().find(|&&(_, count)| 2 * count < most)?;
         let doubt = format!(
             "has a bin that is the average of only {count}, where others are of {most} inputs"
         );

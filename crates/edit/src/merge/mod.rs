@@ -3,6 +3,7 @@
 mod bins;
 mod data;
 mod doubts;
+mod fingerprint;
 mod header;
 mod runs;
 mod spill;
@@ -20,7 +21,8 @@ use crate::meaning::ChannelIndex;
 use crate::{Error, Warning};
 use bins::Bins;
 use data::Data;
-use doubts::{Doubts, Fingerprint};
+use doubts::Doubts;
+use fingerprint::{Fingerprint, Meanings};
 use header::Common;
 pub(crate) use sums::Sums;
 
@@ -45,6 +47,9 @@ pub struct Merged {
     pub weights: Vec<f64>,
     /// What was in conflict, or left out.
     pub warnings: Vec<Warning>,
+    /// What a [stage](Merger::stage) knows of its runs, for [`Merger::add_stage`].
+    #[doc(hidden)]
+    pub runs: String,
 }
 
 impl Weight {
@@ -83,7 +88,7 @@ pub struct Merger {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Goal {
     Sum,
-    PartOfAverage,
+    Stage,
     Average,
 }
 
@@ -111,14 +116,37 @@ impl Merger {
         Self { goal: Goal::Average, ..Self::sum() }
     }
 
-    /// For a sum that goes into an average as [`Weight::Summed`], with the warnings of an average.
+    /// For a sum that goes into another merge, which then compares the runs of all its stages.
     #[doc(hidden)]
-    pub fn part_of_average() -> Self {
-        Self { goal: Goal::PartOfAverage, ..Self::sum() }
+    pub fn stage() -> Self {
+        Self { goal: Goal::Stage, ..Self::sum() }
     }
 
     /// Adds an input, which messages call `name`. After an error the merge cannot be finished.
     pub fn add(&mut self, name: &str, grid: &dyn Source, weight: &Weight) -> Result<(), Error> {
+        self.add_with(name, grid, weight, None)
+    }
+
+    /// Adds what a [stage](Self::stage) wrote, with its [`Merged::weights`] and [`Merged::runs`].
+    #[doc(hidden)]
+    pub fn add_stage(
+        &mut self,
+        name: &str,
+        grid: &dyn Source,
+        weights: Vec<f64>,
+        runs: &str,
+    ) -> Result<(), Error> {
+        let runs = serde_json::from_str(runs).map_err(of_stage)?;
+        self.add_with(name, grid, &Weight::Summed(weights), Some(runs))
+    }
+
+    fn add_with(
+        &mut self,
+        name: &str,
+        grid: &dyn Source,
+        weight: &Weight,
+        runs: Option<Doubts>,
+    ) -> Result<(), Error> {
         let header = grid.header();
         let failed_before = std::mem::replace(&mut self.failed, true);
         let counts = weight.for_bins(name, header.bins.len())?;
@@ -142,14 +170,14 @@ impl Merger {
         let channels: Vec<usize> =
             header.channels.iter().map(|channel| state.channel_id(channel)).collect();
 
-        let (places, mut fingerprint) = ([&bins[..], &orders, &channels], Fingerprint::default());
+        let (meanings, mut fingerprint) = (Meanings::of(header), Fingerprint::default());
         for entries in grid.batches(None) {
             let entries = entries?;
             entries.check_fits(header)?;
             if entries.unknown_columns().is_some() {
                 state.common.drop_unknown_columns(name);
             }
-            fingerprint.add(&entries, places);
+            fingerprint.add(&entries, &meanings);
             state.sums.add(&entries, |key| {
                 let bin = key.bin.index();
                 (
@@ -158,8 +186,10 @@ impl Merger {
                 )
             })?;
         }
-        if counts.iter().any(|&count| count != 0.0) {
-            state.doubts.add(name, header, weight, fingerprint, &bins);
+        let is_used = counts.iter().any(|&count| count != 0.0);
+        let own = || is_used.then(|| Doubts::of_one(name, header, weight, fingerprint));
+        if let Some(runs) = runs.or_else(own) {
+            state.doubts.add(runs, [&bins, &orders, &channels]);
         }
         self.failed = failed_before;
         Ok(())
@@ -199,17 +229,27 @@ impl Merger {
         let (mut parts, mut warnings): (HeaderParts, _) = common.finish();
         let average = self.goal == Goal::Average;
         let (places, weights) = bins.finish(average, &mut parts, &mut warnings)?;
-        warnings.extend(doubts.of_any_merge());
-        if self.goal != Goal::Sum {
-            warnings.extend(doubts.of_average(&orders, average));
+        let mut runs = String::new();
+        if self.goal == Goal::Stage {
+            let ids = Vec::from_iter(0..orders.len().max(channels.len()));
+            let mut renumbered = Doubts::default();
+            renumbered.add(doubts, [&Vec::from_iter(places.iter().map(|own| own.0)), &ids, &ids]);
+            runs = serde_json::to_string(&renumbered).map_err(of_stage)?;
+        } else {
+            warnings.extend(doubts.of_any_merge());
+            warnings.extend(if average { doubts.of_average(&orders) } else { Vec::new() });
         }
         data.finish(&mut parts, |place| places[place].0);
         (parts.orders, parts.channels) = (orders, channels);
         let header = Header::new(parts)?;
         let mut target = start(&header)?;
         sums.drain(&header, |bin| places[bin], |entries| take(&mut target, entries))?;
-        Ok((target, Merged { weights, warnings }))
+        Ok((target, Merged { weights, warnings, runs }))
     }
+}
+
+fn of_stage(error: serde_json::Error) -> Error {
+    Error::Argument(format!("the record of a stage's runs: {error}"))
 }
 
 impl State {

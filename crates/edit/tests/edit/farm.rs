@@ -1,7 +1,7 @@
 //! What goes wrong with the jobs on a farm draws a warning from the merge.
 
 use partongrid_edit::{Merger, Weight};
-use partongrid_format::{Fills, Grid, advice};
+use partongrid_format::{Fills, Grid, WriteOptions, advice};
 use partongrid_testkit::{assert_says, small};
 
 use crate::{histogram, merge, merge_with, texts, with};
@@ -65,12 +65,35 @@ fn a_sum_may_have_parts_of_any_kind_and_equal_weights_in_other_bins() {
 }
 
 #[test]
-fn a_stage_of_an_average_warns_as_the_whole_would() {
-    let (good, empty) = (job(1.0), Grid::new(job(1.0).header().clone(), []).unwrap());
-    let inputs = [(&good, Weight::ONE), (&empty, Weight::ONE)];
-    let (sum, warnings) = merge_with(Merger::part_of_average(), &inputs).unwrap();
-    assert_eq!(sum.entries().weights(), [1.0]);
-    assert_says(&texts(&warnings)[0], &["b is empty"]);
+fn a_merge_in_stages_warns_as_one_at_once_does() {
+    let beside = counted(&histogram(&[(1.0, 2.0, 5.0)]), 1000, 0);
+    let empty = Grid::new(job(1.0).header().clone(), []).unwrap();
+    let runs = [beside, job(1.0), job(2.0), empty, job_in(&[[1, 0]]), job(1.0)];
+    let folder = tempfile::tempdir().unwrap();
+    let (mut at_once, mut last) = (Merger::average(), Merger::average());
+    for (number, some) in runs.chunks(2).enumerate() {
+        let mut stage = Merger::stage();
+        for (index, run) in (2 * number..).zip(some) {
+            for merger in [&mut stage, &mut at_once] {
+                merger.add(&format!("run {index}"), run, &Weight::ONE).unwrap();
+            }
+        }
+        let path = folder.path().join(format!("{number}.pgrid"));
+        let merged = stage.write(&path, &WriteOptions::new()).unwrap();
+        assert_eq!(merged.warnings, []);
+        last.add_stage("sum", &Grid::read(path).unwrap(), merged.weights, &merged.runs).unwrap();
+    }
+    let said = texts(&last.finish().unwrap().1);
+    assert_eq!(said, texts(&at_once.finish().unwrap().1));
+    assert_says(
+        said.concat(),
+        &[
+            "run 5 has the same entries as run 1",
+            "run 3 is empty",
+            "run 1 has nothing in the order",
+            "run 0 has a bin",
+        ],
+    );
 }
 
 #[test]

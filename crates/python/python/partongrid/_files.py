@@ -28,9 +28,9 @@ def _add_up(
     merger = _core.Merger(average, False)
     for position, (grid, factors) in enumerate(weighted(grids, weights)):
         if isinstance(grid, Grid):
-            merger.add(f"grid {position}", grid._inner, factors, False)
+            merger.add(f"grid {position}", grid._inner, factors, None)
         else:
-            merger.add(os.fspath(grid), grid, factors, False)
+            merger.add(os.fspath(grid), grid, factors, None)
     return merger
 
 

@@ -43,6 +43,8 @@ class _Input:
     first: str
     runs: int = 0
     said: tuple[str, ...] = ()
+    # What is known of those runs, so that the last task can compare them all.
+    record: str | None = None
 
     @property
     def name(self) -> str:
@@ -53,17 +55,17 @@ def _chunks(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def _add_up(inputs: Sequence[_Input], folder: str, average: bool, is_part: bool) -> _Input:
-    merger = _core.Merger(average, is_part)
+def _add_up(inputs: Sequence[_Input], folder: str, average: bool, is_stage: bool) -> _Input:
+    merger = _core.Merger(average, is_stage)
     said = [text for own in inputs for text in own.said]
     with collecting(said):
         for own in inputs:
-            merger.add(own.name, own.path, own.weights, own.runs > 0)
+            merger.add(own.name, own.path, own.weights, own.record)
     # A name for each attempt, since a worker that was given up may still be writing.
     path = os.path.join(folder, f"{uuid.uuid4().hex}.pgrid")
-    totals, more = merger.write(path, False)
+    totals, more, record = merger.write(path, False)
     runs = sum(own.runs or 1 for own in inputs)
-    return _Input(path, totals, inputs[0].first, runs, tuple(dict.fromkeys(said + more)))
+    return _Input(path, totals, inputs[0].first, runs, tuple(dict.fromkeys(said + more)), record)
 
 
 def _gather(client: Any, futures: list[Any], every: list[Any]) -> list[Any]:

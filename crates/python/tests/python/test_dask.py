@@ -101,6 +101,13 @@ def test_the_output_may_be_an_input_and_warnings_reach_the_client(client, tmp_pa
     close(partongrid.read(paths[0]).convolve(EXAMPLE), 3 * histogram(events(1)))
 
 
+def test_runs_of_different_tasks_are_compared(client, runs, tmp_path):
+    filled(1).write(tmp_path / "again.pgrid")
+    paths = [*runs[:30], tmp_path / "again.pgrid"]
+    with pytest.warns(partongrid.GridWarning, match="again.pgrid.*same entries.*run-1.pgrid"):
+        partongrid.dask.merge(paths, tmp_path / "a.pgrid", average=True, fan_in=3)
+
+
 def test_many_grids_with_many_members(client, runs):
     paths = [NLO, DATA / "drell-yan.pgrid", *runs[:3]]
     table = partongrid.dask.convolve(paths, REPLICAS, grids_per_task=2, members_per_task=4, xi_r=2)
