@@ -15,6 +15,20 @@ pub enum Error {
     /// A set could not be found or read, or has no uncertainty.
     #[error(transparent)]
     Set(#[from] partongrid_lhapdf::Error),
+    /// A further member of a set could not be read.
+    #[error("the uncertainty of {set} needs all its {count} members: {error}")]
+    #[non_exhaustive]
+    Members {
+        /// The set's name.
+        set: String,
+        /// The number of its members.
+        count: usize,
+        /// Whether other sets are varied too.
+        #[doc(hidden)]
+        is_one_of_several: bool,
+        /// What is wrong with the first that failed.
+        error: Box<partongrid_lhapdf::Error>,
+    },
     /// A density or the coupling failed.
     #[error(transparent)]
     Function(FunctionError),

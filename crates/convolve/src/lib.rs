@@ -57,6 +57,7 @@ mod evaluate;
 mod fit;
 mod functions;
 mod kernel;
+mod label;
 mod options;
 mod predictions;
 mod prepare;

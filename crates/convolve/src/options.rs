@@ -1,5 +1,6 @@
 use partongrid_format::{Header, Label};
 
+use crate::label::integrated_unit;
 use crate::{Error, ScaleFactors};
 
 /// What to do at a node outside a set's range.
@@ -80,8 +81,7 @@ impl Options {
         match (self.asymmetry, self.integrated) {
             _ if self.normalised => named("normalised", None),
             (true, _) => named("asymmetry", Some(String::new())),
-            // The unit of the norms is not on record.
-            (false, true) => named("integrated", None),
+            (false, true) => named("integrated", integrated_unit(header)),
             (false, false) => header.descriptor.labels.value.clone(),
         }
     }

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use partongrid_lhapdf::{self as lhapdf, Member, SearchPath, Set};
 use rayon::prelude::*;
 
-use crate::{ConfidenceLevel, Coupling, Density, Error, Inputs, Uncertainty};
+use crate::{ConfidenceLevel, Coupling, Density, Error, Inputs, Q2, Uncertainty};
 
 type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
@@ -122,6 +122,15 @@ impl Sets {
         &self.slots[self.alphas_from].member
     }
 
+    /// That αs at one scale, for a caller who asks for it.
+    #[doc(hidden)]
+    pub fn alphas(&self, q2: f64) -> Result<f64, Error> {
+        if !(q2 > 0.0 && q2.is_finite()) {
+            return Err(Error::Argument(format!("Q² is {q2}; it must be finite and above 0")));
+        }
+        Ok(self.slots[self.alphas_from].member.alphas()?.at(Q2::new(q2)))
+    }
+
     fn inputs_of<'a>(&self, members: Vec<&'a Member>) -> Inputs<'a> {
         Inputs::each(members.iter().map(|&member| member as &dyn Density))
             .with_coupling(members[self.alphas_from])
@@ -159,7 +168,7 @@ impl Sets {
         }
         let groups = self.groups();
         let total = groups.iter().map(|slots| self.slots[slots[0]].set.member_count()).sum();
-        let done = AtomicUsize::new(0);
+        let (done, is_one_of_several) = (AtomicUsize::new(0), groups.len() > 1);
         let load = |slots: Vec<usize>| {
             let set = &self.slots[slots[0]].set;
             // A wrong `ErrorType` shows before the long wait.
@@ -169,7 +178,13 @@ impl Sets {
                 (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total);
                 member
             });
-            let members = members.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
+            let members = members.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>();
+            let members = members.map_err(|error| Error::Members {
+                set: set.name().to_owned(),
+                count: set.member_count(),
+                is_one_of_several,
+                error: Box::new(error),
+            })?;
             Ok(Varied { slots, members })
         };
         let varied = groups.into_iter().map(load).collect::<Result<_, Error>>()?;

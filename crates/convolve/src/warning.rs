@@ -52,6 +52,13 @@ pub enum Warning {
         /// The scales.
         scales: Vec<ScaleKind>,
     },
+    /// The factorisation scale was varied in a grid that is built like an FK table, but does not say
+    /// that it is one.
+    #[error(
+        "the grid has one scale and no coupling, like an FK table or a constraint on the PDF; if it is one, varying its scales means nothing"
+    )]
+    #[non_exhaustive]
+    MaybeFixedScales {},
     /// Other scales were varied, but the fragmentation scale was not.
     #[error(
         "the band is incomplete: it does not vary the fragmentation scale, as 17 or 27 points do"

@@ -102,6 +102,15 @@ pub enum Warning {
         /// What was stated.
         stated: f64,
     },
+    /// No errors can be correlated as a matrix says.
+    #[error(
+        "the matrix of {name:?} is not a possible one: it has a negative eigenvalue, so χ² will be wrong or missing"
+    )]
+    #[non_exhaustive]
+    ImpossibleMatrix {
+        /// The name of the error.
+        name: String,
+    },
     /// One error may be the sum of the others.
     #[error("the error {name:?} looks like the sum of the others, which would then count twice")]
     #[non_exhaustive]

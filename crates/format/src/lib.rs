@@ -85,6 +85,7 @@ pub use writer::{GridWriter, WriteOptions};
 pub mod internal {
     pub use partongrid_units::by_name;
 
+    pub use crate::check::check_channel;
     pub use crate::check::overlap::overlaps;
     pub use crate::container::sniff::{FileKind, sniff};
     pub use crate::keys::{REFUSED_FILLS, adopt_label, label_keys, refused_fills};

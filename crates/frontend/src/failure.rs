@@ -79,9 +79,11 @@ impl From<partongrid_convolve::Error> for Failure {
                 Self { message: error.to_string(), kind: Kind::Function, of_caller: Some(error) }
             }
             DensityNotFinite { .. } | CouplingNotFinite { .. } => Self::new(Kind::Function, error),
-            Count { .. } | Unsuitable { .. } | Folded { .. } | OutOfRange { .. } => {
-                Self::new(Kind::Set, error)
-            }
+            Members { .. }
+            | Count { .. }
+            | Unsuitable { .. }
+            | Folded { .. }
+            | OutOfRange { .. } => Self::new(Kind::Set, error),
             other => Self::argument(other),
         }
     }

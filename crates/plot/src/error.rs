@@ -1,3 +1,6 @@
+use std::io;
+use std::path::PathBuf;
+
 use crate::Panel;
 
 /// Why there is no figure.
@@ -22,6 +25,14 @@ pub enum Error {
     /// The picture could not be made into a PNG or a PDF.
     #[error("cannot draw the figure: {0}")]
     Render(String),
+    /// A file is there already.
+    #[doc(hidden)]
+    #[error("{} already exists", path.display())]
+    Exists { path: PathBuf },
+    /// A file could not be written.
+    #[doc(hidden)]
+    #[error("cannot write {}: {cause}", path.display())]
+    Write { path: PathBuf, cause: io::Error },
 }
 
 /// A reason to look twice at a figure.
@@ -43,4 +54,19 @@ pub enum Warning {
     /// A logarithmic axis was asked for, and some values are negative.
     #[error("negative values are left out of the logarithmic axis")]
     NegativeOnLogAxis,
+    /// A text has TeX that is not understood.
+    #[error("the TeX in {text:?} is not understood, and is drawn as it stands")]
+    #[non_exhaustive]
+    UnknownTex {
+        /// The text.
+        text: String,
+    },
+    /// The slices made many files.
+    #[doc(hidden)]
+    #[error("wrote {count} files, one for each slice of the bins; a .pdf holds them as its pages")]
+    ManyFiles { count: usize },
+    /// Files beside those written could be taken for a part of the plot.
+    #[doc(hidden)]
+    #[error("files that are not of this plot have names like its own, and are left as they were: {}{}", paths[0].display(), if paths.len() > 1 { " and others" } else { "" })]
+    OtherFiles { paths: Vec<PathBuf> },
 }

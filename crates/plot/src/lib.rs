@@ -23,6 +23,7 @@ mod chart;
 mod draw;
 mod error;
 mod figures;
+mod files;
 mod kinds;
 mod options;
 mod slices;

@@ -2,6 +2,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use partongrid_convolve::ConfidenceLevel;
+use partongrid_format::{Header, ScaleKind};
 
 use crate::Error;
 
@@ -97,6 +98,12 @@ impl Plot {
             limit: 6,
             data: true,
         }
+    }
+
+    /// The number of scale choices in the band of a distribution, unless the user says.
+    #[doc(hidden)]
+    pub fn usual_scales(header: &Header) -> usize {
+        if header.descriptor.scales.fixed.contains(&ScaleKind::Factorisation) { 1 } else { 7 }
     }
 
     /// The title. An empty one takes no room.

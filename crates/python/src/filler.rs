@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use partongrid_format::{Header, Source};
 use partongrid_frontend::fill_warnings;
 use partongrid_interp::{parse_setup, read_setup};
 use pyo3::prelude::*;
@@ -26,6 +27,14 @@ impl Filler {
     #[staticmethod]
     fn read(path: PathBuf) -> Result<Self> {
         Ok(Self(partongrid_interp::Filler::new(&read_setup(path)?)?))
+    }
+
+    /// With the set-up of a grid that a filler made.
+    #[staticmethod]
+    fn like(grid: &Grid) -> Result<Self> {
+        let mut parts = grid.0.header().clone().into_parts();
+        parts.descriptor.fills = None;
+        Ok(Self(partongrid_interp::Filler::new(&Header::new(parts)?)?))
     }
 
     fn fill_table(&mut self, py: Python<'_>, events: &Bound<'_, PyAny>) -> Result<()> {

@@ -65,8 +65,8 @@ impl Sets {
         py: Python<'py>,
         q2: PyReadonlyArray1<f64>,
     ) -> Result<Bound<'py, PyArray1<f64>>> {
-        let alphas = self.only()?.alphas()?;
-        Ok(PyArray1::from_iter(py, q2.as_array().iter().map(|&q2| alphas.at(Q2::new(q2)))))
+        let values = q2.as_array().into_iter().map(|&q2| Ok(self.0.alphas(q2)?));
+        Ok(PyArray1::from_vec(py, values.collect::<Result<_>>()?))
     }
 }
 

@@ -1,4 +1,7 @@
-use partongrid_frontend::Failure;
+use std::path::PathBuf;
+
+use partongrid_format::Source;
+use partongrid_frontend::{Failure, Kind};
 use partongrid_plot::{AxisScale, Error, Panel, Plot};
 use pyo3::prelude::*;
 
@@ -23,11 +26,32 @@ impl Figures {
     fn pdf(&self, py: Python<'_>) -> Result<Vec<u8>> {
         detached(py, |_| self.0.pdf().map_err(failure))
     }
+
+    fn write(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        dpi: f32,
+        overwrite: bool,
+    ) -> Result<Vec<PathBuf>> {
+        detached(py, |warnings| {
+            let (paths, said) = self.0.write(&path, dpi, overwrite).map_err(failure)?;
+            warnings.add(said);
+            Ok(paths)
+        })
+    }
+
+    #[staticmethod]
+    fn usual_scales(grid: &Grid) -> usize {
+        Plot::usual_scales(grid.0.header())
+    }
 }
 
 fn failure(error: Error) -> Failure {
     match error {
         Error::Convolution(error) => error.into(),
+        Error::Exists { .. } => Failure::new(Kind::Exists, error),
+        Error::Write { .. } => Failure::new(Kind::Write, error),
         other => Failure::argument(other),
     }
 }

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Context, anyhow};
 use partongrid_format::{ChannelId, Error, Grid, WriteOptions};
 
-use crate::output::Format;
+use crate::output::Printing;
 use crate::output::columns::Part;
 use crate::search;
 
@@ -93,16 +93,16 @@ impl Limit {
     pub(crate) fn rows<'a, T>(
         &self,
         ranked: &'a [T],
-        format: Format,
+        printing: Printing,
         id: impl Fn(&T) -> ChannelId,
     ) -> Vec<(Part, &'a [T])> {
-        let limit = self.limit.unwrap_or(if format == Format::Table { 10 } else { usize::MAX });
+        let limit = self.limit.unwrap_or(if printing.is_for_reading() { 10 } else { usize::MAX });
         let (listed, others) = ranked.split_at(limit.min(ranked.len()));
         let mut rows: Vec<_> =
             listed.chunks(1).map(|own| (Part::Channel(id(&own[0])), own)).collect();
         if rows.is_empty() {
             rows.push((Part::None, others));
-        } else if format == Format::Table && !others.is_empty() {
+        } else if printing.is_for_reading() && !others.is_empty() {
             rows.push((Part::Others(others.len()), others));
         }
         rows

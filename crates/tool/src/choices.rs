@@ -14,9 +14,10 @@ use partongrid_format::{BinId, ChannelId, Source};
 use rayon::prelude::*;
 
 use crate::arguments::{from_one, id_range, ids, number, usage};
-use crate::input::{Input, is_grid};
+use crate::input::Input;
 use crate::output::columns::{self, numbered};
 use crate::output::{Cell, Column, progress};
+use crate::search;
 
 pub(crate) const PDF_HELP: &str =
     "SET or SET/MEMBER, by path, name or LHAPDF id; A,B gives each convolution its own";
@@ -49,7 +50,7 @@ enum RangeChoice {
 impl SetChoices {
     pub(crate) fn open(&self, pdf: &str) -> anyhow::Result<Sets> {
         let sets = Sets::open(pdf).map_err(|error| match pdf.split_once('=') {
-            _ if is_grid(pdf.as_ref()) => {
+            _ if search::means_grid(pdf.as_ref()) => {
                 usage(format!("{pdf} is a grid, where a PDF set is expected"))
             }
             Some((set, _)) if Sets::open(set).is_ok() => {
@@ -168,7 +169,10 @@ pub(crate) fn of_orders<'a>(analysis: &Analysis<'a>, orders: &[OrderSelector]) -
 /// Names the grid, unless the error names a file itself.
 pub(crate) fn explain(input: &Input, error: Error) -> anyhow::Error {
     match error {
-        Error::Grid(_) | Error::Set(_) => error.into(),
+        Error::Members { is_one_of_several: true, .. } => {
+            anyhow!("{error}; --vary N takes the uncertainty from the N-th set alone")
+        }
+        Error::Grid(_) | Error::Set(_) | Error::Members { .. } => error.into(),
         Error::Count { ref convolutions, .. } if convolutions.len() > 1 => {
             let names = Vec::from_iter(('A'..='Z').take(convolutions.len()).map(String::from));
             anyhow!("{}: {error}; write them as {}", input.path.display(), names.join(","))
@@ -199,36 +203,43 @@ pub(crate) struct Band {
 enum ScaleError {
     /// To the smallest and the largest
     Envelope,
-    /// Symmetric, from the sum of the squared shifts
-    Covariance,
+    /// From the sum of the squared shifts: the covariance method
+    Symmetric,
 }
 
 impl Band {
-    /// Empty if the scales are not varied. What a warning says of the band stands in them too, since a
-    /// table is passed on without its warnings.
-    pub(crate) fn columns(&self, predictions: &Predictions, index: usize) -> Vec<Column> {
+    /// Those of the prediction `own`, as the table's PDF at `index`; none if the scales are not varied.
+    /// What a warning says of the band stands in them too, since a table is passed on without its
+    /// warnings.
+    pub(crate) fn columns(
+        &self,
+        predictions: &Predictions,
+        own: usize,
+        index: usize,
+    ) -> Vec<Column> {
         let is_fixed = has_fixed_scales(predictions);
         let errors: Vec<[f64; 2]> = match self.scale_error {
             _ if self.scales == 1 => return Vec::new(),
             _ if is_fixed => vec![[f64::NAN; 2]; predictions.bins().len()],
             ScaleError::Envelope => {
-                predictions.envelope(index).iter().map(|own| [own.minus, own.plus]).collect()
+                predictions.envelope(own).iter().map(|bin| [bin.minus, bin.plus]).collect()
             }
-            ScaleError::Covariance => {
-                predictions.scale_errors(index).iter().map(|&own| [own; 2]).collect()
+            ScaleError::Symmetric => {
+                predictions.scale_errors(own).iter().map(|&error| [error; 2]).collect()
             }
         };
-        let values = predictions.nominal(index).into_iter().zip(errors);
+        let values = predictions.nominal(own).into_iter().zip(errors);
         let errors = Vec::from_iter(values.map(|(value, [minus, plus])| [value, minus, plus]));
-        let is_incomplete = predictions.warnings().iter().any(|warning| {
-            matches!(
-                warning,
-                Warning::NoScaleLogarithms { .. } | Warning::FragmentationNotVaried { .. }
-            )
+        let flaw = predictions.warnings().iter().find_map(|warning| match warning {
+            Warning::NoScaleLogarithms { .. } | Warning::FragmentationNotVaried { .. } => {
+                Some("incomplete")
+            }
+            Warning::MaybeFixedScales { .. } => Some("doubtful"),
+            _ => None,
         });
-        let note = if is_incomplete && !is_fixed { "incomplete" } else { "" };
+        let note = flaw.filter(|_| !is_fixed).unwrap_or_default();
         let mut all = Vec::from(columns::errors("scale", [note, "scale"], index, &errors));
-        let flags = errors.iter().map(|_| Cell::Flag(!(is_incomplete || is_fixed)));
+        let flags = errors.iter().map(|_| Cell::Flag(flaw.is_none() && !is_fixed));
         all.push(Column::new(numbered("scale_complete", index), flags).not_for_reading());
         all
     }

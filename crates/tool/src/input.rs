@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use partongrid_edit::Editor;
-use partongrid_format::{Batches, BinId, Error, Finding, Grid, GridReader, Header, Source, Table};
-use partongrid_frontend::{Opened, first_finding, pineappl};
+use partongrid_format::{Batches, BinId, Error, Finding, Grid, GridReader, Header, Source};
+use partongrid_frontend::{Opened, first_finding};
 
 use crate::output::{progress, telling, warn};
 use crate::search;
@@ -87,16 +87,6 @@ impl Source for Input {
             progress::show(format!("{done} entries"), done, Some(self.opened.entry_count()));
         }))
     }
-}
-
-/// Whether a path is named like a grid, or holds one.
-pub(crate) fn is_grid(path: &Path) -> bool {
-    let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
-    suffix == "pgrid"
-        || suffix == "zip"
-        || path.join(Table::Entries.file_name()).is_file()
-        || pineappl::is_named_so(path)
-        || pineappl::recognises(path)
 }
 
 pub(crate) fn warn_of(path: &Path, findings: &[Finding]) {

@@ -21,7 +21,7 @@ pub(crate) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
             grids.push(folder.to_owned());
         } else if is_plain_folder(path) {
             let before = grids.len();
-            search(path, is_grid, &mut grids, &mut HashSet::new())?;
+            search(path, is_pgrid, &mut grids, &mut HashSet::new())?;
             // A check of nothing must not pass.
             ensure!(
                 grids.len() > before,
@@ -41,7 +41,7 @@ pub(crate) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
 pub(crate) fn within(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
     let mut grids = Vec::new();
     if is_plain_folder(folder) && !is_set(folder) {
-        let is_wanted = |path: &Path| is_grid(path) || is_pineappl(path);
+        let is_wanted = |path: &Path| is_pgrid(path) || is_pineappl(path);
         search(folder, is_wanted, &mut grids, &mut HashSet::new())?;
     }
     Ok(grids)
@@ -53,7 +53,7 @@ fn is_set(folder: &Path) -> bool {
 }
 
 pub(crate) fn is_plain_folder(path: &Path) -> bool {
-    path.is_dir() && !is_grid(path)
+    path.is_dir() && !is_pgrid(path)
 }
 
 pub(crate) fn is_pineappl(path: &Path) -> bool {
@@ -76,7 +76,15 @@ fn is_named_as_grid(path: &Path) -> bool {
     has_ending(path, ".pgrid") || has_ending(path, ".pgrid.zip")
 }
 
-fn is_grid(path: &Path) -> bool {
+/// Whether an argument that could be something else stands for a grid of either format.
+pub(crate) fn means_grid(path: &Path) -> bool {
+    is_pgrid(path)
+        || has_ending(path, ".zip")
+        || pineappl::is_named_so(path)
+        || pineappl::recognises(path)
+}
+
+fn is_pgrid(path: &Path) -> bool {
     is_named_as_grid(path)
         || ["lumi.parquet", "entries.parquet"].iter().any(|table| path.join(table).exists())
 }

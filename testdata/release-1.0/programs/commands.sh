@@ -52,3 +52,12 @@ while read -r command flags; do
     grep -qE -e "$flag([^a-z-]|\$)" help.txt || { echo "$command has lost $flag" >&2; exit 1; }
   done
 done < "$here/flags.txt"
+
+# Each line is a command and columns that it prints.
+cp "$here/data.yaml" .
+while IFS=: read -r command columns; do
+  gridtool $command --format csv > found.csv
+  for column in $columns; do
+    head -1 found.csv | tr , '\n' | grep -qx "$column" || { echo "$command has lost $column" >&2; exit 1; }
+  done
+done < "$here/columns.txt"

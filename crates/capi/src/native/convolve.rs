@@ -2,7 +2,7 @@ use std::ffi::{c_char, c_void};
 
 use partongrid_convolve::{Analysis, ConfidenceLevel, OrderSelector, ScaleFactors, Selection};
 use partongrid_format::{BinId, ChannelId, Pid, Q2};
-use partongrid_frontend::{Failure, Kind, threads};
+use partongrid_frontend::{Failure, threads};
 
 use super::grid::Grid;
 use super::status::{Status, guard};
@@ -72,17 +72,7 @@ unsafe extern "C" fn partongrid_sets_alphas(
     q2: f64,
     value: *mut f64,
 ) -> Status {
-    guard(|_| {
-        if !(q2 > 0.0 && q2.is_finite()) {
-            return Err(Failure::argument(format_args!(
-                "Q² is {q2}; it must be finite and above 0"
-            )));
-        }
-        let mut found = [0.0];
-        let done = given(sets, "sets")?.0.coupling().alphas(&[Q2::new(q2)], &mut found);
-        done.map_err(|error| Failure::new(Kind::Set, error))?;
-        unsafe { write(value, "value", found) }
-    })
+    guard(|_| unsafe { write(value, "value", [given(sets, "sets")?.0.alphas(q2)?]) })
 }
 
 /// The defaults.

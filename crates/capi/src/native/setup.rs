@@ -1,5 +1,6 @@
 use std::ffi::c_char;
 
+use partongrid_format::internal::check_channel;
 use partongrid_format::{
     Bin, Channel, Convolution, ConvolutionKind, Descriptor, Header, HeaderParts, Label, Order, Pid,
     Scale, Scales, Term,
@@ -127,10 +128,9 @@ unsafe extern "C" fn partongrid_setup_add_channel(
         }
         let (pids, factors) =
             unsafe { (array(pids, pid_count, "pids")?, optional(factors, term_count, "factors")?) };
-        if pids.contains(&0) {
-            return Err(Failure::argument("no parton has the id 0; the gluon is 21"));
-        }
-        parts.channels.push(channel(pids, width, factors));
+        let channel = channel(pids, width, factors);
+        check_channel(&channel, width).map_err(Failure::argument)?;
+        parts.channels.push(channel);
         Ok(())
     })
 }

@@ -191,6 +191,12 @@ unsafe extern "C" fn pineappl_grid_write(grid: Option<&Grid>, file: *const c_cha
             warnings.add(fill_warnings(whole.header()));
             return whole.write(file, true, warnings);
         }
+        if !pineappl::is_named_so(file) {
+            warnings.add([format!(
+                "{} becomes a PineAPPL file; a name that ends in .pgrid gives a partongrid grid",
+                file.display()
+            )]);
+        }
         let grid = without_tuples(&*whole.grid()?, warnings)?;
         warnings.add(fill_warnings(grid.header()));
         pineappl::export(&grid, file, &WriteOptions::new().overwrite(true), warnings)

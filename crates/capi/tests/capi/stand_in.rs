@@ -63,6 +63,9 @@ fn madgraphs_calls_give_the_jobs_histogram_in_either_format() {
                 .for_each(|(found, &own)| assert_close(found, own, accuracy));
         }
     }
+    let said = |name: &str| desk.run(&format!("./a.out 1 LagrangeSubgrid {name}")).stderr;
+    assert_says(said("b.grid"), &["b.grid becomes a PineAPPL file"]);
+    assert!(!said("b.pineappl").contains("becomes"));
     let start = |name: &str| std::fs::read(desk.path(name)).unwrap()[..4].to_vec();
     assert_eq!([start("a.pineappl"), start("a.pineappl.lz4")], [b"Pine", &[4, 0x22, 0x4d, 0x18]]);
     let grid = Grid::read(desk.path("a.pgrid")).unwrap();

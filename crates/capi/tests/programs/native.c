@@ -61,6 +61,10 @@ static partongrid_grid *example(void) {
     OK(partongrid_setup_add_order(setup, 1, 2, 0, 0, 0));
     OK(partongrid_setup_add_order(setup, 1, 2, 0, 1, 0));
     FAILS(ARGUMENT, "between 0 and 255", partongrid_setup_add_order(setup, -1, 2, 0, 0, 0));
+    const int32_t singlet[] = {100, 21};
+    const double no_number = NAN;
+    FAILS(ARGUMENT, "100", partongrid_setup_add_channel(setup, singlet, 2, NULL, 1));
+    FAILS(ARGUMENT, "factor", partongrid_setup_add_channel(setup, quarks, 2, &no_number, 1));
     OK(partongrid_setup_add_channel(setup, quarks, 2, NULL, 1));
     OK(partongrid_setup_add_channel(setup, gluons, 2, &three, 1));
     OK(partongrid_setup_add_observable(setup, "y", NULL, edges, 3));
@@ -77,6 +81,7 @@ static partongrid_grid *example(void) {
     OK(partongrid_filler_fill_channels(filler, 1, &one, 1, &q2, 1, x, 2, weights, 2));
     OK(partongrid_filler_fill(filler, 0, 0, &outside, 1, &q2, 1, x, 2, 1));
     OK(partongrid_filler_fill(filler, 0, 0, &one, 1, &q2, 1, x, 2, NAN));
+    FAILS(ARGUMENT, "no order -1", partongrid_filler_fill(filler, (size_t)-1, 0, &one, 1, &q2, 1, x, 2, 1));
     FAILS(ARGUMENT, "no order 3", partongrid_filler_fill(filler, 3, 0, &one, 1, &q2, 1, x, 2, 1));
     FAILS(ARGUMENT, "1 momentum fractions", partongrid_filler_fill(filler, 0, 0, &one, 1, &q2, 1, x, 1, 1));
     FAILS(ARGUMENT, "`x` is a null", partongrid_filler_fill(filler, 0, 0, &one, 1, &q2, 1, NULL, 2, 1));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use partongrid_format::{ConvolutionKind, Header, Order, Term};
 
 use crate::binding::Binding;
-use crate::prepare::{Layout, Part};
+use crate::prepare::{Bounds, Layout, Part};
 use crate::scales::{NAMES, has};
 use crate::{Pid, ScaleFactors, Warning};
 
@@ -13,6 +13,8 @@ use crate::{Pid, ScaleFactors, Warning};
 pub(super) struct Usage {
     orders: Vec<bool>,
     channels: Vec<bool>,
+    /// The μ² of all convolutions.
+    scales: Bounds,
 }
 
 impl Usage {
@@ -20,12 +22,14 @@ impl Usage {
         Self {
             orders: vec![false; header.orders.len()],
             channels: vec![false; header.channels.len()],
+            scales: Bounds::EMPTY,
         }
     }
 
     pub(super) fn add(&mut self, part: &Part) {
         part.couplings.iter().for_each(|coupling| self.orders[coupling.order] = true);
         part.channels.iter().for_each(|&channel| self.channels[channel as usize] = true);
+        part.reach.iter().for_each(|&[_, scales]| self.scales.include(scales));
     }
 
     /// Channels often list the top quark, which few sets have; that alone is no news.
@@ -117,8 +121,12 @@ impl Usage {
         }
         let fixed = header.descriptor.scales.fixed.iter().copied();
         let scales: Vec<_> = fixed.filter(|&scale| varied(scale as usize)).collect();
+        let is_like_fk_table = self.scales.min == self.scales.max
+            && header.orders.iter().all(|&order| order == Order::new(0, 0));
         if !scales.is_empty() {
             warnings.push(Warning::FixedScales { scales });
+        } else if is_like_fk_table && (varied(1) || varied(2)) {
+            warnings.push(Warning::MaybeFixedScales {});
         }
         if has_fragmentation
             && choices.len() > 1

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
+use nalgebra::DMatrix;
 use partongrid_format::DataCorrelation;
 
 use super::bins::{Key, cell_key};
@@ -20,6 +21,11 @@ pub(super) struct Table<'a> {
 
 /// By pairs of rows of the main table, the lower first.
 type Matrix = HashMap<[usize; 2], f64>;
+
+/// Those above the diagonal.
+fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(move |a| (a + 1..count).map(move |b| (a, b)))
+}
 
 impl<'a> Table<'a> {
     pub(super) fn new(
@@ -127,7 +133,7 @@ impl<'a> Table<'a> {
         divisors: &[f64],
     ) -> Result<Vec<DataCorrelation>, Error> {
         let mut all = Vec::new();
-        for (a, b) in (0..rows.len()).flat_map(|a| (a + 1..rows.len()).map(move |b| (a, b))) {
+        for (a, b) in pairs(rows.len()) {
             let element = self.element(matrix, [&rows[a], &rows[b]])?;
             let coefficient =
                 if element == 0.0 { 0.0 } else { element / divisors[a] / divisors[b] };
@@ -145,6 +151,20 @@ impl<'a> Table<'a> {
             ));
         }
         Ok(all)
+    }
+
+    /// Of the [`coefficients`](Self::coefficients) between so many rows. Rounding them to two decimals
+    /// moves an eigenvalue by up to about 0.006 √count, and so may take a singular matrix below zero.
+    pub(super) fn doubt(&self, coefficients: &[DataCorrelation], count: usize) -> Option<Warning> {
+        let mut matrix =
+            DMatrix::from_diagonal_element(count, count, 1.0 + 0.01 * (count as f64).sqrt());
+        for ((a, b), own) in pairs(count).zip(coefficients) {
+            matrix[(b, a)] = own.coefficient;
+        }
+        matrix
+            .cholesky()
+            .is_none()
+            .then(|| Warning::ImpossibleMatrix { name: self.source.to_owned() })
     }
 
     fn check_source(&self, rows: &[Row]) -> Result<(), Error> {

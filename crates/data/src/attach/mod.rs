@@ -94,6 +94,8 @@ pub struct Attached {
     pub header: Header,
     /// The bins that got a value, in the order of the table.
     pub bins: Vec<BinId>,
+    /// What the table's numbers were multiplied by in each of those.
+    pub factors: Vec<f64>,
     /// What the user should be told.
     pub warnings: Vec<Warning>,
 }
@@ -229,13 +231,16 @@ impl Attach {
         let mut correlations = Vec::new();
         for (kind, source, own) in &self.further {
             let further = further::Table::new(own, table, &column.units, source);
-            match kind {
+            let matrix = match kind {
                 Further::Breakdown => {
-                    warnings.extend(further.break_down(self.breakdown_errors, &mut rows)?)
+                    warnings.extend(further.break_down(self.breakdown_errors, &mut rows)?);
+                    continue;
                 }
-                Further::Correlation => correlations.extend(further.correlations(&rows)?),
-                Further::Covariance => correlations.extend(further.covariances(&mut rows)?),
-            }
+                Further::Correlation => further.correlations(&rows)?,
+                Further::Covariance => further.covariances(&mut rows)?,
+            };
+            warnings.extend(further.doubt(&matrix, rows.len()));
+            correlations.extend(matrix);
         }
         let conversion =
             values::Subject { attach: self, header, table, column, matched: &matched, rows: &rows };
@@ -254,7 +259,7 @@ impl Attach {
         }
         let dataset = self.dataset(table, column, &conversion);
         parts.add_data(&[dataset], measurement(rows, &conversion.factors, correlations))?;
-        Ok(Attached { header: Header::new(parts)?, bins, warnings })
+        Ok(Attached { header: Header::new(parts)?, bins, factors: conversion.factors, warnings })
     }
 
     fn choose_column<'a>(&self, table: &'a DataTable) -> Result<&'a Variable<Reading>, Error> {

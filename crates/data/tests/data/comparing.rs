@@ -1,9 +1,9 @@
 use partongrid_convolve::{Analysis, Sets};
-use partongrid_data::{Attach, Compare, Comparison, Error, Errors};
+use partongrid_data::{Attach, Compare, Comparison, Error, Errors, Warning};
 use partongrid_format::Header;
 use partongrid_testkit::{assert_close, assert_says, small};
 
-use crate::{attach, parts, read, yaml};
+use crate::{MASS, attach, parts, read, yaml};
 
 const TWO: (&str, &str) = ("name: M", "low: 0, high: 2; low: 2, high: 6");
 const NUMBERS: [(&str, &str); 2] =
@@ -134,4 +134,21 @@ fn further_tables_are_converted_from_their_own_units() {
     assert_close(with(Attach::new(), "%").unwrap(), 0.9, 1e-14);
     assert_says(with(Attach::new().errors(Errors::Absolute), "").unwrap_err(), &["per cent"]);
     assert_close(with(Attach::new().breakdown_errors(Errors::Percent), "").unwrap(), 0.9, 1e-14);
+}
+
+#[test]
+fn a_matrix_that_no_errors_can_have_draws_a_warning() {
+    let rows = |numbers: [u8; 6]| numbers.map(|own| format!("value: {own}")).join(";");
+    let (i, j) = (rows([1, 1, 1, 2, 2, 3]), rows([1, 2, 3, 2, 3, 3]));
+    let cells = ["value: 9, errors: [{label: a, symerror: 1}]"; 3].join(";");
+    let table = read(yaml(&[MASS], &[("name: DSIG/DM, units: pb/GeV", &cells)])).unwrap();
+    // With r everywhere off the diagonal, the least eigenvalue is 1 + 2r.
+    for (r, is_possible) in [(0.9, true), (-0.5, true), (-0.504, true), (-0.52, false)] {
+        let cells = [1.0, r, r, 1.0, r, 1.0].map(|own| format!("value: {own}")).join(";");
+        let matrix = read(yaml(&[("name: i", &i), ("name: j", &j)], &[("name: ''", &cells)]));
+        let attach = Attach::new().correlation("a", matrix.unwrap());
+        let warnings = attach.apply(&Header::new(parts()).unwrap(), &table).unwrap().warnings;
+        let is_said = warnings.iter().any(|own| matches!(own, Warning::ImpossibleMatrix { .. }));
+        assert_eq!(is_said, !is_possible, "{r}");
+    }
 }

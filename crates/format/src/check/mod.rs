@@ -8,7 +8,9 @@ use std::collections::{HashMap, HashSet};
 
 use crate::container::check_file_name;
 use crate::table::metadata::DESCRIPTOR_KEY;
-use crate::{Bin, HeaderParts, Order, ReferenceResult, Report, Rule, Table, Term, limits, table};
+use crate::{
+    Bin, Channel, HeaderParts, Order, ReferenceResult, Report, Rule, Table, Term, limits, table,
+};
 
 /// The gluon as some programs number it, antibosons and the evolution basis: all would silently
 /// give zero.
@@ -94,6 +96,15 @@ fn channels(parts: &HeaderParts, report: &mut Report) {
     let all = || parts.channels.iter().flat_map(|channel| &channel.terms);
     report.within(Table::Lumi, "rows", all().count(), limits::TERMS);
     terms(all(), parts.descriptor.convolutions.len(), report);
+}
+
+/// Fails for a channel that no grid with so many convolutions may have.
+pub fn check_channel(channel: &Channel, convolutions: usize) -> Result<(), String> {
+    let mut report = Report::default();
+    terms(channel.terms.iter(), convolutions, &mut report);
+    report.findings().first().map_or(Ok(()), |finding| {
+        Err(format!("term {}: {}", finding.row.unwrap_or(0), finding.message))
+    })
 }
 
 pub(crate) fn terms<'a>(

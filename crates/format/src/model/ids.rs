@@ -45,6 +45,8 @@ pub fn check_id(what: &str, id: usize, count: usize) -> Result<(), String> {
     if id < count {
         return Ok(());
     }
+    // An id that came from C or Fortran may have been negative.
+    let id = id.cast_signed();
     Err(format!("there is no {what} {id}: the grid has {count}, numbered from 0"))
 }
 

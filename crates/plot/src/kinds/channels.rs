@@ -1,6 +1,5 @@
 use partongrid_convolve::{Analysis, Sets};
 
-use super::figures_of;
 use crate::chart::{Frame, Pen, Sample, Series};
 use crate::text::Text;
 use crate::{Error, Figures, Plot};
@@ -48,6 +47,6 @@ impl Plot {
             chart.heading.subtitle =
                 if slice.is_empty() { set } else { slice.then(",  ").join(set) };
         })?;
-        Ok(figures_of(drawings, breakdown.total().warnings()))
+        Ok(self.figures_of(drawings, breakdown.total().warnings()))
     }
 }

@@ -10,7 +10,7 @@ use partongrid_format::{BinId, Header};
 use crate::chart::{Chart, Frame, Heading};
 use crate::slices::slices;
 use crate::text::Text;
-use crate::{Error, Figures, Plot, draw};
+use crate::{Error, Figures, Plot, Warning, draw, tex};
 
 impl Plot {
     /// Without the folders of a set that was given by its path.
@@ -18,6 +18,27 @@ impl Plot {
         let names = sets.members().map(|member| member.name().trim_end_matches("/0"));
         let name = || Text::plain(names.collect::<Vec<_>>().join(", "));
         self.labels.get(index).map_or_else(name, |label| Text::rich(label))
+    }
+
+    /// None yet, but with the warnings about the user's own texts.
+    fn figures(&self) -> Figures {
+        let mut figures = Figures::default();
+        let texts = [&self.title, &self.x_label, &self.y_label].into_iter().flatten();
+        for text in texts.chain(&self.labels).filter(|text| tex::parse(text).is_none()) {
+            figures.warn(Warning::UnknownTex { text: text.clone() });
+        }
+        figures
+    }
+
+    fn figures_of(
+        &self,
+        drawings: Vec<String>,
+        warnings: &[partongrid_convolve::Warning],
+    ) -> Figures {
+        let mut figures = self.figures();
+        figures.drawings = drawings;
+        figures.pass_on(warnings);
+        figures
     }
 
     fn heading(&self, header: &Header, subtitle: Text) -> Heading {
@@ -52,11 +73,4 @@ impl Plot {
         };
         Ok(slices(header, bins, self)?.into_iter().map(draw).collect())
     }
-}
-
-fn figures_of(drawings: Vec<String>, warnings: &[partongrid_convolve::Warning]) -> Figures {
-    let mut figures = Figures::default();
-    figures.drawings = drawings;
-    figures.pass_on(warnings);
-    figures
 }

@@ -1,7 +1,6 @@
 use partongrid_convolve::{Analysis, SensitivityMap, Sets};
 use partongrid_format::ConvolutionKind;
 
-use super::figures_of;
 use crate::text::Text;
 use crate::{Error, Figures, Plot, draw};
 
@@ -25,6 +24,6 @@ impl Plot {
             };
             draw::map(map, &self.heading(analysis.header(), subtitle), axes.map(Text::rich))
         };
-        Ok(figures_of(sensitivity.maps.iter().map(draw).collect(), &sensitivity.warnings))
+        Ok(self.figures_of(sensitivity.maps.iter().map(draw).collect(), &sensitivity.warnings))
     }
 }

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from partongrid import _core
-from partongrid._errors import ArgumentError
+from partongrid._errors import ArgumentError, collecting
 from partongrid._grid import Grid
 from partongrid._table import Table
 from partongrid._types import ArrowTable, Path, floats
@@ -119,3 +119,13 @@ class Filler:
     def finish(self) -> Grid:
         """Return the grid of the fills so far. The filler can go on."""
         return Grid(self._inner.finish())
+
+    def __getstate__(self) -> Grid:
+        """Only the set-up is pickled, so that no fill can be counted by each of many workers."""
+        if any(self.fills.values()):
+            raise TypeError("only an empty Filler is pickled; send its finish(), and merge those")
+        with collecting([]):
+            return self.finish()
+
+    def __setstate__(self, empty: Grid) -> None:
+        self._inner = _core.Filler.like(empty._inner)

@@ -179,6 +179,6 @@ class Questions(Contents):
             "cl": cl,
         }
         if scales is None:
-            scales = 1 if "factorisation" in self.descriptor["scales"].get("fixed", ()) else 7
+            scales = _core.Figures.usual_scales(self._inner)
         resolved = Resolved(choices, scales if kind == "distribution" else 1)
         return Figures(_core.plot(self._inner, [as_sets(own) for own in sets], settings, resolved))

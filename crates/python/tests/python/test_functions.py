@@ -111,3 +111,9 @@ def test_other_threads_run_while_the_library_works(tmp_path):
     (tmp_path / "events").write_text("y,q2,x1,x2,channel_id,weight\n0.5,200,0.1,0.1,0,1\n")
     reader.join()
     assert filler.fills["interpolated"] == 1
+
+
+@pytest.mark.parametrize("q2", [0.0, -1.0, np.nan, np.inf])
+def test_alphas_needs_a_scale(q2):
+    with pytest.raises(partongrid.ArgumentError, match="finite and above 0"):
+        partongrid.Sets(PROTON).alphas([100.0, q2])

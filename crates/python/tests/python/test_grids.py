@@ -225,6 +225,15 @@ def test_pickles(nlo):
     assert type(again(partongrid.GridNotFoundError("x"))) is partongrid.GridNotFoundError
 
 
+def test_only_an_empty_filler_is_pickled():
+    filler = partongrid.Filler(**SETUP)
+    sent = pickle.loads(pickle.dumps(filler))
+    sent.fill(**events(1))
+    assert sent.finish().diff(filled(1), tolerance=0) == []
+    with pytest.raises(TypeError, match="empty Filler"):
+        pickle.dumps(sent)
+
+
 def test_a_notebook_shows_text_as_text(worked):
     grid = worked.edit().set_key("description", "<script>&\x1b").finish()
     assert "<code>&lt;script&gt;&amp;" in grid._repr_html_()

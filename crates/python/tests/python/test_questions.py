@@ -62,7 +62,7 @@ def test_uncertainties(nlo):
     found = nlo.uncertainties(REPLICAS, covariance=True)
     close(found.covariance, np.cov(found.member_values[1:].T), 1e-10)
     close(found.correlation, np.corrcoef(found.member_values[1:].T), 1e-10)
-    symmetric = columns("convolve", NLO, PROTON, "--scales=9", "--scale-error=covariance")
+    symmetric = columns("convolve", NLO, PROTON, "--scales=9", "--scale-error=symmetric")
     same(nlo.scale_band(PROTON, scales=9).symmetric, symmetric["scale_plus"])
 
 
@@ -71,7 +71,7 @@ def test_breakdowns_and_pulls(nlo):
     same(orders.values, expected["value"])
     assert orders.parts == expected["order"][: len(orders.parts)]
     channels, expected = nlo.by_channel(PROTON), columns("channels", NLO, PROTON, "--matrix", "-a")
-    same(channels.values[2], expected["bin_2"])
+    same(channels.values[2], expected["bin2"])
     pulls, expected = (
         nlo.pulls(PROTON, REPLICAS, bins=2),
         columns("pull", NLO, PROTON, REPLICAS, "-b2"),

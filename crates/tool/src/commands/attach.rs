@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -9,13 +10,13 @@ use partongrid_format::{BinId, Header, Source};
 use super::info::tables;
 use crate::arguments::{Destination, finite, id_range, ids};
 use crate::input::Input;
-use crate::output::{Format, warn};
+use crate::output::{Cell, Column, Format, warn};
 
 /// Put a HEPData table into a grid
 ///
 /// Rows are matched with bins by their edges, and converted to what the grid predicts. What the
 /// table leaves open is never guessed: the error names the option that settles it. Prints the data
-/// as they are stored.
+/// as they are stored, and what the table's numbers were multiplied by.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gridtool attach dy.pgrid Table_1.yaml --column BORN --doi 10.17182/hepdata.61422.v1/t1 -o out.pgrid
@@ -128,7 +129,7 @@ impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         self.output.check()?;
         let input = Input::open(&self.grid)?;
-        let Attached { header, bins, warnings, .. } =
+        let Attached { header, bins, factors, warnings, .. } =
             self.attach(input.header()).map_err(|error| match error {
                 Error::Table { choice: Some(choice), .. } => anyhow!("{error}; {}", remedy(choice)),
                 other => other.into(),
@@ -138,7 +139,11 @@ impl Args {
         if header.descriptor.datasets.last().is_some_and(|dataset| dataset.doi.is_none()) {
             warn("the table's DOI is not on record; --doi gives it");
         }
-        tables::data(&header, |bin| bins.contains(&bin)).print(self.format)
+        let factors = BTreeMap::from_iter(bins.into_iter().zip(factors));
+        let mut table = tables::data(&header, |bin| factors.contains_key(&bin));
+        let cells = factors.into_values().map(Cell::Edge);
+        table.0.push(Column::new("factor", cells).heading(["", "factor"]));
+        table.print(self.format)
     }
 
     fn attach(&self, header: &Header) -> Result<Attached, Error> {

@@ -6,7 +6,7 @@ use partongrid_format::{ChannelId, Header, Source};
 use crate::arguments::Limit;
 use crate::choices::{Choices, PDF_HELP, explain};
 use crate::output::columns::{self, Part, numbered};
-use crate::output::{Cell, Column, Format, Table, warn};
+use crate::output::{Cell, Column, Printing, Table, warn};
 
 /// Split each bin into its partonic channels
 ///
@@ -28,15 +28,15 @@ pub(crate) struct Args {
     /// Give a row for each channel, by id, and a column for each bin
     #[arg(long, conflicts_with = "limit")]
     matrix: bool,
-    /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     choices: Choices,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        self.printing.check()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let analysis = self.choices.analysis(&input, 1)?;
         let channels = analysis.channels(&sets.iter().map(Sets::inputs).collect::<Vec<_>>());
@@ -49,7 +49,7 @@ impl Args {
             true => self.matrix(input.header(), &channels, &unit),
             false => self.ranked(input.header(), &channels, [&name, &unit]),
         };
-        Table(table).print(self.format)
+        self.printing.print(&Table(table))
     }
 
     fn pdf(&self, index: usize) -> &str {
@@ -67,7 +67,7 @@ impl Args {
         let mut rows: Vec<(usize, Part, Vec<usize>)> = Vec::new();
         for bin in 0..ids.len() {
             let ranking = channels.ranking(bin);
-            let listed = self.limit.rows(&ranking, self.format, |&part| channels.parts()[part]);
+            let listed = self.limit.rows(&ranking, self.printing, |&part| channels.parts()[part]);
             rows.extend(listed.into_iter().map(|(part, sum)| (bin, part, sum.to_vec())));
         }
         let bins: Vec<_> = rows.iter().map(|row| ids[row.0]).collect();
@@ -121,9 +121,7 @@ impl Args {
                     &format!("bin {id}"),
                     if self.absolute { unit } else { "[%]" },
                 ];
-                table.push(
-                    Column::new(numbered(&format!("bin_{id}"), index), cells).heading(heading),
-                );
+                table.push(Column::new(columns::of_bin(*id, index), cells).heading(heading));
             }
         }
         table

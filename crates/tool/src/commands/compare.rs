@@ -6,7 +6,7 @@ use partongrid_format::Source;
 
 use crate::choices::{Choices, PDF_HELP, band_points, explain};
 use crate::output::columns::{self, numbered};
-use crate::output::{Cell, Column, Format, Table, print, printable, warn};
+use crate::output::{Cell, Column, Printing, Table, warn};
 
 /// Compare the data in a grid with its prediction
 ///
@@ -33,15 +33,15 @@ pub(crate) struct Args {
     /// Add the covariance of N scale choices
     #[arg(long, value_name = "N", default_value = "1", value_parser = band_points())]
     scales: usize,
-    /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     choices: Choices,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        self.printing.check()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let analysis = self.choices.analysis(&input, self.scales)?;
         let compare = Compare::new()
@@ -76,8 +76,8 @@ impl Args {
         table.extend(
             all.iter().enumerate().flat_map(|(index, own)| self.columns(index, own, &unit)),
         );
-        Table(table).print(self.format)?;
-        if self.format == Format::Table { print(&self.footer(&all)) } else { Ok(()) }
+        self.printing.print(&Table(table))?;
+        self.footer(&all).iter().try_for_each(|line| self.printing.remark(line))
     }
 
     fn columns(&self, index: usize, own: &Comparison, unit: &str) -> [Column; 6] {
@@ -96,7 +96,7 @@ impl Args {
         ]
     }
 
-    fn footer(&self, all: &[Comparison]) -> String {
+    fn footer(&self, all: &[Comparison]) -> Vec<String> {
         let mut lines = vec![String::new()];
         for (treatment, name) in [
             (Treatment::Uncorrelated, "uncorrelated"),
@@ -120,6 +120,6 @@ impl Args {
                 chi2 / *points as f64
             ));
         }
-        lines.iter().map(|line| printable(line) + "\n").collect()
+        lines
     }
 }

@@ -7,7 +7,7 @@ use super::many;
 use crate::choices::{Band, Choices, PDF_HELP, explain};
 use crate::input::Input;
 use crate::output::columns::{self, numbered};
-use crate::output::{Cell, Column, Format, Table};
+use crate::output::{Cell, Column, Printing, Table};
 
 /// Predict each bin of a grid from PDF sets
 ///
@@ -27,19 +27,19 @@ pub(crate) struct Args {
     /// Give a row for each scale choice, and no band
     #[arg(long, requires = "scales", conflicts_with = "scale_error")]
     each_scale: bool,
-    /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     band: Band,
     #[command(flatten)]
     choices: Choices,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        self.printing.check()?;
         let named = many::Named::new(&self.grid, &self.pdfs)?;
-        named.tabulate(&self.choices, self.format, Ok, |input, sets| self.table(input, sets))
+        named.tabulate(&self.choices, self.printing, Ok, |input, sets| self.table(input, sets))
     }
 
     fn table(&self, input: &Input, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
@@ -85,7 +85,7 @@ impl Args {
             columns.push(Column::only_for_reading(changes).heading(["", "change", "[%]"]));
         }
         if !self.each_scale {
-            columns.extend(self.band.columns(predictions, index));
+            columns.extend(self.band.columns(predictions, index, index));
         }
         columns
     }

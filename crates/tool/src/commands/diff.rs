@@ -9,7 +9,7 @@ use partongrid_format::Source;
 use crate::arguments::{finite, not_negative};
 use crate::choices::{Choices, PDF_HELP, band_points, explain, of_orders};
 use crate::input::Input;
-use crate::output::{Cell, Column, Format, Table, columns, print, warn};
+use crate::output::{Cell, Column, Printing, Table, columns, warn};
 
 /// The table for reading lists this many differences of each aspect, and this much of each text.
 const LISTED: usize = 20;
@@ -56,15 +56,15 @@ pub(crate) struct Args {
     /// Take these orders of B, in place of those of --orders
     #[arg(long, value_name = "ORDERS", value_delimiter = ',')]
     second_orders: Vec<OrderSelector>,
-    /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     choices: Choices,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        self.printing.check()?;
         let diff = Diff::new().tolerance(self.tolerance, self.absolute_tolerance)?;
         let diff = diff.scale_second(self.scale_second)?.ignore(self.ignore.iter().copied());
         let (first, second) =
@@ -82,9 +82,9 @@ impl Args {
 
     fn structure(&self, diff: &Diff, [first, second]: [Input; 2]) -> anyhow::Result<()> {
         let all = diff.structure(&first.into_grid()?, &second.into_grid()?);
-        let is_for_reading = self.format == Format::Table;
+        let is_for_reading = self.printing.is_for_reading();
         if all.is_empty() && is_for_reading {
-            return print("the grids agree\n");
+            return self.printing.remark("the grids agree");
         }
         let most = if is_for_reading { LISTED } else { usize::MAX };
         let listed: Vec<_> = all
@@ -107,7 +107,7 @@ impl Args {
             column("first", &|own| text(&own.first)).heading(["A"]),
             column("second", &|own| text(&own.second)).heading(["B"]),
         ]);
-        table.print(self.format)?;
+        self.printing.print(&table)?;
         let places =
             if all.len() == 1 { "one place".to_owned() } else { format!("{} places", all.len()) };
         let hint = if listed.len() < all.len() { "; --format csv lists them all" } else { "" };
@@ -156,12 +156,12 @@ impl Args {
         }
         let [_, unit] = columns::heading(Some(&first.options().value_label(header)), "");
         table.extend([
-            column("value", |row| Cell::Value(row.values[0])).heading(["", "A", &unit]),
-            column("value_2", |row| Cell::Value(row.values[1])).heading(["", "B", &unit]),
+            column("first", |row| Cell::Value(row.values[0])).heading(["", "A", &unit]),
+            column("second", |row| Cell::Value(row.values[1])).heading(["", "B", &unit]),
             column("relative", |row| Cell::Rough(row.relative())).heading(["", "relative"]),
             column("agree", |row| Cell::Flag(row.agree)).heading(["", "agree"]),
         ]);
-        Table(table).print(self.format)?;
+        self.printing.print(&Table(table))?;
 
         let unequal = rows.iter().filter(|row| !row.agree);
         let worst = unequal.clone().map(|row| row.relative().abs()).fold(0.0, f64::max);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 
 use crate::arguments::{Destination, explain_write};
-use crate::input::{is_grid, warn_of};
+use crate::input::warn_of;
 use crate::output::{progress, tell, telling};
 use crate::search;
 
@@ -34,7 +34,7 @@ impl Args {
         files.retain(|path| search::is_pineappl(path));
         ensure!(!files.is_empty(), "{} holds no *.lz4, and no *.pineappl", self.input.display());
         ensure!(
-            !is_grid(&self.output.path),
+            !search::means_grid(&self.output.path),
             "{} is a folder of grids, so {} must name a folder and not a grid",
             self.input.display(),
             self.output.path.display()

@@ -8,8 +8,9 @@ use partongrid_format::Source;
 
 use crate::arguments::usage;
 use crate::choices::Choices;
-use crate::input::{Input, is_grid};
-use crate::output::{Cell, Column, Format, Table, print, printable, tell, warn};
+use crate::input::Input;
+use crate::output::columns::numbered;
+use crate::output::{Cell, Column, Printing, Table, tell, warn};
 use crate::search;
 
 pub(super) const GRID_HELP: &str = "The grid, or several, or folders of them";
@@ -32,7 +33,7 @@ impl<'a> Named<'a> {
         while let [word, others @ ..] = pdfs {
             let path = Path::new(word);
             // A set's folder may not be searchable, and that is for the set to tell.
-            let own = if is_grid(path) {
+            let own = if search::means_grid(path) {
                 vec![path.into()]
             } else {
                 search::within(path).unwrap_or_default()
@@ -54,7 +55,7 @@ impl<'a> Named<'a> {
     pub(super) fn tabulate(
         &self,
         choices: &Choices,
-        format: Format,
+        printing: Printing,
         adjust: impl FnOnce(Vec<Sets>) -> anyhow::Result<Vec<Sets>>,
         table: impl Fn(&Input, &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)>,
     ) -> anyhow::Result<()> {
@@ -62,7 +63,7 @@ impl<'a> Named<'a> {
             let (input, sets) = choices.open(&self.grids[0], self.pdfs)?;
             let (table, warnings) = table(&input, &adjust(sets)?)?;
             warnings.iter().for_each(warn);
-            return table.print(format);
+            return printing.print(&table);
         }
         let (sets, mut tables) = (adjust(choices.open_sets(self.pdfs)?)?, Vec::new());
         for path in &self.grids {
@@ -76,6 +77,10 @@ impl<'a> Named<'a> {
                     let cells = table.rows().map(|_| unit.clone().map_or(Cell::Empty, Cell::Text));
                     table.0.push(Column::new("unit", cells).not_for_reading());
                 }
+                for (index, own) in sets.iter().enumerate() {
+                    let cells = table.rows().map(|_| Cell::Text(own.name().to_owned()));
+                    table.0.push(Column::new(numbered("pdf", index), cells).not_for_reading());
+                }
                 Ok(table)
             });
             match own {
@@ -84,13 +89,16 @@ impl<'a> Named<'a> {
             }
         }
         let (failed, all) = (self.grids.len() - tables.len(), self.grids.len());
-        if format == Format::Table {
-            let text = |(name, table): &(String, Table)| {
-                format!("{}\n{}", printable(name), table.aligned())
-            };
-            print(&Vec::from_iter(tables.iter().map(text)).join("\n"))?;
+        if printing.is_for_reading() {
+            for (index, (name, table)) in tables.iter().enumerate() {
+                if index > 0 {
+                    printing.remark("")?;
+                }
+                printing.remark(name)?;
+                printing.print(table)?;
+            }
         } else if !tables.is_empty() {
-            Table::stack("grid", tables).print(format)?;
+            printing.print(&Table::stack("grid", tables))?;
         }
         ensure!(failed == 0, "there is no result for {failed} of the {all} grids");
         Ok(())

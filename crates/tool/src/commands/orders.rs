@@ -5,7 +5,7 @@ use partongrid_format::{Order, Source};
 
 use crate::choices::{Choices, PDF_HELP, explain, of_orders};
 use crate::output::columns::{self, numbered};
-use crate::output::{Cell, Column, Format, Table, warn};
+use crate::output::{Cell, Column, Printing, Table, warn};
 
 /// Split each bin into its perturbative orders
 ///
@@ -34,15 +34,15 @@ pub(crate) struct Args {
         default_value = "lo"
     )]
     relative_to: Vec<OrderSelector>,
-    /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     choices: Choices,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        self.printing.check()?;
         anyhow::ensure!(
             !self.choices.asymmetry,
             "an asymmetry is no sum of orders; convolve it with --orders instead"
@@ -55,10 +55,10 @@ impl Args {
         let base = base.map_err(|error| explain(&input, error))?;
         orders.total().warnings().iter().for_each(warn);
 
-        let rows_per_bin = if self.format == Format::Table { 1 } else { orders.parts().len() };
+        let rows_per_bin = if self.printing.is_for_reading() { 1 } else { orders.parts().len() };
         let bins: Vec<_> = base.bins().iter().flat_map(|&bin| vec![bin; rows_per_bin]).collect();
         let mut table = columns::bins(input.header(), &bins);
-        if self.format == Format::Table {
+        if self.printing.is_for_reading() {
             let heading =
                 columns::heading(Some(&analysis.options().value_label(input.header())), "value");
             table.extend(
@@ -68,7 +68,7 @@ impl Args {
         } else {
             table.extend(one_below_another(&orders, &base, sets.len()));
         }
-        Table(table).print(self.format)
+        self.printing.print(&Table(table))
     }
 
     fn side_by_side(

@@ -1,9 +1,8 @@
-use std::fs;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, anyhow, bail};
-use partongrid_format::{ScaleKind, Source};
+use anyhow::anyhow;
+use partongrid_format::Source;
 use partongrid_plot::{AxisScale, Error, Figures, Panel, Plot};
 
 use crate::arguments::{from_one, usage};
@@ -107,13 +106,8 @@ fn panels(text: &str) -> Result<Panels, Error> {
     text.split(',').filter(|_| text != "none").map(str::parse).collect::<Result<_, _>>().map(Panels)
 }
 
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-fn picture(text: &str) -> Result<PathBuf, &'static str> {
-    let is_known = ["svg", "png", "pdf"].contains(&extension(text.as_ref()).as_str());
-    is_known.then(|| text.into()).ok_or("the name must end in .svg, .png or .pdf")
+fn picture(text: &str) -> Result<PathBuf, Error> {
+    Figures::check_name(text.as_ref()).map(|()| text.into())
 }
 
 impl Args {
@@ -125,9 +119,8 @@ impl Args {
         self.check_kind()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let (input, sets) = (input.with_results(self.results)?, self.errors.apply(sets)?);
-        let fixed = &input.header().descriptor.scales.fixed;
-        let has_band = has_panels && !fixed.contains(&ScaleKind::Factorisation);
-        let points = self.scales.unwrap_or(if has_band { 7 } else { 1 });
+        let usual = if has_panels { Plot::usual_scales(input.header()) } else { 1 };
+        let points = self.scales.unwrap_or(usual);
         let (plot, analysis) = (self.plot(), self.choices.analysis(&input, points)?);
         let figures = match self.kind {
             Kind::Distribution => plot.distribution(&analysis, &sets),
@@ -140,7 +133,14 @@ impl Args {
         })?;
         figures.warnings().iter().for_each(warn);
 
-        let names = self.write(&figures)?.into_iter().map(|path| path.display().to_string());
+        let path = self.output.unwrap_or_else(|| (search::stem(&self.grid) + ".pdf").into());
+        let written = figures.write(&path, self.dpi.into(), self.force);
+        let (paths, warnings) = written.map_err(|error| match error {
+            Error::Exists { .. } => anyhow!("{error}; pass --force to replace it"),
+            other => other.into(),
+        })?;
+        warnings.iter().for_each(warn);
+        let names = paths.into_iter().map(|path| path.display().to_string());
         match self.format {
             Format::Table => print(&names.map(|name| printable(&name) + "\n").collect::<String>()),
             format => Table(vec![Column::new("file", names.map(Cell::Text))]).print(format),
@@ -189,30 +189,5 @@ impl Args {
             plot = plot.panels(panels.iter().copied());
         }
         self.along.into_iter().fold(plot, |plot, number| plot.along(number.get() - 1))
-    }
-
-    fn write(&self, figures: &Figures) -> anyhow::Result<Vec<PathBuf>> {
-        let path =
-            self.output.clone().unwrap_or_else(|| (search::stem(&self.grid) + ".pdf").into());
-        let kind = extension(&path);
-        let count = if kind == "pdf" { 1 } else { figures.count() };
-        let name = |number: usize| {
-            let mut name = path.file_stem().unwrap_or_default().to_owned();
-            name.push(format!("-{number:0digits$}.{kind}", digits = count.to_string().len()));
-            if count == 1 { path.clone() } else { path.with_file_name(name) }
-        };
-        let paths: Vec<PathBuf> = (1..=count).map(name).collect();
-        if let Some(taken) = paths.iter().find(|path| !self.force && path.exists()) {
-            bail!("{} already exists; pass --force to replace it", taken.display());
-        }
-        for (index, path) in paths.iter().enumerate() {
-            let bytes = match kind.as_str() {
-                "svg" => figures.svg(index).into(),
-                "png" => figures.png(index, self.dpi.into())?,
-                _ => figures.pdf()?,
-            };
-            fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))?;
-        }
-        Ok(paths)
     }
 }

@@ -5,7 +5,7 @@ use partongrid_format::Source;
 
 use crate::arguments::Limit;
 use crate::choices::{Choices, Errors, PDF_HELP, explain};
-use crate::output::{Cell, Column, Format, Table, columns, warn};
+use crate::output::{Cell, Column, Printing, Table, columns, warn};
 
 /// Measure how far apart two sets are, and in which channels
 ///
@@ -22,17 +22,17 @@ pub(crate) struct Args {
     pdfs: Vec<String>,
     #[command(flatten)]
     limit: Limit,
-    /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     errors: Errors,
     #[command(flatten)]
     choices: Choices,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        self.printing.check()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let sets = self.errors.apply(sets)?;
         let pulls =
@@ -41,7 +41,7 @@ impl Args {
         pulls.warnings.iter().for_each(warn);
 
         let rows = pulls.bins.iter().flat_map(|pull| {
-            let listed = self.limit.rows(&pull.channels, self.format, |&(id, _)| id);
+            let listed = self.limit.rows(&pull.channels, self.printing, |&(id, _)| id);
             listed
                 .into_iter()
                 .map(move |(part, sum)| (pull, part, sum.iter().map(|(_, pull)| pull).sum()))
@@ -58,8 +58,8 @@ impl Args {
             .iter()
             .map(|(pull, ..)| Cell::Change { value: pull.values[1], from: pull.values[0] });
         table.extend([
-            column("value", |pull| Cell::Value(pull.values[0])).not_for_reading(),
-            column("value_2", |pull| Cell::Value(pull.values[1])).not_for_reading(),
+            column("first", |pull| Cell::Value(pull.values[0])).not_for_reading(),
+            column("second", |pull| Cell::Value(pull.values[1])).not_for_reading(),
             column("error", |pull| Cell::Value(pull.error)).not_for_reading(),
             Column::only_for_reading(changes).heading(["", "change", "[%]"]).once_for(&bins),
             column("pull", |pull| Cell::Ratio(pull.pull))
@@ -74,6 +74,6 @@ impl Args {
             let cells = rows.iter().map(|row| Cell::Ratio(row.2));
             table.push(Column::new("channel_pull", cells).heading(["", "its pull", unit]));
         }
-        Table(table).print(self.format)
+        self.printing.print(&Table(table))
     }
 }

@@ -8,17 +8,20 @@ use super::many;
 use crate::arguments::usage;
 use crate::choices::{Band, Choices, Errors, PDF_HELP, explain, has_fixed_scales};
 use crate::input::Input;
-use crate::output::{Cell, Column, Format, Table, columns};
+use crate::output::columns::{self, numbered};
+use crate::output::{Cell, Column, Printing, Table};
 
 /// Work out the PDF uncertainty of each bin
 ///
 /// Every member is convolved with its own αs, and combined as the set's ErrorType says. Different
-/// sets in A,B are varied in turn, and their errors added in quadrature.
+/// sets in A,B are varied in turn, and their errors added in quadrature. Further SET arguments stand
+/// side by side.
 #[derive(clap::Args)]
-#[command(override_usage = "gridtool uncert [OPTIONS] <GRID>... <SET>")]
+#[command(override_usage = "gridtool uncert [OPTIONS] <GRID>... <SET>...")]
 #[command(after_help = "Examples:
   gridtool uncert dy.pgrid NNPDF40_nnlo_as_01180 --scales 7
-  gridtool uncert grids CT18NNLO --cl 90
+  gridtool uncert grids CT18NNLO MSHT20nnlo_as118 --cl 90
+  gridtool uncert dy.pgrid CT18NNLO --format latex --digits 4 --decimals 1
   gridtool uncert dy.pgrid CT18NNLO --covariance --format csv")]
 #[command(group(ArgGroup::new("instead").args(["members", "covariance", "correlation"])))]
 pub(crate) struct Args {
@@ -35,19 +38,19 @@ pub(crate) struct Args {
     /// Give the same as correlation coefficients
     #[arg(long, conflicts_with = "scale_error")]
     correlation: bool,
-    /// How to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
     #[command(flatten)]
     errors: Errors,
     #[command(flatten)]
     band: Band,
     #[command(flatten)]
     choices: Choices,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
+        self.printing.check()?;
         let is_mixed = (self.covariance || self.correlation)
             && self.band.scales > 1
             && self.errors.cl.is_some();
@@ -57,77 +60,90 @@ impl Args {
             ));
         }
         let named = many::Named::new(&self.grid, &self.pdfs)?;
-        if let [first, second, ..] = named.pdfs {
-            return Err(usage(format!(
-                "one set must follow the grids, but {second} follows {first}; run uncert for each, or compare them with `pull`"
-            )));
+        if self.members && named.pdfs.len() > 1 {
+            return Err(usage("--members lists those of one SET; run it for each"));
         }
         let adjust = |sets| self.errors.apply(sets);
-        named
-            .tabulate(&self.choices, self.format, adjust, |input, sets| self.table(input, &sets[0]))
+        named.tabulate(&self.choices, self.printing, adjust, |input, sets| self.table(input, sets))
     }
 
-    fn table(&self, input: &Input, sets: &Sets) -> anyhow::Result<(Table, Vec<Warning>)> {
+    fn table(&self, input: &Input, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
         let analysis = self.choices.analysis(input, self.band.scales)?;
-        let found = analysis.uncertainties(sets, self.errors.level());
-        let found = found.map_err(|error| explain(input, error))?;
+        let all = sets.iter().map(|sets| analysis.uncertainties(sets, self.errors.level()));
+        let all = all.collect::<Result<Vec<_>, _>>().map_err(|error| explain(input, error))?;
 
-        let heading =
+        let [name, unit] =
             columns::heading(Some(&analysis.options().value_label(input.header())), "value");
-        let rows_per_bin = if self.members { found.members().len() } else { 1 };
-        let bins: Vec<_> = found.bins().iter().flat_map(|&bin| vec![bin; rows_per_bin]).collect();
-        let mut table = columns::bins(input.header(), &bins);
-        if self.members {
-            table.extend(members(&found, &heading));
-        } else if self.covariance || self.correlation {
-            anyhow::ensure!(
-                self.band.scales == 1 || !has_fixed_scales(found.prediction()),
-                "{}: its scales are built into the weights, so they have no covariance",
-                input.path.display()
-            );
-            table.extend(self.matrix(&found).map_err(|error| explain(input, error))?);
-        } else {
-            table.extend(self.summary(&found, &heading));
+        let rows_per_bin = if self.members { all[0].members().len() } else { 1 };
+        let bins: Vec<_> = all[0].bins().iter().flat_map(|&bin| vec![bin; rows_per_bin]).collect();
+        let (mut table, mut warnings) = (columns::bins(input.header(), &bins), Vec::new());
+        for (index, found) in all.iter().enumerate() {
+            let pdf = if sets.len() > 1 { sets[index].name() } else { "" };
+            if self.members {
+                table.extend(members(found, [&name, &unit]));
+            } else if self.covariance || self.correlation {
+                anyhow::ensure!(
+                    self.band.scales == 1 || !has_fixed_scales(found.prediction()),
+                    "{}: its scales are built into the weights, so they have no covariance",
+                    input.path.display()
+                );
+                let matrix = self.matrix(found, index, pdf);
+                table.extend(matrix.map_err(|error| explain(input, error))?);
+            } else {
+                table.extend(self.summary(found, index, [pdf, &name, &unit]));
+            }
+            let new = found.warnings().iter().filter(|own| !warnings.contains(*own));
+            warnings.extend(new.cloned().collect::<Vec<_>>());
         }
-        Ok((Table(table), found.warnings().to_vec()))
+        if !self.members && !self.correlation {
+            let levels = bins.iter().map(|_| Cell::Value(self.errors.level().percent()));
+            table.push(Column::new("cl", levels).not_for_reading());
+        }
+        Ok((Table(table), warnings))
     }
 
-    fn summary(&self, found: &Uncertainties<'_>, [name, unit]: &[String; 2]) -> Vec<Column> {
+    fn summary(&self, found: &Uncertainties<'_>, index: usize, heading: [&str; 3]) -> Vec<Column> {
         let pdf: Vec<[f64; 3]> =
             found.pdf().iter().map(|own| [own.central, own.minus, own.plus]).collect();
         let values = found.prediction().nominal(0).into_iter().map(Cell::Value);
+        let central = pdf.iter().map(|own| Cell::Value(own[0]));
         let mut columns = vec![
-            Column::new("value", values).heading(["", name, unit]),
-            Column::new("central", pdf.iter().map(|own| Cell::Value(own[0]))).heading([
+            Column::new(numbered("value", index), values).heading(heading),
+            Column::new(numbered("central", index), central).heading([
                 "",
                 "PDF central",
-                unit,
+                heading[2],
             ]),
         ];
         let level = self.errors.cl.map_or(String::new(), |cl| {
             format!("{:.4}", cl.percent()).trim_end_matches('0').trim_end_matches('.').to_owned()
                 + "% CL"
         });
-        columns.extend(columns::errors("pdf", [&level, "PDF"], 0, &pdf));
-        columns.extend(self.band.columns(found.prediction(), 0));
+        columns.extend(columns::errors("pdf", [&level, "PDF"], index, &pdf));
+        columns.extend(self.band.columns(found.prediction(), 0, index));
         columns
     }
 
-    fn matrix(&self, found: &Uncertainties<'_>) -> Result<Vec<Column>, Error> {
+    fn matrix(
+        &self,
+        found: &Uncertainties<'_>,
+        index: usize,
+        pdf: &str,
+    ) -> Result<Vec<Column>, Error> {
         let covariance = found.pdf_covariance()? + found.prediction().scale_covariance(0)?;
         let (matrix, cell): (_, fn(f64) -> Cell) = match self.correlation {
             true => (covariance.correlation(), Cell::Ratio),
             false => (covariance.matrix().to_owned(), Cell::Value),
         };
-        let columns = found.bins().iter().zip(matrix.columns()).map(|(bin, values)| {
-            Column::new(format!("bin_{bin}"), values.iter().copied().map(cell))
-                .heading(["", &format!("bin {bin}")])
+        let columns = found.bins().iter().zip(matrix.columns()).map(|(&bin, values)| {
+            Column::new(columns::of_bin(bin, index), values.iter().copied().map(cell))
+                .heading([if bin == found.bins()[0] { pdf } else { "" }, &format!("bin {bin}")])
         });
         Ok(columns.collect())
     }
 }
 
-fn members(found: &Uncertainties<'_>, [name, unit]: &[String; 2]) -> [Column; 3] {
+fn members(found: &Uncertainties<'_>, [name, unit]: [&str; 2]) -> [Column; 3] {
     let members = found.members();
     let rows = || found.bins().iter().flat_map(|_| &members);
     [

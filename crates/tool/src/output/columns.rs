@@ -23,6 +23,11 @@ pub(crate) fn numbered(stem: &str, index: usize) -> String {
     if index == 0 { stem.to_owned() } else { format!("{stem}_{}", index + 1) }
 }
 
+/// The column of a matrix that belongs to a bin. A `_2` at the end is left to mean the second PDF.
+pub(crate) fn of_bin(bin: BinId, index: usize) -> String {
+    numbered(&format!("bin{bin}"), index)
+}
+
 /// The id and the edges, with a row for each of `bins`.
 pub(crate) fn bins(header: &Header, bins: &[BinId]) -> Vec<Column> {
     let ids = bins.iter().map(|bin| Cell::id(bin.index()));
@@ -48,9 +53,9 @@ pub(crate) fn scale_factors(choices: &[ScaleFactors]) -> [Column; 3] {
             .heading(["", name])
     };
     [
-        column("xi_r", "ξR", ScaleFactors::xi_r),
-        column("xi_f", "ξF", ScaleFactors::xi_f),
-        column("xi_a", "ξA", ScaleFactors::xi_a),
+        column("xir", "ξR", ScaleFactors::xi_r),
+        column("xif", "ξF", ScaleFactors::xi_f),
+        column("xia", "ξA", ScaleFactors::xi_a),
     ]
 }
 

@@ -1,6 +1,9 @@
 //! All that the program prints goes through here, so that a grid's own text stays text.
 
+mod cell;
 pub(crate) mod columns;
+mod latex;
+mod printing;
 pub(crate) mod progress;
 mod table;
 
@@ -10,8 +13,10 @@ use std::io::{self, Write};
 use anyhow::Context;
 use partongrid_frontend::{Warnings, steers_terminal};
 
+pub(crate) use cell::{Cell, Precision};
 pub(crate) use partongrid_frontend::printable;
-pub(crate) use table::{Cell, Column, Table};
+pub(crate) use printing::Printing;
+pub(crate) use table::{Column, Table};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {

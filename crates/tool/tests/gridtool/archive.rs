@@ -82,7 +82,7 @@ fn each_thing_that_hurts_an_archive_draws_its_warning() {
     )
     .unwrap();
     assert!(rules("open.pgrid.zip").contains(&"no-checksums".to_owned()));
-    desk.stdout("seal open.pgrid.zip");
+    assert_eq!(desk.stdout("seal open.pgrid.zip"), "the grid had no checksums\n");
     assert!(!rules("open.pgrid.zip").contains(&"no-checksums".to_owned()));
 }
 
@@ -113,8 +113,15 @@ fn an_edit_is_sealed_only_if_the_grid_is_valid() {
     desk.stdout("edit a.pgrid b.pgrid --set-norms 4,1");
     fs::copy(desk.path("b.pgrid/bins.parquet"), desk.path("a.pgrid/bins.parquet")).unwrap();
     assert_says(desk.failure(1, "info a.pgrid"), &["checksum", "gridtool seal"]);
-    desk.stdout("seal a.pgrid");
+    assert_eq!(desk.stdout("seal a.pgrid"), "changed: bins.parquet\n");
     desk.stdout("diff a.pgrid b.pgrid");
+    assert_eq!(desk.stdout("seal a.pgrid"), "no file had changed\n");
+    desk.put("mc.csv", "reference,error\n78,1\n2,1\n");
+    desk.stdout("edit b.pgrid b.pgrid -f --set-reference mc.csv");
+    fs::rename(desk.path("b.pgrid/reference.parquet"), desk.path("a.pgrid/reference.parquet"))
+        .unwrap();
+    assert_eq!(desk.run("seal a.pgrid").stdout, "added: reference.parquet\n");
+    assert_eq!(desk.run("seal b.pgrid").stdout, "removed: reference.parquet\n");
     fs::write(desk.path("a.pgrid/lumi.parquet"), "damaged").unwrap();
     assert_says(desk.failure(1, "seal a.pgrid"), &["lumi.parquet"]);
 }

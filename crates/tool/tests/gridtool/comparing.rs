@@ -100,6 +100,8 @@ r.pgrid: valid
 ";
     assert_eq!(desk.stdout("validate r.pgrid --pdf"), expected);
     assert_eq!(desk.stdout("validate r.pgrid --pdf Example"), expected);
+    assert_eq!(desk.stdout("validate --pdf r.pgrid"), expected);
+    assert_says(desk.failure(2, "validate --pdf Example"), &["no grid is named"]);
 
     let run = desk.run("validate r.pgrid --pdf --max-pull 1.9 --format json");
     let verdict = &serde_json::from_str::<Value>(&run.stdout).unwrap()[0];

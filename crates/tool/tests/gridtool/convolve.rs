@@ -223,7 +223,7 @@ fn several_grids_share_the_sets_and_one_table() {
     desk.store("no-suffix", &small::grid(parts, &[([0, 0, 0], &[100.0], &[0.5], 1.0)]));
 
     let csv = desk.stdout("convolve a.pgrid no-suffix Example Example/1 --format csv -b 0");
-    let cells = |line: &str| line.rsplitn(4, ',').last().unwrap().to_owned();
+    let cells = |line: &str| line.rsplitn(6, ',').last().unwrap().to_owned();
     assert_eq!(
         Vec::from_iter(csv.lines().map(cells)),
         ["grid,bin_id,low1,high1,low2,high2", "a.pgrid,0,0.0,2.0,,", "no-suffix,0,1.0,2.0,3.0,4.0"]
@@ -247,7 +247,6 @@ fn several_grids_share_the_sets_and_one_table() {
         assert_says(run.stderr, &["gone.pgrid"]);
         assert_eq!(desk.stdout(&format!("{command} a.pgrid --format table Example")), a);
     }
-    assert_says(desk.failure(2, "uncert a.pgrid Example Example/1"), &["one set", "Example/1"]);
 }
 
 #[test]

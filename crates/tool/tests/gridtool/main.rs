@@ -11,6 +11,7 @@ mod limits;
 mod making;
 mod manners;
 mod newcomers;
+mod papers;
 mod plot;
 mod python;
 mod questions;

@@ -20,11 +20,15 @@ fn a_folder_stands_for_its_grids_and_a_bad_one_leaves_the_others() {
     fs::create_dir(desk.path("all")).unwrap();
     desk.stdout("edit a.pgrid all/c.pgrid.zip --scale 2 --set-unit value=pb");
     let csv = desk.stdout("convolve all Example --format csv");
-    assert_says(&csv, &["grid,bin_id,low1,high1,value,unit\n", "all/c.pgrid.zip,1,2.0,3.0,5.0,pb"]);
+    assert_says(
+        &csv,
+        &["grid,bin_id,low1,high1,value,unit,pdf\n", "all/c.pgrid.zip,1,2.0,3.0,5.0,pb,Example\n"],
+    );
 
     let matrix = desk.stdout("uncert a.pgrid all Example --covariance --format csv");
     assert!(
-        matrix.starts_with("grid,bin_id,low1,high1,bin_0,bin_1\n") && matrix.lines().count() == 5
+        matrix.starts_with("grid,bin_id,low1,high1,bin0,bin1,cl,pdf\n")
+            && matrix.lines().count() == 5
     );
 
     desk.store("all/b.pgrid", &small::worked_example());
@@ -79,9 +83,9 @@ fn a_table_says_itself_what_is_wrong_with_its_band() {
     desk.stdout("edit a.pgrid bare.pgrid --delete-orders 2");
     let csv =
         |grid: &str| desk.run(&format!("uncert {grid} Example --scales 7 --format csv")).stdout;
-    assert!(csv("a.pgrid").ends_with(",true\n"));
-    assert!(csv("bare.pgrid").ends_with(",false\n"));
-    assert!(csv("fk.pgrid").ends_with(",,,false\n"));
+    assert_says(csv("a.pgrid"), &[",true,"]);
+    assert_says(csv("bare.pgrid"), &[",false,"]);
+    assert_says(csv("fk.pgrid"), &[",,,false,"]);
     assert_says(desk.run("convolve bare.pgrid Example --scales 7").stdout, &["incomplete"]);
     assert_says(
         desk.failure(1, "uncert fk.pgrid Example --scales 7 --covariance"),
@@ -89,6 +93,37 @@ fn a_table_says_itself_what_is_wrong_with_its_band() {
     );
     assert_says(desk.stdout("uncert a.pgrid Example --cl 90"), &["90% CL"]);
     desk.stdout("plot fk.pgrid Example -o fk.svg");
+}
+
+#[test]
+fn a_grid_like_an_fk_table_has_a_doubtful_band() {
+    let desk = Desk::new();
+    let row = |q2: &'static [f64]| ([0, 0, 0], q2, &[0.5][..], 1.0);
+    let grid = |rows: &[small::Row<'_>]| small::grid(small::parts(&[2212], &[&[21]]), rows);
+    desk.store("one.pgrid", &grid(&[row(&[100.0])]));
+    desk.store("two.pgrid", &grid(&[row(&[100.0]), row(&[200.0])]));
+    let run = desk.run("convolve one.pgrid Example --scales 7");
+    assert_says(run.stdout, &["doubtful"]);
+    assert_says(run.stderr, &["like an FK table"]);
+    assert!(desk.run("uncert one.pgrid Example --scales 3 --format csv").stdout.contains(",false"));
+    desk.stdout("convolve one.pgrid Example");
+    desk.stdout("convolve two.pgrid Example --scales 7");
+}
+
+#[test]
+fn an_integrated_value_keeps_what_is_known_of_its_unit() {
+    let desk = Desk::new();
+    for (edit, expected) in [
+        ("--set-unit 1=GeV --set-unit value=pb/GeV", "pb"),
+        ("--set-unit 1= --set-unit value=fb", "fb"),
+        ("--set-unit 1=GeV --set-unit value=fb --set-norms 1,1", "fb"),
+        ("--set-edges 0,2,3;0,5 --set-unit 1=GeV --set-unit 2=GeV --set-unit value=pb/GeV^2", "pb"),
+        ("--set-unit 1=TeV --set-unit value=pb/GeV", "pb/GeV × norm"),
+        ("--set-unit 1=GeV --set-unit value=pb/GeV --scale-norms 2", "pb/GeV × norm"),
+    ] {
+        assert_eq!(desk.run(&format!("edit a.pgrid b.pgrid -f {edit}")).status, Some(0));
+        assert_says(desk.stdout("convolve b.pgrid Example -i"), &[&format!("[{expected}]")]);
+    }
 }
 
 #[test]
@@ -155,7 +190,7 @@ fn a_habit_from_pineappl_is_answered_with_what_to_type() {
         ("edit a.pgrid b.pgrid --set-bins 0,1,2", "--set-edges"),
         ("plot a.pgrid Example=Toy", "--label"),
         ("plot a.pgrid a.pgrid Example", "is a grid, where a PDF set"),
-        ("uncert a.pgrid Example Example/1", "run uncert for each"),
+        ("convolve a.pgrid Example --digits-abs 3", "--digits N"),
         ("uncert a.pgrid a.pgrid", "a PDF set must follow"),
     ] {
         assert_says(desk.failure(2, line), &[answer]);

@@ -3,7 +3,7 @@
 //! Its first bin is 67.5 at LO and in channel 0, plus 10.8 − 2.7 ln ξF² at NLO and in channel 1.
 //! Member 1 doubles that second part. Its second bin is 2.5, at LO and in channel 0.
 
-use partongrid_testkit::{assert_close, assert_says};
+use partongrid_testkit::{assert_close, assert_says, small};
 
 use crate::{Desk, column};
 
@@ -26,7 +26,8 @@ bin  obs1 from  to          value    PDF central   PDF -   PDF +  scale -  scale
 ";
     assert_eq!(desk.stdout("uncert a.pgrid Example --scales 7"), expected);
     let csv = desk.stdout("pdf_uncertainty a.pgrid Example --cl 95 --format csv");
-    assert_eq!(csv.lines().next(), Some("bin_id,low1,high1,value,central,pdf_minus,pdf_plus"));
+    assert_eq!(csv.lines().next(), Some("bin_id,low1,high1,value,central,pdf_minus,pdf_plus,cl"));
+    assert_column(&csv, "cl", &[95.0; 2]);
     assert_column(&csv, "pdf_plus", &[10.8 * 1.959_963_984_540_054, 0.0]);
     assert_says(desk.failure(2, "uncert a.pgrid Example --cl 0.95"), &["in per cent"]);
 }
@@ -53,9 +54,9 @@ bin  obs1 from  to  bin 0  bin 1
     // Four of the six varied choices move ξF.
     let scales = 2.0 / 6.0 * 4.0 * (2.7 * 4.0_f64.ln()).powi(2);
     let csv = desk.stdout("uncert a.pgrid Example -b 0 --covariance --scales 7 --format csv");
-    assert_column(&csv, "bin_0", &[10.8 * 10.8 + scales]);
+    assert_column(&csv, "bin0", &[10.8 * 10.8 + scales]);
     let csv = desk
-        .stdout("convolve a.pgrid Example -b 0 --scales 7 --scale-error covariance --format csv");
+        .stdout("convolve a.pgrid Example -b 0 --scales 7 --scale-error symmetric --format csv");
     assert_column(&csv, "scale_minus", &[scales.sqrt()]);
 }
 
@@ -64,7 +65,32 @@ fn a_missing_member_is_named() {
     let desk = Desk::new();
     std::fs::remove_file(desk.path("sets/Example/Example_0001.dat")).unwrap();
     desk.stdout("convolve a.pgrid Example");
-    assert_says(desk.failure(1, "uncert a.pgrid Example"), &["Example_0001.dat", "missing"]);
+    let said = desk.failure(1, "uncert a.pgrid Example");
+    assert_says(said, &["needs all its 2 members", "Example_0001.dat", "missing"]);
+}
+
+#[test]
+fn uncert_puts_several_sets_side_by_side() {
+    let desk = Desk::new();
+    let members = [0.5, 0.6].map(|xf| small::simple_member("", |_, _, _| xf));
+    let info = format!("ErrorType: symmhessian\n{}", small::constant_alphas(0.1));
+    small::write_set(&desk.path("sets"), "Flat", &info, &members);
+    // In the second bin, a weight of 2 meets u·ū at x = 0.5; the set has no d.
+    let csv = desk.stdout("uncert a.pgrid Example Flat -b 1 --scales 7 --format csv");
+    for (name, expected) in
+        [("value", 2.5), ("pdf_plus", 0.0), ("central_2", 2.0), ("pdf_plus_2", 2.0 * 0.44)]
+    {
+        assert_column(&csv, name, &[expected]);
+    }
+    assert_says(csv, &["scale_complete,value_2", "scale_complete_2,cl\n"]);
+    let csv = desk.stdout("uncert a.pgrid Example Flat -b 1 --covariance --format csv");
+    assert_column(&csv, "bin1", &[0.0]);
+    assert_column(&csv, "bin1_2", &[0.88 * 0.88]);
+    assert_says(desk.failure(2, "uncert a.pgrid Example Flat --members"), &["run it for each"]);
+
+    std::fs::remove_file(desk.path("sets/Flat/Flat_0001.dat")).unwrap();
+    assert_says(desk.failure(1, "uncert a.pgrid Example,Flat"), &["Flat needs all", "--vary N"]);
+    desk.stdout("uncert a.pgrid Example,Flat --vary 1");
 }
 
 #[test]
@@ -153,7 +179,7 @@ bin  obs1 from  to  change   pull  channel  partons        its pull
     let desk = Desk::new();
     assert_eq!(desk.stdout("pull a.pgrid Example Example/1"), expected);
     let csv = desk.stdout("pull a.pgrid Example/1 Example -b 0 --limit 0 --format csv");
-    assert_eq!(csv.lines().next(), Some("bin_id,low1,high1,value,value_2,error,pull"));
+    assert_eq!(csv.lines().next(), Some("bin_id,low1,high1,first,second,error,pull"));
     assert_column(&csv, "pull", &[-(0.5_f64.sqrt())]);
     desk.failure(2, "pull a.pgrid Example");
 }

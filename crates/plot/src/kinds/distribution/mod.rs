@@ -39,7 +39,7 @@ struct Numbers<'a> {
 impl Plot {
     /// The prediction of each of `sets`, with the scale band of the first, above the panels.
     pub fn distribution(&self, analysis: &Analysis<'_>, sets: &[Sets]) -> Result<Figures, Error> {
-        let mut figures = Figures::default();
+        let mut figures = self.figures();
         // Normalised data compare only with a prediction that is normalised in their bins.
         let measured = analysis.as_measured().ok().filter(|_| self.data);
         let is_normalised =
@@ -109,7 +109,9 @@ impl Plot {
         }
         let all = match wanted.then(|| analysis.uncertainties(sets, self.level)).transpose() {
             // A figure is better than none, unless the band was asked for.
-            Err(convolve::Error::Set(error)) if self.panels.is_none() => {
+            Err(error @ (convolve::Error::Set(_) | convolve::Error::Members { .. }))
+                if self.panels.is_none() =>
+            {
                 figures.warn(Warning::NoBand {
                     set: sets.name().to_owned(),
                     cause: error.to_string(),

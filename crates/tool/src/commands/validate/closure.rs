@@ -1,6 +1,6 @@
 //! The grid against the results of the generator that filled it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 use partongrid_convolve::{Analysis, Deviation, Sets};
@@ -13,6 +13,7 @@ use crate::arguments::not_negative;
 use crate::choices::SetChoices;
 use crate::input::{Input, Results};
 use crate::output::{Cell, Column, Table, columns};
+use crate::search;
 
 const RULE: &str = "closure";
 
@@ -20,7 +21,7 @@ const RULE: &str = "closure";
 #[group(skip)]
 #[command(next_help_heading = "Closure test")]
 pub(super) struct Args {
-    /// Compare with the reference results, using these sets; put it after the grids [default: those that each grid names]
+    /// Compare with the reference results, using these sets [default: those that each grid names]
     #[arg(long, value_name = "PDF")]
     pdf: Option<Option<String>>,
     /// How many of its errors a bin may be off
@@ -42,6 +43,15 @@ pub(super) struct Test<'a> {
 }
 
 impl Args {
+    /// What follows a bare `--pdf` may be the first grid.
+    pub(super) fn take_grid(&mut self) -> Option<PathBuf> {
+        let is_grid = |word: &mut String| {
+            let path = Path::new(word);
+            search::means_grid(path) || search::within(path).is_ok_and(|all| !all.is_empty())
+        };
+        self.pdf.as_mut()?.take_if(is_grid).map(PathBuf::from)
+    }
+
     pub(super) fn test(&self) -> anyhow::Result<Option<Test<'_>>> {
         let Some(pdf) = &self.pdf else { return Ok(None) };
         Ok(Some(Test {

@@ -9,6 +9,7 @@ use clap::builder::PossibleValuesParser;
 use partongrid_format::Advice;
 use rayon::prelude::*;
 
+use crate::arguments::usage;
 use crate::output::{Format, print, print_json, progress};
 use crate::search;
 use verdict::Verdict;
@@ -18,12 +19,13 @@ use verdict::Verdict;
 /// Lists every broken rule with its id, table and row (counted from 0). That needs no PDF. It also
 /// warns of what hurts an archive. With --pdf, each grid must also give the reference results that it holds.
 #[derive(clap::Args)]
+#[command(override_usage = "gridtool validate [OPTIONS] <GRID>...")]
 #[command(after_help = "Examples:
   gridtool validate --strict --allow no-scale-logarithms grids/
   gridtool validate dy.pgrid --pdf CT18NNLO --max-pull 1")]
 pub(crate) struct Args {
     /// Grids, or folders that are searched for *.pgrid and *.pgrid.zip
-    #[arg(value_name = "GRID", required = true)]
+    #[arg(value_name = "GRID", required_unless_present = "pdf")]
     grids: Vec<PathBuf>,
     /// Fail on warnings too
     #[arg(long)]
@@ -51,7 +53,11 @@ enum Style {
 }
 
 impl Args {
-    pub(crate) fn run(self) -> anyhow::Result<()> {
+    pub(crate) fn run(mut self) -> anyhow::Result<()> {
+        self.grids.splice(0..0, self.closure.take_grid());
+        if self.grids.is_empty() {
+            return Err(usage("no grid is named, and what follows --pdf is none"));
+        }
         let grids = search::grids(&self.grids)?;
         let (test, done) = (self.closure.test()?, AtomicU64::new(0));
         let judge = |path: &PathBuf| {

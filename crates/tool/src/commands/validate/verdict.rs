@@ -6,7 +6,7 @@ use partongrid_format::{Fills, Severity};
 use partongrid_frontend::{Remark, remarks};
 use serde_json::{Value, json};
 
-use crate::output::{Cell, Column, Table, printable, telling};
+use crate::output::{Cell, Column, Precision, Table, printable, telling};
 
 fn text(remark: &Remark) -> String {
     let place = match (&remark.table, remark.row) {
@@ -60,7 +60,11 @@ impl Verdict {
             .chain(self.fills.as_ref().map(|fills| format!("fills: {fills}")))
             .chain([summary.to_owned()])
             .map(|line| printable(&format!("{}: {line}", self.grid)) + "\n");
-        self.closure.iter().map(|(table, _)| table.aligned()).chain(lines).collect()
+        self.closure
+            .iter()
+            .map(|(table, _)| table.aligned(Precision::default()))
+            .chain(lines)
+            .collect()
     }
 
     /// Commands that GitHub Actions shows as annotations, and then the lines for its log.
