@@ -23,7 +23,7 @@ fn find_bounds(entries: &Entries) -> Vec<usize> {
     }
 
     let nodes: Vec<&[f64]> = entries.q2_columns().chain(entries.x_columns()).collect();
-    let mut bounds = vec![0];
+    let (mut bounds, mut found) = (vec![0], [0; BLOCK + 1]);
     for start in (0..entries.len()).step_by(BLOCK) {
         let rows = start..entries.len().min(start + BLOCK + 1);
         let mut marks = [0; BLOCK];
@@ -46,8 +46,8 @@ fn find_bounds(entries: &Entries) -> Vec<usize> {
                 x.to_bits().wrapping_sub(before.to_bits() + 1) >> 63
             });
         }
-        let (mut found, mut count) = ([0; BLOCK + 1], 0);
-        for (row, mark) in (start + 1..).zip(marks) {
+        let mut count = 0;
+        for (row, &mark) in (start + 1..).zip(&marks) {
             found[count] = row;
             count += usize::from(mark != 0);
         }

@@ -1,7 +1,9 @@
 //! Stands for a grid's entries, whatever their order and their ids.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
+use partongrid_format::internal::vectorised;
 use partongrid_format::{Entries, Header, Order};
 use serde::{Deserialize, Serialize};
 
@@ -52,19 +54,40 @@ impl Meanings {
 
 impl Fingerprint {
     pub(super) fn add(&mut self, entries: &Entries, Meanings([bins, orders, channels]): &Meanings) {
-        let mut rows = vec![0; entries.len()];
-        for (key, range) in entries.subgrids() {
+        let nodes = Vec::from_iter(entries.q2_columns().chain(entries.x_columns()));
+        for (key, rows) in entries.subgrids() {
             let (order, channel) = (key.order.index(), key.channel.index());
-            rows[range].fill(hash([bins[key.bin.index()], orders[order], channels[channel]]));
             self.orders.insert(order);
             self.channels.insert(channel);
+            let subgrid = hash([bins[key.bin.index()], orders[order], channels[channel]]);
+            let (sum, size) = vectorised(
+                #[inline(always)]
+                || summary(subgrid, &nodes, entries.weights(), rows),
+            );
+            self.sum = self.sum.wrapping_add(sum);
+            self.size = (self.size + size).min(f64::MAX);
         }
-        for column in entries.q2_columns().chain(entries.x_columns()).chain([entries.weights()]) {
-            rows.iter_mut().zip(column).for_each(|(row, own)| *row = mixed(*row, own.to_bits()));
-        }
-        let size: f64 = entries.weights().iter().map(|weight| weight.abs()).sum();
-        self.rows += rows.len();
-        self.size = (self.size + size).min(f64::MAX);
-        self.sum = rows.into_iter().fold(self.sum, u64::wrapping_add);
+        self.rows += entries.len();
     }
+}
+
+/// The sum of the rows' hashes, and that of their weights without signs.
+#[inline(always)]
+fn summary(subgrid: u64, nodes: &[&[f64]], weights: &[f64], rows: Range<usize>) -> (u64, f64) {
+    const BLOCK: usize = 64;
+    let (mut sum, mut sizes) = (0_u64, [0.0; BLOCK]);
+    for start in rows.clone().step_by(BLOCK) {
+        let (block, mut words) = (start..rows.end.min(start + BLOCK), [subgrid; BLOCK]);
+        // Multiplying is slow in vectors, so a row is mixed only once.
+        for column in nodes {
+            for (word, node) in words.iter_mut().zip(&column[block.clone()]) {
+                *word = word.wrapping_add(node.to_bits()).rotate_left(13);
+            }
+        }
+        for ((word, size), weight) in words.iter().zip(&mut sizes).zip(&weights[block]) {
+            sum = sum.wrapping_add(mixed(*word, weight.to_bits()));
+            *size += weight.abs();
+        }
+    }
+    (sum, sizes.iter().sum())
 }

@@ -118,12 +118,22 @@ impl Entries {
 
     /// The consecutive rows that share a subgrid. In a [`Grid`](crate::Grid) each subgrid comes once.
     pub fn subgrids(&self) -> impl Iterator<Item = (SubgridKey, std::ops::Range<usize>)> {
-        let mut end = 0;
+        let (columns, mut end) = ([0, 1, 2].map(|column| self.ids(column)), 0);
         std::iter::from_fn(move || {
             let start = Some(end).filter(|&start| start < self.len())?;
-            let key = self.key(start);
-            end = (start..self.len()).find(|&row| self.key(row) != key).unwrap_or(self.len());
-            Some((key, start..end))
+            let is_same = |rows: std::ops::Range<usize>| {
+                let changes = |ids: &[i32]| {
+                    ids[rows.clone()].iter().fold(0, |changes, id| changes | (id ^ ids[start]))
+                };
+                columns.into_iter().all(|ids| changes(ids) == 0)
+            };
+            // Whole blocks first, which are compared in vectors.
+            for step in [64, 1] {
+                while end + step <= columns[0].len() && is_same(end..end + step) {
+                    end += step;
+                }
+            }
+            Some((self.key(start), start..end))
         })
     }
 
