@@ -46,6 +46,7 @@ def convolve(
     factors = dict(zip(("renormalisation", "factorisation", "fragmentation"), xi, strict=True))
     if any(factors[name] != 1 for name in grid.descriptor["scales"].get("fixed", [])):
         warnings.warn("a scale is varied that is built into the weights [read-fixed]", stacklevel=2)
+    check_logarithms(grid, xi)
     bins = grid.tables["bins"].sort_by("bin_id")
     orders = grid.tables["orders"].sort_by("order_id")
     entries, lumi = grid.tables["entries"], grid.tables["lumi"]
@@ -92,6 +93,20 @@ def check_beams(descriptor: dict[str, Any], sets: Sequence[Set]) -> None:
             raise ValueError("the beams are folded, so one set must serve both [read-folded]")
         if descriptor.get("beams_folded") is None:
             warnings.warn("two sets are wrong if the beams are folded [read-folded]", stacklevel=3)
+
+
+def check_logarithms(grid: Grid, xi: Sequence[float]) -> None:
+    orders, kinds = grid.tables["orders"], {c["kind"] for c in grid.descriptor["convolutions"]}
+    alphas, alpha = ids(orders, "alphas"), ids(orders, "alpha")
+    has_higher = len(set(alphas + alpha)) > 1
+    needed = {
+        "log_xir": any(len(set(alphas[(alpha == own) & (alphas > 0)])) > 1 for own in set(alpha)),
+        "log_xif": has_higher and "pdf" in kinds,
+        "log_xia": has_higher and "fragmentation" in kinds,
+    }
+    for name, factor in zip(needed, xi, strict=True):
+        if factor != 1 and needed[name] and not ids(orders, name).any():
+            warnings.warn(f"the grid lacks {name} [read-logarithms]", stacklevel=3)
 
 
 def check_ids(tables: dict[str, pa.Table]) -> None:

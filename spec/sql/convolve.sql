@@ -3,12 +3,13 @@
 --   SET VARIABLE grid = 'NAME.pgrid';
 --   SET VARIABLE sets = ['A', 'B'];             -- a name for each convolution
 --   SET VARIABLE xi = [1, 2, 1];                -- ξR, ξF, ξA; 1 if not set
---   CREATE MACRO xfx(name, pid, x, q2) AS ...;  -- x·f for the particle, not the antiparticle
---   CREATE MACRO alphas(q2) AS ...;
+--   CREATE MACRO xfx(s, id, z, mu2) AS ...;     -- x·f of a set, for the particle, not the antiparticle
+--   CREATE MACRO alphas(mu2) AS ...;
 --
 -- Makes the table prediction(bin_id, value, warning), and the views xfx_points(name, pid, x, q2)
--- and alphas_points(q2) of where the two macros are asked. A macro may look its value up in a
--- table. A NULL from either is an error, so give 0 for a parton that a set lacks.
+-- and alphas_points(q2) of where the two macros are asked for this xi. A macro may look its value up
+-- in a table. A NULL from either is an error, and shows that a point is missing. So tabulate a
+-- parton that a set lacks as 0, and do not turn every NULL into 0.
 
 DROP TABLE IF EXISTS temp.prediction;
 RESET VARIABLE d;
@@ -102,8 +103,15 @@ CREATE TEMP TABLE prediction AS
 WITH grid_beams AS (
     SELECT [getvariable('sets')[i] FOR c, i IN d.convolutions IF c.kind = 'pdf'] AS sets,
         [(abs(c.particle), c.polarised) FOR c IN d.convolutions IF c.kind = 'pdf'] AS kinds,
+        [c.kind FOR c IN d.convolutions] AS all_kinds,
         d.beams_folded AS folded, d.scales.fixed AS fixed
     FROM (SELECT getvariable('d') AS d)
+), grid_logarithms AS (
+    SELECT count(DISTINCT alphas::INT + alpha) > 1 AS has_higher,
+        count(DISTINCT (alphas, alpha)) FILTER (alphas > 0)
+            > count(DISTINCT alpha) FILTER (alphas > 0) AS has_higher_alphas,
+        [max(log_xir) = 0, max(log_xif) = 0, max(log_xia) = 0] AS lacks
+    FROM grid_table(getvariable('grid'), 'orders')
 ), grid_sums AS (
     SELECT bin_id, if(count(term) = count(*), fsum(term), error('alphas is NULL')) AS total
     FROM query(getvariable('product_query'))
@@ -116,7 +124,12 @@ SELECT bin_id, coalesce(grid_sums.total, 0) / norm::DOUBLE AS value, nullif(conc
         THEN 'two sets are wrong if the beams are folded [read-folded]' END,
     CASE WHEN list_bool_or([xi2(i) <> 1 AND name IN fixed
         FOR name, i IN ['renormalisation', 'factorisation', 'fragmentation']])
-        THEN 'a scale is varied that is built into the weights [read-fixed]' END
+        THEN 'a scale is varied that is built into the weights [read-fixed]' END,
+    CASE WHEN list_bool_or([xi2(i) <> 1 AND is_needed AND lacks[i] FOR is_needed, i IN [
+            has_higher_alphas, has_higher AND 'pdf' IN all_kinds,
+            has_higher AND 'fragmentation' IN all_kinds]])
+        THEN 'a scale is varied whose logarithms the grid lacks [read-logarithms]' END,
+    CASE WHEN (SELECT bool_and(total = 0) FROM grid_sums) THEN 'every bin is zero' END
 ), '') AS warning
 FROM (SELECT bin_id, norm FROM grid_table(getvariable('grid'), 'bins'))
-LEFT JOIN grid_sums USING (bin_id), grid_beams ORDER BY bin_id;
+LEFT JOIN grid_sums USING (bin_id), grid_beams, grid_logarithms ORDER BY bin_id;

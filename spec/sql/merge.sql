@@ -22,15 +22,20 @@ CREATE OR REPLACE TEMP MACRO either_labels(a, b) AS {
     observables: [either_label(pair[1], pair[2]) FOR pair IN list_zip(a.observables, b.observables)]
 };
 
+CREATE OR REPLACE TEMP MACRO with_fixed(scales, names) AS
+struct_update(scales, fixed := nullif(list_sort(list_distinct(names::VARCHAR[])), []));
+
 SET VARIABLE merged = (
     SELECT CASE
         WHEN a.convolutions <> b.convolutions THEN error('the convolutions differ')
-        WHEN a.scales IS DISTINCT FROM b.scales THEN error('the scales differ')
+        WHEN with_fixed(a.scales, []) IS DISTINCT FROM with_fixed(b.scales, [])
+            THEN error('the scales differ')
         WHEN list_bool_or([unit <> units(b)[i] FOR unit, i IN units(a)])
             THEN error('the units differ')
         -- As a patch, this drops each key that is null.
         ELSE json_merge_patch('{"version": "1.0.0"}', to_json({
-            convolutions: a.convolutions, scales: a.scales,
+            convolutions: a.convolutions,
+            scales: with_fixed(a.scales, list_concat(a.scales.fixed, b.scales.fixed)),
             labels: either_labels(a.labels, b.labels), beams_folded: a.beams_folded OR b.beams_folded}))
     END
     FROM (SELECT descriptor(getvariable('a')) AS a, descriptor(getvariable('b')) AS b)

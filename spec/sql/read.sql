@@ -23,7 +23,7 @@ CREATE OR REPLACE TEMP MACRO file_hashes(grid) AS TABLE
 FROM (
     SELECT sha256(content) AS hash, filename[
         min(length(filename)) FILTER (filename LIKE '%/bins.parquet') OVER () - 11:] AS name
-    FROM read_blob(literal(grid) || '/**')
+    FROM read_blob(literal(grid) || '/**/*')  -- /** alone would leave out links
 ) WHERE name <> 'metadata.parquet'
     AND NOT regexp_matches(name, '(^|/)(\.|(__MACOSX|Thumbs\.db|desktop\.ini)(/|$))');
 
@@ -125,6 +125,13 @@ CREATE OR REPLACE TEMP MACRO descriptor(grid, verify := true) AS (
             '{}: {} has changed since it was sealed; if on purpose, run seal.sql [checksum]',
             grid, changed))
         WHEN rule IS NOT NULL THEN error(format('{} breaks the rule [{}]', grid, rule))
+        WHEN (d ->> '$.scales.factorisation') IS NULL
+                AND list_contains(json_extract_string(d, '$.convolutions[*].kind'), 'pdf')
+            OR (d ->> '$.scales.fragmentation') IS NULL
+                AND list_contains(json_extract_string(d, '$.convolutions[*].kind'), 'fragmentation')
+            OR (d ->> '$.scales.renormalisation') IS NULL
+                AND EXISTS (FROM grid_table(grid, 'orders') WHERE alphas > 0)
+            THEN error(grid || ' does not define a scale that it needs [scale-missing]')
         ELSE from_json(d, '{
             "convolutions": [{"particle": "INTEGER", "kind": "VARCHAR", "polarised": "BOOLEAN"}],
             "scales": {

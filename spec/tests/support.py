@@ -78,7 +78,7 @@ def by_gridtool(path, sets, xi=XI):
 
 def by_python(grid, model=BILINEAR, xi=XI):
     with warnings.catch_warnings(action="error"):
-        warnings.filterwarnings("ignore", ".*read-fixed")
+        warnings.filterwarnings("ignore", ".*read-(fixed|logarithms)")
         return convolve(grid, [model.sets[k] for k in ks(grid.descriptor)], model.alphas, xi)
 
 

@@ -148,3 +148,24 @@ def test_entries_without_a_bin_are_refused_and_not_dropped(tmp_path):
             tmp_path,
         )
     assert not any((tmp_path / "out.pgrid").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "both"),
+    [
+        ([], None, None),
+        (None, ["factorisation"], ["factorisation"]),
+        (
+            ["renormalisation", "factorisation"],
+            ["factorisation"],
+            ["factorisation", "renormalisation"],
+        ),
+    ],
+)
+def test_a_scale_is_fixed_if_it_is_in_either_grid(a, b, both, tmp_path):
+    def fixing(names):
+        fixed = {} if names is None else {"fixed": names}
+        return with_keys(PLAIN, scales=PLAIN.descriptor["scales"] | fixed)
+
+    merge(fixing(a), fixing(b), tmp_path)
+    assert read(tmp_path / "out.pgrid").descriptor["scales"].get("fixed") == both

@@ -1,11 +1,14 @@
 """What the SQL scripts make of paths and inputs, and the sealing of an edited grid."""
 
 import shutil
+import warnings
 
 import duckdb
 import pytest
 
+from pgrid_convolve import convolve
 from pgrid_read import read
+from pgrid_write import write
 from support import (
     SUITE,
     TESTDATA,
@@ -14,8 +17,10 @@ from support import (
     by_sql,
     database,
     findings,
+    gridtool,
     run_sql,
     unpacked,
+    with_column,
 )
 
 EXAMPLE = TESTDATA / "worked-example.pgrid"
@@ -113,10 +118,56 @@ def test_sealing_changes_only_the_seal(name, tmp_path):
     assert len(after.tables["metadata"]) == len(before.tables["metadata"])
 
 
-@pytest.mark.parametrize("rule", ["entry-id", "requires"])
+@pytest.mark.parametrize("rule", ["entry-id", "requires", "scale-missing"])
 def test_a_broken_grid_is_not_sealed(rule, tmp_path):
     path = unpacked(SUITE / f"invalid/{rule}.pgrid.zip", tmp_path)
     before = (path / "metadata.parquet").read_bytes()
     with pytest.raises(duckdb.Error, match=rule):
         run_sql(database(), "seal", grid=path)
     assert (path / "metadata.parquet").read_bytes() == before
+
+
+def test_a_table_may_be_a_link(tmp_path):
+    path, connection = shutil.copytree(EXAMPLE, tmp_path / "a.pgrid"), worked()
+    stored = (path / "entries.parquet").rename(tmp_path / "stored")
+    (path / "entries.parquet").symlink_to(stored)
+    (tmp_path / "link.pgrid").symlink_to(path)
+    run_sql(connection, "seal", grid=path)
+    assert findings(path) == set()
+    assert_close(by_sql(connection, tmp_path / "link.pgrid", [0, 0], CENTRAL), [78.3, 2.5])
+    doubled = duckdb.read_parquet(str(stored)).select("* REPLACE (2 * weight AS weight)")
+    doubled.write_parquet(str(stored))
+    with pytest.raises(duckdb.Error, match="entries.parquet has changed"):
+        by_sql(connection, path, [0, 0], CENTRAL)
+
+
+@pytest.mark.parametrize(
+    ("alphas", "log_xif", "xi", "is_doubtful"),
+    [
+        ([0, 1, 1], [0, 0, 1], (2, 2, 2), False),
+        ([0, 1, 2], [0, 0, 0], CENTRAL, False),
+        ([0, 1, 2], [0, 0, 0], (1, 2, 1), True),
+        ([0, 1, 2], [0, 0, 1], (2, 1, 1), True),
+        ([0, 1, 2], [0, 0, 1], (1, 2, 2), False),
+    ],
+)
+def test_missing_logarithms_draw_a_warning(alphas, log_xif, xi, is_doubtful, tmp_path):
+    grid = with_column(read(EXAMPLE), "orders", "alphas", alphas)
+    write(tmp_path / "a.pgrid", with_column(grid, "orders", "log_xif", log_xif))
+    connection = worked()
+    by_sql(connection, tmp_path / "a.pgrid", [0, 0], xi)
+    [(warning,)] = connection.sql("SELECT DISTINCT warning FROM prediction").fetchall()
+    assert ("read-logarithms" in (warning or "")) == is_doubtful
+    with warnings.catch_warnings(record=True, action="always") as said:
+        convolve(read(tmp_path / "a.pgrid"), [lambda *_: 1.0] * 2, lambda _: 0.1, xi)
+    assert bool(said) == is_doubtful
+    factors = [f"--xi{letter}={factor}" for letter, factor in zip("rfa", xi, strict=True)]
+    run = gridtool("convolve", tmp_path / "a.pgrid", TESTDATA / "ToyProton", *factors)
+    assert ("no logarithms" in run.stderr) == is_doubtful
+
+
+def test_densities_that_are_all_zero_draw_a_warning():
+    connection = database(Model("0", "0.1"))
+    by_sql(connection, EXAMPLE, [0, 0])
+    said = connection.sql("SELECT DISTINCT warning FROM prediction").fetchall()
+    assert said == [("every bin is zero",)]
