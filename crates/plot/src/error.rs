@@ -54,6 +54,13 @@ pub enum Warning {
     /// A logarithmic axis was asked for, and some values are negative.
     #[error("negative values are left out of the logarithmic axis")]
     NegativeOnLogAxis,
+    /// The grid has data that do not compare with what is drawn.
+    #[error("the data are not drawn: {cause}")]
+    #[non_exhaustive]
+    DataLeftOut {
+        /// Why.
+        cause: String,
+    },
     /// A text has TeX that is not understood.
     #[error("the TeX in {text:?} is not understood, and is drawn as it stands")]
     #[non_exhaustive]

@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
-use crate::text::{Style, Text};
+use crate::text::{Run, Style, Text};
 
 const MAX_DEPTH: usize = 16;
 
@@ -127,6 +127,15 @@ fn grouped(text: Text, style: Style) -> Text {
 }
 
 fn accented(mut text: Text, accent: char) -> Text {
+    // The font would put a combining one through the loop of this letter.
+    let apart = [('\u{304}', "¯"), ('\u{302}', "ˆ"), ('\u{303}', "˜")];
+    if let [Run { text: letter, style }] = &text.0[..]
+        && letter == "ℓ"
+        && let Some((_, apart)) = apart.into_iter().find(|&(own, _)| own == accent)
+    {
+        let style = style.above_ascender();
+        return text.join(symbol(apart, style));
+    }
     for run in text.0.iter_mut().take(1) {
         run.text = run.text.chars().flat_map(|c| [c, accent]).collect();
     }
@@ -150,7 +159,7 @@ mod tests {
     #[test]
     fn labels_are_set_on_one_line() {
         for (source, line) in [
-            (r"$\frac{\mathrm{d}\sigma}{\mathrm{d}M_{\ell\bar{\ell}}}$", "dσ/dM_ℓℓ̄"),
+            (r"$\frac{\mathrm{d}\sigma}{\mathrm{d}M_{\ell\bar{\ell}}}$", "dσ/dM_ℓℓ_¯"),
             (r"$p_{\rm T}^2$ in 5\%", "p_T^2 in 5%"),
             (r"$\frac{a - b}{a + b}$", "(a−b)/(a+b)"),
             (r"$\sqrt s \cos\theta_\text{a b}$", "√scosθ_a b"),

@@ -22,12 +22,18 @@ pub(crate) struct Style {
     pub(crate) depth: u8,
     /// The baseline's height, in the size of the whole text.
     pub(crate) rise: f64,
+    /// Whether it stands over the character before, and takes no room.
+    pub(crate) is_accent: bool,
 }
 
 impl Style {
     pub(crate) fn script(self, is_upper: bool) -> Self {
         let rise = self.rise + self.size() * if is_upper { 0.38 } else { -0.2 };
         Self { depth: self.depth.saturating_add(1), rise, ..self }
+    }
+
+    pub(crate) fn above_ascender(self) -> Self {
+        Self { rise: self.rise + 0.17 * self.size(), is_accent: true, ..self }
     }
 
     fn size(self) -> f64 {
@@ -126,7 +132,7 @@ impl Text {
         let of_run = |run: &Run| {
             run.style.size() * run.text.chars().map(|c| advance(c).unwrap_or(0.6)).sum::<f64>()
         };
-        size * self.0.iter().map(of_run).sum::<f64>()
+        size * self.0.iter().filter(|run| !run.style.is_accent).map(of_run).sum::<f64>()
     }
 
     /// Broken at spaces into lines of about `width`.
@@ -156,9 +162,16 @@ impl Text {
         for (index, Run { text, style }) in self.0.iter().enumerate() {
             let width = |index: usize| Self(vec![self.0[index].clone()]).width(size);
             // A superscript stands above the subscript before it.
-            let is_stacked =
-                rise < 0.0 && style.rise > 0.0 && index > 1 && self.0[index - 2].style.depth == 0;
-            let shift = if is_stacked { -width(index - 1) } else { owed };
+            let is_stacked = rise < 0.0
+                && style.rise > 0.0
+                && !style.is_accent
+                && index > 1
+                && self.0[index - 2].style.depth == 0;
+            let shift = match is_stacked {
+                _ if style.is_accent => -0.42 * size * style.size(),
+                true => -width(index - 1),
+                false => owed,
+            };
             owed = if is_stacked { (-shift - width(index)).max(0.0) } else { 0.0 };
             let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
             let mut attributes = String::new();

@@ -73,7 +73,7 @@ impl<'a> Analysis<'a> {
         }
         if self.options.integrated || self.options.asymmetry {
             return Err(Error::Argument(
-                "the data are neither integrated nor an asymmetry".to_owned(),
+                "data are stored divided by the bins' norms, whatever their table had, and are compared only so; ask for neither integrated values nor an asymmetry".to_owned(),
             ));
         }
         let normalised = points

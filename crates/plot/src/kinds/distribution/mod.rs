@@ -41,7 +41,13 @@ impl Plot {
     pub fn distribution(&self, analysis: &Analysis<'_>, sets: &[Sets]) -> Result<Figures, Error> {
         let mut figures = self.figures();
         // Normalised data compare only with a prediction that is normalised in their bins.
-        let measured = analysis.as_measured().ok().filter(|_| self.data);
+        let measured = match self.data.then(|| analysis.as_measured()) {
+            Some(Err(convolve::Error::Argument(cause))) => {
+                figures.warn(Warning::DataLeftOut { cause });
+                None
+            }
+            other => other.and_then(Result::ok),
+        };
         let is_normalised =
             analysis.header().descriptor.datasets.iter().any(|own| own.normalised_to.is_some());
         let analysis = measured.as_ref().filter(|_| is_normalised).unwrap_or(analysis);
