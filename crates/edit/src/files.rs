@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use partongrid_format::internal::is_named_as_pgrid;
 use partongrid_format::{Bin, BinId, Interval, ReferenceResult};
 use partongrid_interp::Error as FileError;
 use partongrid_interp::csv::{self, Reader};
@@ -38,10 +39,18 @@ pub fn read_list(path: impl AsRef<Path>) -> Result<Vec<Listed>, Error> {
         .take(3)
         .any(|line| is_header(line) && (line.len() <= 6 || line.to_lowercase().contains("weight")))
     {
-        lines.peek().ok_or_else(|| FileError::file(path, None, "the list is empty"))?;
-        let unquoted = |line: &str| {
+        let first = lines.peek().ok_or_else(|| FileError::file(path, None, "the list is empty"))?;
+        let unquoted = |line: &str| -> PathBuf {
             line.strip_prefix('"').and_then(|line| line.strip_suffix('"')).unwrap_or(line).into()
         };
+        let is_path = is_named_as_pgrid(&unquoted(first)) || unquoted(first).exists();
+        if first.contains([',', ';', '|', '\t', ' ']) && !is_path {
+            let cause = format!(
+                "there is no grid {:?}; a list with weights must start with the header grid,weight",
+                String::from_iter(first.chars().take(200))
+            );
+            return Err(FileError::file(path, None, cause).into());
+        }
         return Ok(lines.map(|line| Listed { path: unquoted(line), weight: None }).collect());
     }
 

@@ -88,6 +88,7 @@ pub mod internal {
     pub use crate::check::check_channel;
     pub use crate::check::overlap::overlaps;
     pub use crate::container::sniff::{FileKind, sniff};
+    pub use crate::container::staging::is_named_as_pgrid;
     pub use crate::keys::{REFUSED_FILLS, adopt_label, label_keys, refused_fills};
     pub use crate::model::ids::{check_id, id_mask};
     pub use crate::model::remeasure::take_rows;

@@ -24,6 +24,10 @@ pub fn import(path: &Path, warnings: &mut Warnings) -> Result<Grid, Failure> {
     let kind = if path.exists() { Kind::Input } else { Kind::NotFound };
     let import = partongrid_pineappl::import(path).map_err(|error| Failure::new(kind, error))?;
     warnings.add(import.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+    let is_misnamed = partongrid_format::internal::is_named_as_pgrid(path);
+    warnings.add(
+        is_misnamed.then(|| format!("{} is a PineAPPL file, for all its name", path.display())),
+    );
     Ok(import.grid)
 }
 

@@ -44,3 +44,19 @@ impl Error {
         }
     }
 }
+
+/// A reason to look twice at a file of events.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The file ends within a line, as that of a killed job does.
+    #[error(
+        "{} has no line end at its end; if the job that wrote it was stopped, events are missing and the last number may be cut",
+        path.display()
+    )]
+    #[non_exhaustive]
+    MaybeCut {
+        /// The file.
+        path: PathBuf,
+    },
+}

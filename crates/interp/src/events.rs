@@ -13,7 +13,11 @@ use partongrid_format::internal::{check_id, read_any};
 use partongrid_format::{BinId, ChannelId, Header, OrderId, Q2};
 
 use crate::csv::{self, as_id};
-use crate::{Error, Event, Filler};
+use crate::{Error, Event, Filler, Warning};
+
+/// A file of fewer rows may have been typed, and then often lacks its last line end.
+const TYPED_ROWS: u64 = 20;
+const CUT: &str = "the file seems cut short: it has no line end, and its last number is over ten times as large as any above it. If it is whole, add the line end";
 
 /// How far a file has been read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -213,7 +217,7 @@ impl Filler {
         &mut self,
         path: impl AsRef<Path>,
         mut progress: impl FnMut(Progress),
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<Warning>, Error> {
         let path = path.as_ref();
         let fail = |cause: &dyn std::fmt::Display| Error::file(path, None, cause);
         let mut file = File::open(path).map_err(|error| fail(&error))?;
@@ -240,7 +244,7 @@ impl Filler {
                 bytes: (size as f64 * rows as f64 / total.max(1) as f64) as u64,
             });
         }
-        Ok(())
+        Ok(Vec::new())
     }
 
     /// The same for CSV from any source, which messages call `name`.
@@ -249,16 +253,28 @@ impl Filler {
         name: impl AsRef<Path>,
         source: impl Read,
         mut progress: impl FnMut(Progress),
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<Warning>, Error> {
         let (name, bytes) = (name.as_ref(), Cell::new(0));
         let mut reader = csv::Reader::new(name, Counting(source, &bytes), is_reserved)?;
         let mapping = Mapping::new(&self.header, reader.names())
             .map_err(|cause| Error::file(name, None, cause))?;
         let (mut values, mut q2, mut rows) = (vec![0.0; mapping.columns.len()], Vec::new(), 0);
+        let last = mapping.columns.iter().position(|&column| column + 1 == reader.names().len());
+        let (mut largest, mut warnings) = (0.0_f64, Vec::new());
         while reader.advance()? {
             for (value, &column) in values.iter_mut().zip(&mapping.columns) {
                 *value = reader.number(column)?;
             }
+            let size = last.map_or(0.0, |last| values[last].abs());
+            if reader.is_unended() {
+                // A number that has lost its exponent is still a number.
+                match (rows >= TYPED_ROWS, rows > 0 && size > 10.0 * largest) {
+                    (true, true) => return Err(reader.fault(CUT)),
+                    (false, false) => {}
+                    _ => warnings.push(Warning::MaybeCut { path: name.to_owned() }),
+                }
+            }
+            largest = if size.is_finite() { largest.max(size) } else { largest };
             mapping.fill(self, &values, &mut q2).map_err(|cause| reader.fault(cause))?;
             rows += 1;
             if rows % (1 << 14) == 0 {
@@ -266,7 +282,7 @@ impl Filler {
             }
         }
         progress(Progress { rows, bytes: bytes.get() });
-        Ok(())
+        Ok(warnings)
     }
 }
 

@@ -39,7 +39,7 @@ mod subgrid;
 mod tree;
 
 pub use axis::{default_axes, nodes};
-pub use error::Error;
+pub use error::{Error, Warning};
 pub use events::Progress;
 pub use filler::{Event, Filler, Outcome};
 #[doc(hidden)]

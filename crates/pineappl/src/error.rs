@@ -36,6 +36,8 @@ pub(crate) enum Fault {
     Content(String),
     #[error("the grid cannot be exported: {0}")]
     Unfit(String),
+    #[error("that is the name of a partongrid grid; a PineAPPL file's ends in .pineappl.lz4")]
+    Name,
 }
 
 impl Fault {

@@ -30,7 +30,7 @@ mod v1;
 
 use std::path::Path;
 
-use partongrid_format::internal::contain;
+use partongrid_format::internal::{contain, is_named_as_pgrid};
 use partongrid_format::{Grid, WriteOptions};
 
 pub use error::{Error, Warning};
@@ -65,8 +65,8 @@ pub fn import(path: impl AsRef<Path>) -> Result<Import, Error> {
         .map_err(|fault| Error { path: path.to_owned(), fault })
 }
 
-/// Writes a PineAPPL file of version 1, compressed if the name ends in `.lz4`. Returns what the
-/// file has no room for.
+/// Writes a PineAPPL file of version 1, compressed if the name ends in `.lz4`; `.pgrid` and `.zip`
+/// are refused. Returns what the file has no room for.
 pub fn export(
     grid: &Grid,
     path: impl AsRef<Path>,
@@ -74,6 +74,9 @@ pub fn export(
 ) -> Result<Vec<Warning>, Error> {
     let path = path.as_ref();
     let export = || {
+        if is_named_as_pgrid(path) {
+            return Err(Fault::Name);
+        }
         let (theirs, warnings) = export::convert(grid)?;
         export::write(&theirs, path, options.overwrites()).map(|()| warnings)
     };

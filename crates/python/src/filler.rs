@@ -47,7 +47,10 @@ impl Filler {
     }
 
     fn fill_file(&mut self, py: Python<'_>, path: PathBuf) -> Result<()> {
-        detached(py, |_| Ok(self.0.fill_file(path, drop)?))
+        detached(py, |warnings| {
+            warnings.add(self.0.fill_file(path, drop)?);
+            Ok(())
+        })
     }
 
     fn join(own: &Bound<'_, Self>, other: &Bound<'_, Self>) -> Result<()> {

@@ -4,6 +4,7 @@
 use std::ffi::c_char;
 use std::sync::{Arc, OnceLock};
 
+use partongrid_format::internal::is_named_as_pgrid;
 use partongrid_format::{Bin, Fills, Header, HeaderParts, Source, WriteOptions};
 use partongrid_frontend::{Failure, Opened, Warnings, fill_warnings, pineappl};
 use partongrid_interp::{Filler, default_axes, interpolate_exact};
@@ -184,10 +185,7 @@ unsafe extern "C" fn pineappl_grid_read(file: *const c_char) -> Box<Grid> {
 unsafe extern "C" fn pineappl_grid_write(grid: Option<&Grid>, file: *const c_char) {
     or_exit("grid_write", |warnings| {
         let (whole, file) = (given(grid, "grid")?.whole()?, unsafe { path(file, "file") }?);
-        if file
-            .extension()
-            .is_some_and(|own| own.eq_ignore_ascii_case("pgrid") || own.eq_ignore_ascii_case("zip"))
-        {
+        if is_named_as_pgrid(file) {
             warnings.add(fill_warnings(whole.header()));
             return whole.write(file, true, warnings);
         }

@@ -137,11 +137,13 @@ impl Editor {
     }
 
     /// Divides each norm by the bin's width in the observable at `index`, from 0, so that the
-    /// prediction is no longer differential in it.
+    /// prediction is no longer differential in it. The value's label follows, as far as it can.
     pub fn divide_norms(&mut self, index: usize) -> Result<(), Error> {
         self.check_observable(index)?;
         let divided = |bin: &Bin| bin.norm / (bin.edges[index].high - bin.edges[index].low);
-        self.set_norms(&self.parts.bins.iter().map(divided).collect::<Vec<_>>())
+        self.set_norms(&self.parts.bins.iter().map(divided).collect::<Vec<_>>())?;
+        self.integrate_label(index);
+        Ok(())
     }
 
     pub(super) fn check_one_for_each_bin(&self, what: &str, values: &[f64]) -> Result<(), Error> {

@@ -27,6 +27,33 @@ impl Editor {
         Ok(&mut labels[index])
     }
 
+    /// For a value that is no longer per unit of this observable.
+    pub(super) fn integrate_label(&mut self, index: usize) {
+        let labels = &mut self.parts.descriptor.labels;
+        let per = labels.observables.get(index).and_then(|label| label.unit.as_deref());
+        let unit = labels.value.unit.as_deref().and_then(|unit| match per.map(str::trim) {
+            Some("") => Some(unit.to_owned()),
+            None => Some(unit.to_owned()).filter(|unit| !unit.contains('/')),
+            Some(per) => match unit.rsplit_once(&format!("/{per}"))? {
+                (start, "^2") => Some(format!("{start}/{per}")),
+                (start, end) => {
+                    (end.is_empty() || end.starts_with('/')).then(|| [start, end].concat())
+                }
+            },
+        });
+        let old = std::mem::replace(&mut labels.value, Label::new(None, None, unit.clone()));
+        self.parts.metadata.retain(|key, _| match key.as_str() {
+            "y_unit" => unit.is_some(),
+            other => !["y_label", "y_label_tex"].contains(&other),
+        });
+        let lost = [("name", old.name.or(old.tex)), ("unit", old.unit.filter(|_| unit.is_none()))];
+        for (what, text) in lost {
+            if let Some(text) = text {
+                self.drop(&format!("the {what} of the value, {text:?}"), "the norms have changed");
+            }
+        }
+    }
+
     /// Sets a key of the metadata. PineAPPL's keys for labels, such as `y_unit`, also set the label.
     pub fn set_key(&mut self, key: &str, value: &str) -> Result<(), Error> {
         self.change_header(|parts| {

@@ -23,7 +23,8 @@ struct Input {
     refused: u64,
     /// All that were asked for.
     fills: Option<u64>,
-    is_weighted: bool,
+    /// Unless it differs from bin to bin.
+    weight: Option<f64>,
     first_bin: usize,
     /// Whether it is a partial sum, of whose own inputs nothing is known.
     is_sum: bool,
@@ -54,7 +55,7 @@ impl Doubts {
             entries,
             refused: refused_fills(header),
             fills,
-            is_weighted: *weight != Weight::ONE,
+            weight: if let Weight::All(weight) = *weight { Some(weight) } else { None },
             first_bin: 0,
             is_sum: matches!(weight, Weight::Summed(_)),
         };
@@ -107,10 +108,8 @@ impl Doubts {
         let is_whole = self.inputs.iter().all(|input| !input.is_sum);
         let mut warnings =
             vec![empty, self.other_kind(orders), self.rare_bin().filter(|_| is_whole)];
-        // Runs of other bins, or with weights, may well have other sizes.
-        if self.bins.values().all(|&(_, count)| count == self.inputs.len())
-            && self.inputs.iter().all(|input| !input.is_weighted)
-        {
+        // Runs of other bins may well have other sizes.
+        if is_whole && self.bins.values().all(|&(_, count)| count == self.inputs.len()) {
             warnings.extend([self.unequal_run(), self.outlier()]);
         }
         warnings.into_iter().flatten().collect()
@@ -139,6 +138,8 @@ impl Doubts {
     }
 
     fn unequal_run(&self) -> Option<Warning> {
+        let weight = self.inputs.first()?.weight?;
+        self.inputs.iter().all(|input| input.weight == Some(weight)).then_some(())?;
         let mut fills: Vec<u64> = self.inputs.iter().filter_map(|input| input.fills).collect();
         fills.sort_unstable();
         let usual = *fills.get(fills.len() / 2)?;
@@ -153,14 +154,18 @@ impl Doubts {
         })
     }
 
+    /// One that its weight in the average makes up for is none.
     fn outlier(&self) -> Option<Warning> {
-        let mut sizes: Vec<f64> = self.inputs.iter().map(|input| input.entries.size).collect();
-        sizes.retain(|&size| size > 0.0);
-        sizes.sort_unstable_by(f64::total_cmp);
-        let usual = sizes[sizes.len().checked_sub(1)? / 2];
+        let usual = |size: fn(&Input) -> f64| {
+            let mut sizes = Vec::from_iter(self.inputs.iter().map(size).filter(|&size| size > 0.0));
+            sizes.sort_unstable_by(f64::total_cmp);
+            Some(sizes[sizes.len().checked_sub(1)? / 2])
+        };
+        let share = |input: &Input| input.entries.size * input.weight.map_or(0.0, f64::abs);
+        let (usual_size, usual_share) = (usual(|input| input.entries.size)?, usual(share)?);
         self.first_of(|input| {
-            let ratio = input.entries.size / usual;
-            (ratio > OUTLIER)
+            let ratio = input.entries.size / usual_size;
+            (ratio > OUTLIER && share(input) / usual_share > OUTLIER.sqrt())
                 .then(|| format!("has weights that are {ratio:.0} times the usual in all"))
         })
     }

@@ -16,6 +16,8 @@ pub(super) struct Common {
     notes: Notes,
     /// The first input that has reference results, if any has.
     reference_from: Option<String>,
+    /// Whether an input has been used. The first may not be.
+    has_records: bool,
     any_fills: bool,
     refused: u64,
 }
@@ -100,14 +102,19 @@ impl Common {
             first: name.to_owned(),
             notes: Notes::default(),
             reference_from: None,
+            has_records: false,
             any_fills: false,
             refused: 0,
         }
     }
 
-    pub(super) fn add(&mut self, name: &str, header: &Header) -> Result<(), Error> {
+    /// An input whose weight is zero must still fit, but leaves no record.
+    pub(super) fn add(&mut self, name: &str, header: &Header, is_used: bool) -> Result<(), Error> {
         self.check_physics(name, header)?;
         self.merge_labels(name, &header.descriptor)?;
+        if !is_used {
+            return Ok(());
+        }
         self.merge_records(name, header);
         self.notes.merge_map("metadata key", name, &mut self.parts.metadata, &header.metadata);
         self.notes.merge_map("file", name, &mut self.parts.unknown_files, &header.unknown_files);
@@ -226,6 +233,11 @@ impl Common {
     /// What the descriptor records of a grid's history.
     fn merge_records(&mut self, name: &str, header: &Header) {
         let (own, given) = (&mut self.parts.descriptor, &header.descriptor);
+        if !std::mem::replace(&mut self.has_records, true) {
+            (own.beams_folded, own.weight_bits) = (given.beams_folded, given.weight_bits);
+            own.scales.fixed.clear();
+            own.interpolation.clone_from(&given.interpolation);
+        }
         own.beams_folded = match (own.beams_folded, given.beams_folded) {
             (Some(true), _) | (_, Some(true)) => Some(true),
             (own, given) => own.and(given),

@@ -163,7 +163,8 @@ impl Merger {
             channel_ids: ChannelIndex::default(),
             sums: Sums::new(&header.descriptor),
         });
-        state.common.add(name, header)?;
+        let is_used = factors.iter().any(|&factor| factor != 0.0);
+        state.common.add(name, header, is_used)?;
         let bins = state.bins.add(name, header, &factors, &counts)?;
         state.data.add(name, header, &bins)?;
         let orders: Vec<usize> = header.orders.iter().map(|&order| state.order_id(order)).collect();
@@ -186,7 +187,6 @@ impl Merger {
                 )
             })?;
         }
-        let is_used = counts.iter().any(|&count| count != 0.0);
         let own = || is_used.then(|| Doubts::of_one(name, header, weight, fingerprint));
         if let Some(runs) = runs.or_else(own) {
             state.doubts.add(runs, [&bins, &orders, &channels]);

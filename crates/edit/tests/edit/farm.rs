@@ -58,6 +58,28 @@ fn each_odd_job_is_named_unless_its_weight_is_zero() {
 }
 
 #[test]
+fn an_outlier_is_named_unless_its_weight_makes_up_for_it() {
+    assert_says(&warnings_with(&job(3000.0), Weight::All(0.5))[0], &["1000 times the usual"]);
+    assert_eq!(warnings_with(&job(3000.0), Weight::All(1e-3)), [""; 0]);
+    assert_eq!(warnings_with(&job(5.0), Weight::All(1e3)), [""; 0]);
+}
+
+#[test]
+fn a_run_of_weight_zero_leaves_no_record() {
+    let (good, bad) = (job(1.0), counted(&job(5.0), 990, 10));
+    let bad = with(&bad, |parts| {
+        parts.metadata.insert("refused_fills".to_owned(), "10".to_owned());
+        parts.descriptor.weight_bits = Some(8);
+    });
+    let mut inputs = [(&good, Weight::ONE), (&bad, Weight::All(0.0))];
+    for _ in 0..2 {
+        let (merged, warnings) = merge_with(Merger::average(), &inputs).unwrap();
+        assert_eq!((merged.header(), warnings), (good.header(), Vec::new()));
+        inputs.reverse();
+    }
+}
+
+#[test]
 fn a_sum_may_have_parts_of_any_kind_and_equal_weights_in_other_bins() {
     let nlo = with(&job(5.0), |parts| parts.orders[0] = "as5".parse().unwrap());
     let beside = counted(&histogram(&[(1.0, 2.0, 5.0)]), 10, 0);

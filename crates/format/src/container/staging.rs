@@ -18,6 +18,12 @@ const FOREIGN: [(&str, &str); 6] = [
     ("gz", "a compressed"),
 ];
 
+/// Whether a name is one that only a grid of this format should have.
+pub fn is_named_as_pgrid(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extension.eq_ignore_ascii_case("pgrid") || extension.eq_ignore_ascii_case("zip")
+}
+
 /// A hidden folder beside the target, removed when this is dropped.
 #[derive(Debug)]
 pub(crate) struct Staging {

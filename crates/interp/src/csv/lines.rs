@@ -23,6 +23,7 @@ pub(super) struct Lines<'a> {
     last: u64,
     after_return: bool,
     repeat: bool,
+    is_ended: bool,
 }
 
 impl<'a> Lines<'a> {
@@ -37,6 +38,7 @@ impl<'a> Lines<'a> {
             last: 0,
             after_return: false,
             repeat: false,
+            is_ended: false,
         })
     }
 
@@ -46,6 +48,11 @@ impl<'a> Lines<'a> {
 
     pub(super) fn number(&self) -> u64 {
         self.number
+    }
+
+    /// Whether a line end follows the text.
+    pub(super) fn is_ended(&self) -> bool {
+        self.is_ended
     }
 
     /// Makes the next [`advance`](Self::advance) stay on this line.
@@ -115,7 +122,8 @@ impl<'a> Lines<'a> {
                 ));
             }
             if end.is_some() || used == 0 {
-                break end.is_some() || !self.bytes.is_empty();
+                self.is_ended = end.is_some();
+                break self.is_ended || !self.bytes.is_empty();
             }
         };
         self.last += 1;

@@ -188,6 +188,11 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Whether the file ends within the current row, which may thus be cut short.
+    pub(crate) fn is_unended(&self) -> bool {
+        !self.lines.is_ended()
+    }
+
     /// A cell of the current row.
     pub fn text(&self, column: usize) -> &str {
         unquote(&self.lines.text()[self.cells[column].clone()])

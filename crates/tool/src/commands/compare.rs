@@ -86,10 +86,17 @@ impl Args {
         };
         let pdf = if self.pdfs.len() > 1 { self.pdfs[index].as_str() } else { "" };
         let ratios = own.bins.iter().map(|bin| Cell::Ratio(bin.value / bin.data));
+        let errors =
+            own.bins.iter().map(|bin| Cell::Error { size: bin.error, sign: '±', of: bin.data });
+        let errors = Column::new(numbered("error", index), errors).heading([
+            "",
+            "both errors",
+            "[% of data]",
+        ]);
         [
             column("value", &|bin| Cell::Value(bin.value)).heading([pdf, "theory", unit]),
             Column::only_for_reading(ratios).heading(["", "over data"]),
-            column("error", &|bin| Cell::Value(bin.error)).not_for_reading(),
+            if self.pdf_errors || self.scales > 1 { errors } else { errors.not_for_reading() },
             column("pull", &|bin| Cell::Ratio(bin.pull)).heading(["", "pull", "[σ]"]),
             column("chi2", &|_| Cell::Value(own.chi2)).not_for_reading(),
             column("points", &|_| Cell::id(own.points)).not_for_reading(),

@@ -45,11 +45,12 @@ impl Args {
                 rows = rows_before + done.rows;
                 progress::show(format!("{rows} events"), bytes_before + done.bytes, total);
             };
-            if path == Path::new("-") {
-                filler.fill_csv("standard input", std::io::stdin().lock(), show)?;
+            let warnings = if path == Path::new("-") {
+                filler.fill_csv("standard input", std::io::stdin().lock(), show)?
             } else {
-                filler.fill_file(path, show)?;
-            }
+                filler.fill_file(path, show)?
+            };
+            warnings.iter().for_each(warn);
             bytes_before += size(path).unwrap_or(0);
         }
 

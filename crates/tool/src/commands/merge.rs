@@ -61,7 +61,7 @@ impl Args {
         let inputs = self.inputs()?;
         self.output.check()?;
         let mut merger = if self.average { Merger::average() } else { Merger::sum() };
-        let is_unsaid = !(self.average || self.sum) && self.weights.is_none();
+        let is_unsaid = !(self.average || self.sum);
         let (mut first, mut are_runs): (Option<Header>, _) = (None, is_unsaid && inputs.len() > 2);
         for (done, (path, weight)) in (1..).zip(&inputs) {
             let grid = Input::open_quietly(path).map_err(|error| match inputs.len() > 2 {
@@ -70,8 +70,9 @@ impl Args {
             })?;
             let (grid, own) = (&grid.opened, grid.header());
             let first = first.get_or_insert_with(|| own.clone());
+            // Weights below 1 may be the shares of an average, where numbers of events are not.
             are_runs = are_runs
-                && *weight == Weight::ONE
+                && matches!(weight, Weight::All(0.0 | 1.0..))
                 && own.bins == first.bins
                 && own.orders == first.orders
                 && own.channels == first.channels;
@@ -99,6 +100,13 @@ impl Args {
 
     fn inputs(&self) -> anyhow::Result<Vec<(PathBuf, Weight)>> {
         let listed = self.list.as_ref().map_or(Ok(Vec::new()), read_list)?;
+        if let Some(grid) = self.grids.first() {
+            ensure!(
+                listed.iter().all(|listed| listed.weight.is_none()),
+                "the list has weights, but {} has none; put it in the list",
+                grid.display()
+            );
+        }
         let named = self.grids.iter().map(|path| (path.clone(), None));
         let inputs: Vec<_> =
             named.chain(listed.into_iter().map(|listed| (listed.path, listed.weight))).collect();

@@ -152,6 +152,104 @@ fn a_sum_of_runs_warns_unless_it_is_asked_for() {
 }
 
 #[test]
+fn numbers_of_events_as_weights_need_an_average_and_all_runs_one() {
+    let desk = Desk::new();
+    desk.stdout("edit a.pgrid b.pgrid --scale 2");
+    desk.stdout("edit a.pgrid c.pgrid --scale 3");
+    let list =
+        |header: &str| desk.put("l.csv", &format!("{header}a.pgrid,10\nb.pgrid,10\nc.pgrid,20\n"));
+    list("grid,weight\n");
+    assert_says(desk.run("merge --list l.csv -o sum.pgrid").stderr, &["--average"]);
+    desk.stdout("merge a.pgrid b.pgrid c.pgrid --weights 0.25,0.25,0.5 -o shares.pgrid");
+    desk.stdout("merge --list l.csv --average -o mean.pgrid");
+    desk.stdout("diff shares.pgrid mean.pgrid");
+    let said = desk.failure(1, "merge a.pgrid --list l.csv --average -o o.pgrid");
+    assert_says(said, &["a.pgrid has none"]);
+    for header in ["", "grid,events\n", "file,weight\n"] {
+        list(header);
+        assert_says(desk.failure(1, "merge --list l.csv -o o.pgrid"), &["l.csv", "grid,weight"]);
+    }
+}
+
+#[test]
+fn the_events_of_a_killed_job_do_not_pass_in_silence() {
+    let desk = Desk::new();
+    let setup = "convolutions = [{ particle = 2212 }]\norders = ['a2']\nchannels = ['(2)']\n";
+    desk.put("s.toml", &format!("{setup}observables = [{{ edges = [0, 1] }}]"));
+    let fill = |rows: usize, last: &str| {
+        let whole = "0.5,200,0.1,1.5e-06\n".repeat(rows);
+        desk.put("e.csv", &format!("obs1,q2,x1,weight\n{whole}0.5,200,0.1,{last}"));
+        let run = desk.run("fill s.toml e.csv -fo o.pgrid");
+        (run.status, run.stderr)
+    };
+    for (rows, last) in [(0, "1.5"), (3, "2.5e-06"), (50, "1.5\n"), (50, "1.5e-06\r")] {
+        assert_eq!(fill(rows, last), (Some(0), String::new()));
+    }
+    for (rows, last, status, said) in [
+        (3, "1.5", 0, "e.csv has no line end"),
+        (50, "1.5e-06", 0, "e.csv has no line end"),
+        (50, "1.5", 1, "e.csv, line 52: the file seems cut short"),
+        (50, "1.5e-0", 1, "cut short"),
+    ] {
+        let found = fill(rows, last);
+        assert_eq!(found.0, Some(status));
+        assert_says(found.1, &[said]);
+    }
+}
+
+#[test]
+fn a_value_that_is_no_longer_differential_loses_that_unit() {
+    let desk = Desk::new();
+    for (own, value, expected) in [
+        ("GeV", "pb/GeV", Some("pb")),
+        ("GeV", "pb/GeV^2", Some("pb/GeV")),
+        ("GeV", "pb/GeV/TeV", Some("pb/TeV")),
+        ("", "pb/GeV", Some("pb/GeV")),
+        ("TeV", "pb/GeV", None),
+    ] {
+        let labels = format!("--set-unit 1={own} --set-key y_unit={value} --set-key y_label=dsig");
+        let run = desk.run(&format!("edit a.pgrid b.pgrid -f {labels} --divide-norms 1"));
+        assert_says(run.stderr, &["the name of the value, \"dsig\""]);
+        let header = Grid::read(desk.path("b.pgrid")).unwrap().header().clone();
+        let label = &header.descriptor.labels.value;
+        assert_eq!((label.name.as_deref(), label.unit.as_deref()), (None, expected));
+        let key = |key: &str| header.metadata.get(key).map(String::as_str);
+        assert_eq!((key("y_label"), key("y_unit")), (None, expected));
+    }
+}
+
+#[cfg(feature = "pineappl")]
+#[test]
+fn a_pineappl_file_does_not_pass_for_a_grid_of_ours() {
+    let desk = Desk::new();
+    for name in ["b.pgrid", "b.pgrid.zip"] {
+        assert_says(desk.failure(1, &format!("export a.pgrid {name}")), &[name, ".pineappl.lz4"]);
+    }
+    desk.stdout("export a.pgrid b.pineappl");
+    fs::rename(desk.path("b.pineappl"), desk.path("b.pgrid.zip")).unwrap();
+    let run = desk.run("validate b.pgrid.zip");
+    assert_says(run.stdout + &run.stderr, &["b.pgrid.zip is a PineAPPL file"]);
+}
+
+#[test]
+fn data_are_not_left_out_in_silence_and_a_pull_shows_its_error() {
+    let desk = Desk::new();
+    let table = "independent_variables:\n- header: {name: M}\n  values: [{low: 0, high: 2}]\n\
+        dependent_variables:\n- header: {name: S}\n  values: [{value: 100, errors: [{symerror: 14.4}]}]";
+    desk.put("t.yaml", table);
+    desk.stdout("attach a.pgrid t.yaml --values as-predicted --factor 1 --doi 10.0/x -o d.pgrid");
+    assert_says(desk.run("plot d.pgrid Example -i").stderr, &["the data are not drawn"]);
+    desk.stdout("plot d.pgrid Example -fi --no-data");
+    // 18² = 14.4² + 10.8²
+    assert_says(
+        desk.stdout("compare d.pgrid Example --pdf-errors"),
+        &["±14.40", "±18.00", "-1.206"],
+    );
+    let csv = desk.stdout("compare d.pgrid Example --pdf-errors --format csv");
+    assert_close(column(&csv, "error")[0], 18.0, 1e-13);
+}
+
+#[test]
 fn the_closure_test_warns_if_all_bins_are_off_one_way() {
     let desk = Desk::new();
     let said = |results: &str| {
