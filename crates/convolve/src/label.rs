@@ -20,7 +20,9 @@ pub(crate) fn integrated_unit(header: &Header) -> Option<String> {
     };
     let all = Vec::from_iter(0..header.observable_count());
     let mut candidates = [&all[..]].into_iter().chain(all.chunks(1));
-    Some(match candidates.any(|observables| are_norms(observables) && cancels(observables)) {
+    // In `pb GeV^-1`, an observable whose unit is not on record would pass for one without.
+    let is_plain = area.trim().chars().all(char::is_alphabetic);
+    Some(match is_plain && candidates.any(|own| are_norms(own) && cancels(own)) {
         true => area.trim().to_owned(),
         false if are_norms(&[]) => unit.to_owned(),
         false => format!("{unit} × norm"),

@@ -110,6 +110,15 @@ pub enum Warning {
         /// What is odd, and of how many more inputs.
         doubt: String,
     },
+    /// The bins have new norms, and the value's label was not changed with them.
+    #[error(
+        "the bins have new norms, but the value's unit is still {unit:?}; set it if that is untrue"
+    )]
+    #[non_exhaustive]
+    UnitKept {
+        /// That unit.
+        unit: String,
+    },
     /// A convolution that is a beam was fixed, and the beams may have been folded.
     #[error(
         "the grid does not say whether its beams were folded; if so, the result is right only with the same set for the other beam"

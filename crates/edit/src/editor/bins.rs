@@ -7,6 +7,7 @@ use super::rows::BIN;
 use super::{Editor, data, deleting, follow, marked, renumber};
 use crate::Error;
 use crate::error::require;
+use crate::meaning::is_close;
 
 impl Editor {
     /// Keeps only these bins, in the order that they have.
@@ -114,6 +115,8 @@ impl Editor {
         if outdates_labels {
             self.drop("the labels of the observables", "their number has changed");
         }
+        let is_same = |(old, new): (&Bin, &Bin)| is_close(old.norm, new.norm);
+        self.has_new_norms |= !old.iter().zip(&self.parts.bins).all(is_same);
         self.scale_reference(|id, bin| old[id].norm / bin.norm);
         Ok(())
     }
@@ -133,16 +136,23 @@ impl Editor {
 
     /// Multiplies each norm by a factor.
     pub fn scale_norms(&mut self, factor: f64) -> Result<(), Error> {
-        self.set_norms(&self.parts.bins.iter().map(|bin| factor * bin.norm).collect::<Vec<_>>())
+        self.change_norms(|bin| factor * bin.norm)
     }
 
     /// Divides each norm by the bin's width in the observable at `index`, from 0, so that the
     /// prediction is no longer differential in it. The value's label follows, as far as it can.
     pub fn divide_norms(&mut self, index: usize) -> Result<(), Error> {
         self.check_observable(index)?;
-        let divided = |bin: &Bin| bin.norm / (bin.edges[index].high - bin.edges[index].low);
-        self.set_norms(&self.parts.bins.iter().map(divided).collect::<Vec<_>>())?;
+        self.change_norms(|bin| bin.norm / (bin.edges[index].high - bin.edges[index].low))?;
         self.integrate_label(index);
+        Ok(())
+    }
+
+    /// For a change whose effect on the value's unit is known.
+    fn change_norms(&mut self, norm: impl Fn(&Bin) -> f64) -> Result<(), Error> {
+        let had_new_norms = self.has_new_norms;
+        self.set_norms(&Vec::from_iter(self.parts.bins.iter().map(norm)))?;
+        self.has_new_norms = had_new_norms;
         Ok(())
     }
 

@@ -25,13 +25,16 @@ use rows::Rows;
 /// A grid being edited. Ids always refer to the grid as the edits so far have left it.
 ///
 /// Reference results follow each edit or, if they would no longer be true, are left out with a
-/// warning. An edit that would make attached data untrue is refused. Keys, columns and files that this version does not know are kept with their rows. An
-/// edit that fails changes nothing.
+/// warning. An edit that would make attached data untrue is refused. Keys, columns and files that
+/// this version does not know are kept with their rows. An edit that fails changes nothing.
 #[derive(Clone, Debug)]
 pub struct Editor {
     parts: HeaderParts,
     rows: Rows,
     units_at_start: Vec<Option<String>>,
+    /// Whether the norms may have another unit now, and whether the value's unit was seen to.
+    has_new_norms: bool,
+    has_new_label: bool,
     warnings: Vec<Warning>,
 }
 
@@ -42,6 +45,8 @@ impl Editor {
             parts: grid.header().clone().into_parts(),
             rows: Rows::new(grid.entries()),
             units_at_start: data::units(grid.header()),
+            has_new_norms: false,
+            has_new_label: false,
             warnings: Vec::new(),
         }
     }
@@ -54,6 +59,10 @@ impl Editor {
     /// The edited grid, and what the user should be told.
     pub fn finish(mut self) -> Result<(Grid, Vec<Warning>), Error> {
         self.check_data_units()?;
+        let unit = self.parts.descriptor.labels.value.unit.clone().filter(|unit| !unit.is_empty());
+        if let Some(unit) = unit.filter(|_| self.has_new_norms && !self.has_new_label) {
+            self.warnings.push(Warning::UnitKept { unit });
+        }
         // A key that repeats a label must not go on saying what that was.
         for (key, text) in label_keys(&self.parts) {
             self.parts.metadata.entry(key).and_modify(|own| *own = text);

@@ -19,6 +19,7 @@ impl Editor {
     /// A label, to change. A new unit does not scale anything.
     pub fn label(&mut self, of: LabelOf) -> Result<&mut Label, Error> {
         let LabelOf::Observable(index) = of else {
+            self.has_new_label = true;
             return Ok(&mut self.parts.descriptor.labels.value);
         };
         self.check_observable(index)?;
@@ -33,7 +34,7 @@ impl Editor {
         let per = labels.observables.get(index).and_then(|label| label.unit.as_deref());
         let unit = labels.value.unit.as_deref().and_then(|unit| match per.map(str::trim) {
             Some("") => Some(unit.to_owned()),
-            None => Some(unit.to_owned()).filter(|unit| !unit.contains('/')),
+            None => Some(unit.to_owned()).filter(|unit| unit.chars().all(char::is_alphabetic)),
             Some(per) => match unit.rsplit_once(&format!("/{per}"))? {
                 (start, "^2") => Some(format!("{start}/{per}")),
                 (start, end) => {
@@ -42,6 +43,10 @@ impl Editor {
             },
         });
         let old = std::mem::replace(&mut labels.value, Label::new(None, None, unit.clone()));
+        // The data have followed the norms into the new unit.
+        if self.units_at_start[0] == old.unit {
+            self.units_at_start[0].clone_from(&unit);
+        }
         self.parts.metadata.retain(|key, _| match key.as_str() {
             "y_unit" => unit.is_some(),
             other => !["y_label", "y_label_tex"].contains(&other),
@@ -60,7 +65,9 @@ impl Editor {
             adopt_label(parts, key, value);
             parts.metadata.insert(key.to_owned(), value.to_owned());
             Ok(())
-        })
+        })?;
+        self.has_new_label |= key == "y_unit";
+        Ok(())
     }
 
     /// Deletes a key of the metadata. Fails if there is none.

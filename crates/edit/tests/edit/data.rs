@@ -1,7 +1,7 @@
 //! Attached data stay true through a merge or an edit, or it is refused.
 
 use partongrid_edit::{Editor, Error, LabelOf, Merger, Weight};
-use partongrid_format::{Bin, BinId, DataCorrelation, DataError, DataPoint, Dataset, Grid};
+use partongrid_format::{Bin, BinId, DataCorrelation, DataError, DataPoint, Dataset, Grid, Label};
 use partongrid_testkit::{assert_says, small};
 
 /// Bins of width 1 from `start`. Those `measured` have 10 + their lower edge, with the error 1.
@@ -116,4 +116,16 @@ fn a_merge_joins_data_and_never_adds_them() {
         merge(&[grid(0, 2, &[0], Some(1.0)), grid(0, 2, &[1], Some(1.0))]).unwrap_err(),
         &["normalised"],
     );
+}
+
+#[test]
+fn data_follow_the_value_into_its_unit_when_norms_are_divided() {
+    let start = crate::with(&grid(0, 1, &[0], None), |parts| {
+        parts.bins = vec![Bin::between(0.0, 4.0)];
+        parts.descriptor.labels.value.unit = Some("pb/GeV".to_owned());
+        parts.descriptor.labels.observables = vec![Label::new(None, None, Some("GeV".to_owned()))];
+    });
+    let edited = edit(&start, |editor| editor.divide_norms(0)).unwrap();
+    assert_eq!(edited.header().descriptor.labels.value.unit.as_deref(), Some("pb"));
+    assert_eq!(data(&edited).0, [[0.0, 40.0, 4.0]]);
 }

@@ -62,7 +62,9 @@ impl Args {
         self.output.check()?;
         let mut merger = if self.average { Merger::average() } else { Merger::sum() };
         let is_unsaid = !(self.average || self.sum);
-        let (mut first, mut are_runs): (Option<Header>, _) = (None, is_unsaid && inputs.len() > 2);
+        let used = inputs.iter().filter(|(_, weight)| *weight != Weight::All(0.0)).count();
+        ensure!(used > 0 || inputs.is_empty(), "every input has the weight zero");
+        let (mut first, mut are_runs): (Option<Header>, _) = (None, is_unsaid && used > 2);
         for (done, (path, weight)) in (1..).zip(&inputs) {
             let grid = Input::open_quietly(path).map_err(|error| match inputs.len() > 2 {
                 true => anyhow!("{error:#} (`gridtool validate` names all inputs that are bad)"),
@@ -91,8 +93,7 @@ impl Args {
         merged.warnings.iter().for_each(warn);
         if are_runs {
             warn(format_args!(
-                "added up {} grids that look like runs of one job; --average takes their mean, and --sum says that the sum is meant",
-                inputs.len()
+                "added up {used} grids that look like runs of one job; --average takes their mean, and --sum says that the sum is meant"
             ));
         }
         Ok(())

@@ -48,14 +48,24 @@ pub(super) fn text(plain: &str) -> String {
             '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
             // The first two would be taken as arguments of the line break before them.
             '[' | '*' | '-' => format!("{{{c}}}"),
-            '^' => rest
-                .next_if(char::is_ascii_digit)
-                .map_or(r"\^{}".to_owned(), |power| format!("$^{power}$")),
+            '^' => {
+                let is_part = |c: &char| c.is_ascii_digit() || ['+', '-', '.'].contains(c);
+                let power = String::from_iter(std::iter::from_fn(|| rest.next_if(is_part)));
+                if power.is_empty() { r"\^{}".to_owned() } else { format!("$^{{{power}}}$") }
+            }
+            _ if let Some(script) = script(c) => script,
             '~' => r"\~{}".to_owned(),
             _ => math(c).map_or(c.to_string(), |math| format!("${math}$")),
         };
     }
     text
+}
+
+fn script(c: char) -> Option<String> {
+    [('^', "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"), ('_', "₀₁₂₃₄₅₆₇₈₉₊₋")].into_iter().find_map(|(mark, all)| {
+        let (_, plain) = all.chars().zip("0123456789+-".chars()).find(|&(own, _)| own == c)?;
+        Some(format!("${mark}{{{plain}}}$"))
+    })
 }
 
 fn math(c: char) -> Option<&'static str> {
@@ -80,8 +90,10 @@ fn math(c: char) -> Option<&'static str> {
         '<' => "<",
         '>' => ">",
         '|' => "|",
-        '⁺' => "^+",
-        '⁻' => "^-",
+        '−' => "-",
+        '⋅' => r"\cdot",
+        'ϕ' => r"\phi",
+        'ϵ' => r"\epsilon",
         _ => return None,
     })
 }

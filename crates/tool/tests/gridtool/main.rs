@@ -6,6 +6,7 @@ mod conformance;
 mod convolve;
 mod corpus;
 mod docs;
+mod farm;
 mod files;
 mod limits;
 mod making;
@@ -17,6 +18,7 @@ mod python;
 mod questions;
 mod release;
 mod report;
+mod units;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

@@ -65,18 +65,6 @@ fn a_folder_is_imported_whole_but_for_what_is_bad() {
 }
 
 #[test]
-fn a_unit_is_the_same_as_a_label_and_as_a_key() {
-    let desk = Desk::new();
-    desk.stdout("edit a.pgrid fb.pgrid --set-unit value=pb --set-key y_unit=fb");
-    assert_says(desk.stdout("convolve fb.pgrid Example"), &["[fb]"]);
-    desk.stdout("edit fb.pgrid nb.pgrid --set-unit value=nb");
-    assert_eq!(desk.stdout("info nb.pgrid --get y_unit").trim(), "nb");
-    desk.run("edit a.pgrid two.pgrid --set-key x1_unit=TeV --set-edges 0,1,2;0,5");
-    assert_says(desk.failure(1, "info two.pgrid --get x1_unit"), &["x1_unit"]);
-    assert_eq!(Grid::read(desk.path("two.pgrid")).unwrap().header().observable_count(), 2);
-}
-
-#[test]
 fn a_table_says_itself_what_is_wrong_with_its_band() {
     let desk = Desk::new();
     desk.store("fk.pgrid", &changed(|parts| parts.descriptor.scales.fixed.extend(ScaleKind::ALL)));
@@ -111,22 +99,6 @@ fn a_grid_like_an_fk_table_has_a_doubtful_band() {
 }
 
 #[test]
-fn an_integrated_value_keeps_what_is_known_of_its_unit() {
-    let desk = Desk::new();
-    for (edit, expected) in [
-        ("--set-unit 1=GeV --set-unit value=pb/GeV", "pb"),
-        ("--set-unit 1= --set-unit value=fb", "fb"),
-        ("--set-unit 1=GeV --set-unit value=fb --set-norms 1,1", "fb"),
-        ("--set-edges 0,2,3;0,5 --set-unit 1=GeV --set-unit 2=GeV --set-unit value=pb/GeV^2", "pb"),
-        ("--set-unit 1=TeV --set-unit value=pb/GeV", "pb/GeV × norm"),
-        ("--set-unit 1=GeV --set-unit value=pb/GeV --scale-norms 2", "pb/GeV × norm"),
-    ] {
-        assert_eq!(desk.run(&format!("edit a.pgrid b.pgrid -f {edit}")).status, Some(0));
-        assert_says(desk.stdout("convolve b.pgrid Example -i"), &[&format!("[{expected}]")]);
-    }
-}
-
-#[test]
 fn axes_take_labels_and_a_pull_is_in_sigma_only_at_that_level() {
     let desk = Desk::new();
     let svg = |options: &str| {
@@ -135,87 +107,6 @@ fn axes_take_labels_and_a_pull_is_in_sigma_only_at_that_level() {
     };
     assert_says(svg("--x-label a<b --y-label events"), &["a&lt;b", "events", "[σ]"]);
     assert_says(svg("--cl 90"), &["[errors]"]);
-}
-
-#[test]
-fn a_sum_of_runs_warns_unless_it_is_asked_for() {
-    let desk = Desk::new();
-    desk.stdout("edit a.pgrid b.pgrid --scale 2");
-    desk.stdout("edit a.pgrid c.pgrid --scale 3");
-    let merge = "merge a.pgrid b.pgrid c.pgrid -fo out.pgrid";
-    assert_says(desk.run(merge).stderr, &["added up 3 grids", "--average"]);
-    for (option, expected) in [("--sum", 15.0), ("--average", 5.0)] {
-        desk.stdout(&format!("{merge} {option}"));
-        let csv = desk.stdout("convolve out.pgrid Example --format csv");
-        assert_close(column(&csv, "value")[1], expected, 1e-12);
-    }
-}
-
-#[test]
-fn numbers_of_events_as_weights_need_an_average_and_all_runs_one() {
-    let desk = Desk::new();
-    desk.stdout("edit a.pgrid b.pgrid --scale 2");
-    desk.stdout("edit a.pgrid c.pgrid --scale 3");
-    let list =
-        |header: &str| desk.put("l.csv", &format!("{header}a.pgrid,10\nb.pgrid,10\nc.pgrid,20\n"));
-    list("grid,weight\n");
-    assert_says(desk.run("merge --list l.csv -o sum.pgrid").stderr, &["--average"]);
-    desk.stdout("merge a.pgrid b.pgrid c.pgrid --weights 0.25,0.25,0.5 -o shares.pgrid");
-    desk.stdout("merge --list l.csv --average -o mean.pgrid");
-    desk.stdout("diff shares.pgrid mean.pgrid");
-    let said = desk.failure(1, "merge a.pgrid --list l.csv --average -o o.pgrid");
-    assert_says(said, &["a.pgrid has none"]);
-    for header in ["", "grid,events\n", "file,weight\n"] {
-        list(header);
-        assert_says(desk.failure(1, "merge --list l.csv -o o.pgrid"), &["l.csv", "grid,weight"]);
-    }
-}
-
-#[test]
-fn the_events_of_a_killed_job_do_not_pass_in_silence() {
-    let desk = Desk::new();
-    let setup = "convolutions = [{ particle = 2212 }]\norders = ['a2']\nchannels = ['(2)']\n";
-    desk.put("s.toml", &format!("{setup}observables = [{{ edges = [0, 1] }}]"));
-    let fill = |rows: usize, last: &str| {
-        let whole = "0.5,200,0.1,1.5e-06\n".repeat(rows);
-        desk.put("e.csv", &format!("obs1,q2,x1,weight\n{whole}0.5,200,0.1,{last}"));
-        let run = desk.run("fill s.toml e.csv -fo o.pgrid");
-        (run.status, run.stderr)
-    };
-    for (rows, last) in [(0, "1.5"), (3, "2.5e-06"), (50, "1.5\n"), (50, "1.5e-06\r")] {
-        assert_eq!(fill(rows, last), (Some(0), String::new()));
-    }
-    for (rows, last, status, said) in [
-        (3, "1.5", 0, "e.csv has no line end"),
-        (50, "1.5e-06", 0, "e.csv has no line end"),
-        (50, "1.5", 1, "e.csv, line 52: the file seems cut short"),
-        (50, "1.5e-0", 1, "cut short"),
-    ] {
-        let found = fill(rows, last);
-        assert_eq!(found.0, Some(status));
-        assert_says(found.1, &[said]);
-    }
-}
-
-#[test]
-fn a_value_that_is_no_longer_differential_loses_that_unit() {
-    let desk = Desk::new();
-    for (own, value, expected) in [
-        ("GeV", "pb/GeV", Some("pb")),
-        ("GeV", "pb/GeV^2", Some("pb/GeV")),
-        ("GeV", "pb/GeV/TeV", Some("pb/TeV")),
-        ("", "pb/GeV", Some("pb/GeV")),
-        ("TeV", "pb/GeV", None),
-    ] {
-        let labels = format!("--set-unit 1={own} --set-key y_unit={value} --set-key y_label=dsig");
-        let run = desk.run(&format!("edit a.pgrid b.pgrid -f {labels} --divide-norms 1"));
-        assert_says(run.stderr, &["the name of the value, \"dsig\""]);
-        let header = Grid::read(desk.path("b.pgrid")).unwrap().header().clone();
-        let label = &header.descriptor.labels.value;
-        assert_eq!((label.name.as_deref(), label.unit.as_deref()), (None, expected));
-        let key = |key: &str| header.metadata.get(key).map(String::as_str);
-        assert_eq!((key("y_label"), key("y_unit")), (None, expected));
-    }
 }
 
 #[cfg(feature = "pineappl")]
@@ -247,21 +138,6 @@ fn data_are_not_left_out_in_silence_and_a_pull_shows_its_error() {
     );
     let csv = desk.stdout("compare d.pgrid Example --pdf-errors --format csv");
     assert_close(column(&csv, "error")[0], 18.0, 1e-13);
-}
-
-#[test]
-fn the_closure_test_warns_if_all_bins_are_off_one_way() {
-    let desk = Desk::new();
-    let said = |results: &str| {
-        desk.put("mc.csv", &format!("reference,error\n{results}"));
-        desk.stdout("edit a.pgrid r.pgrid -f --set-reference mc.csv");
-        desk.stdout("validate r.pgrid --pdf Example")
-    };
-    assert_says(said("75.8,1\n2.25,0.1\n"), &["together they are +3.5 errors off"]);
-    assert!(!said("75.8,1\n2.75,0.1\n").contains("together"));
-    desk.put("both.csv", "value,reference,error\n1,2,1\n1,2,1\n");
-    assert_says(desk.failure(1, "edit a.pgrid b.pgrid --set-reference both.csv"), &["only one"]);
-    assert_says(desk.run("validate a.pgrid --pdf").stdout, &["--set-reference"]);
 }
 
 #[cfg(feature = "pineappl")]

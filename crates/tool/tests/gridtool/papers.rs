@@ -43,9 +43,12 @@ bin & obs1 from & to & value & scale {-} & scale + \\
 #[test]
 fn a_grids_text_means_nothing_to_tex() {
     let desk = Desk::new();
-    desk.stdout(r"edit a.pgrid 5%.pgrid --set-name 1=\input{x}_$#&~^^5c --set-unit 1=GeV^2");
+    desk.stdout(r"edit a.pgrid 5%.pgrid --set-name 1=\input{x}_$#&~^^5c --set-unit 1=GeV^-12⋅x₁");
     let text = desk.stdout("convolve 5%.pgrid a.pgrid Example --format latex");
     assert!(text.starts_with("% 5%.pgrid\n\\begin"), "{text}");
-    assert_says(text, &[r"$\backslash$input\{x\}\_\$\#\&\~{}\^{}$^5$c from", "{[}GeV$^2$]"]);
+    assert_says(
+        text,
+        &[r"$\backslash$input\{x\}\_\$\#\&\~{}\^{}$^{5}$c from", "{[}GeV$^{-12}$$\\cdot$x$_{1}$]"],
+    );
     assert_says(desk.stdout("channels a.pgrid Example --format latex"), &[r"u \={u}"]);
 }
