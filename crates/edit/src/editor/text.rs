@@ -54,7 +54,7 @@ impl Editor {
         let lost = [("name", old.name.or(old.tex)), ("unit", old.unit.filter(|_| unit.is_none()))];
         for (what, text) in lost {
             if let Some(text) = text {
-                self.drop(&format!("the {what} of the value, {text:?}"), "the norms have changed");
+                self.drop(format!("the {what} of the value, {text:?}"), "the norms have changed");
             }
         }
     }
