@@ -122,13 +122,19 @@ impl Runs {
             new.into_iter().map(|row| (&row[..width], row[width], row[width + 1])).peekable();
 
         let mut merged = Self::new(width);
-        for old @ (prefix, x, _) in self.iter() {
-            while let Some(row) =
-                new.next_if(|row| compare(row.0, prefix).then(row.1.total_cmp(&x)).is_lt())
-            {
+        merged.x.reserve_exact(self.x.len() + new.len());
+        merged.sums.reserve_exact(self.x.len() + new.len());
+        for run in 0..self.starts.len() - 1 {
+            let (prefix, mut rows) = (self.prefix(run), self.rows(run));
+            while let Some(row) = new.next_if(|row| compare(row.0, prefix).is_le()) {
+                if row.0 == prefix {
+                    let end = rows.start + self.x[rows.clone()].partition_point(|&x| x <= row.1);
+                    merged.extend(prefix, &self.x[rows.start..end], &self.sums[rows.start..end]);
+                    rows.start = end;
+                }
                 merged.push(row);
             }
-            merged.push(old);
+            merged.extend(prefix, &self.x[rows.clone()], &self.sums[rows]);
         }
         new.for_each(|row| merged.push(row));
         for list in [&mut merged.prefixes, &mut merged.x, &mut merged.sums] {
@@ -140,16 +146,25 @@ impl Runs {
 
     /// For a row that is not below the last.
     fn push(&mut self, (prefix, x, weight): (&[f64], f64, f64)) {
+        let is_last = self.x.last() == Some(&x) && self.prefixes.ends_with(prefix);
+        match self.sums.last_mut().filter(|_| is_last) {
+            Some(sum) => *sum += weight,
+            None => self.extend(prefix, &[x], &[weight]),
+        }
+    }
+
+    /// For ascending rows that are above the last.
+    fn extend(&mut self, prefix: &[f64], x: &[f64], sums: &[f64]) {
+        if x.is_empty() {
+            return;
+        }
         if self.prefixes.ends_with(prefix) {
-            if let Some(sum) = self.sums.last_mut().filter(|_| self.x.last() == Some(&x)) {
-                return *sum += weight;
-            }
             self.starts.pop();
         } else {
             self.prefixes.extend_from_slice(prefix);
         }
-        self.x.push(x);
-        self.sums.push(weight);
+        self.x.extend_from_slice(x);
+        self.sums.extend_from_slice(sums);
         self.starts.push(self.x.len());
     }
 

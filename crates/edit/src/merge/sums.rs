@@ -87,18 +87,16 @@ impl Sums {
         else {
             return;
         };
-        let ([bins, orders, channels], weights) =
-            ([entries.bin_ids(), entries.order_ids(), entries.channel_ids()], entries.weights());
-        let ids = |row: usize| (bins[row], orders[row], channels[row]);
+        let (weights, bounds) = (entries.weights(), run_bounds(entries));
         let mut prefix = vec![0.0; columns.len()];
-        let bounds = run_bounds(entries);
-        let mut given = bounds.windows(2).map(|bounds| bounds[0]..bounds[1]).peekable();
-        while let Some(first) = given.peek().map(|rows| rows.start) {
-            let (key, factor) = target(entries.key(first));
+        for (key, rows) in entries.subgrids() {
+            let (key, factor) = target(key);
+            let [first, last] =
+                [rows.start, rows.end].map(|row| bounds.partition_point(|&bound| bound < row));
             let runs = self.subgrids.entry(key).or_insert_with(|| Runs::new(columns.len()));
             self.bytes -= runs.bytes();
             let mut guess = 0;
-            while let Some(rows) = given.next_if(|rows| ids(rows.start) == ids(first)) {
+            for rows in bounds[first..=last].windows(2).map(|bounds| bounds[0]..bounds[1]) {
                 prefix
                     .iter_mut()
                     .zip(&columns)

@@ -185,9 +185,8 @@ impl Indices {
         (self.next_run <= self.length).then_some(())
     }
 
-    fn look_up<T: Copy>(&mut self, dictionary: &[T], count: usize) -> Option<Vec<T>> {
+    fn look_up<T: Copy + Default>(&mut self, dictionary: &[T], count: usize) -> Option<Vec<T>> {
         let mut values = Vec::with_capacity(count);
-        let (last, mut highest) = (dictionary.len().checked_sub(1)?, 0);
         while values.len() < count {
             if self.left == 0 {
                 self.start_run()?;
@@ -198,27 +197,26 @@ impl Indices {
                 let bytes = self.bytes[bit / 8..].first_chunk();
                 bytes.map_or(0, |&bytes| u64::from_le_bytes(bytes)) >> (bit % 8)
             };
-            let mut value = |word: u64| {
-                highest = highest.max((word & mask) as usize);
-                dictionary[((word & mask) as usize).min(last)]
-            };
+            let value = |word: u64| dictionary.get((word & mask) as usize).copied();
             if self.step == 0 {
-                values.resize(values.len() + taken, value(word(0)));
+                values.resize(values.len() + taken, value(word(0))?);
             } else {
                 // One word holds eight narrow indices, wherever in its first byte they start.
                 let grouped = if self.width < 8 { taken - taken % 8 } else { 0 };
                 for mut word in (0..grouped).step_by(8).map(word) {
-                    let mut group = [dictionary[0]; 8];
+                    let mut group = [T::default(); 8];
                     for own in &mut group {
-                        (*own, word) = (value(word), word >> self.width);
+                        (*own, word) = (value(word)?, word >> self.width);
                     }
                     values.extend_from_slice(&group);
                 }
-                values.extend((grouped..taken).map(word).map(value));
+                for place in grouped..taken {
+                    values.push(value(word(place))?);
+                }
             }
             (self.left, self.bit) = (self.left - taken, self.bit + taken * self.step);
         }
-        (highest <= last).then_some(values)
+        Some(values)
     }
 }
 
@@ -237,6 +235,8 @@ mod tests {
         assert_eq!(indices.look_up(&dictionary, 298).unwrap(), [15; 298]);
         assert_eq!(indices.look_up(&dictionary, 1), None);
         assert_eq!(Indices::new(&page).unwrap().look_up(&dictionary[..7], 8), None);
+        assert_eq!(Indices::new(&page).unwrap().look_up(&dictionary[..2], 3), None);
+        assert_eq!(Indices::new(&[3, 2, 5]).unwrap().look_up(&dictionary[..5], 1), None);
         assert_eq!(Indices::new(&page[..4]).unwrap().look_up(&dictionary, 1), None);
     }
 }

@@ -10,9 +10,11 @@ use partongrid_testkit::plain;
 use crate::Setting;
 use crate::commands::gridtool;
 use crate::events::{events, fill_ours, fill_theirs, header, their_grid};
-use crate::measure::{assert_agree, print_heading, print_row, race, watch};
+use crate::measure::{assert_agree, print_heading, print_row, race_at_least, watch};
 
 const FILLS_PER_RUN: usize = 20_000;
+/// Each takes seconds, and a single one may be slower by half.
+const CALLS: usize = 9;
 
 fn merge_ours(runs: &[PathBuf], output: &Path) {
     let mut merger = Merger::sum();
@@ -40,7 +42,7 @@ pub(crate) fn run(setting: &Setting) {
         let fills = events(0, count);
         let mut theirs = || fill_theirs(&mut their_grid(3), &fills);
         let mut ours = || drop(fill_ours(&header, &fills).finish().unwrap());
-        print(&format!("{count} fills"), race([&mut theirs, &mut ours]));
+        print(&format!("{count} fills"), race_at_least(CALLS, [&mut theirs, &mut ours]));
     }
 
     let path = |name: String| setting.folder.path().join(name);
@@ -59,9 +61,10 @@ pub(crate) fn run(setting: &Setting) {
     let (our_runs, their_runs): (Vec<_>, Vec<_>) =
         ((0..1000).map(our_run).collect(), (0..100).map(their_run).collect());
     let [ours, theirs] = ["merged.pgrid", "merged.pineappl.lz4"].map(|name| path(name.to_owned()));
-    let times = race([&mut || merge_theirs(&their_runs, &theirs), &mut || {
-        merge_ours(&our_runs[..100], &ours)
-    }]);
+    let times = race_at_least(
+        CALLS,
+        [&mut || merge_theirs(&their_runs, &theirs), &mut || merge_ours(&our_runs[..100], &ours)],
+    );
     print("merging 100 runs from files", times);
     let values =
         |grid: Grid| Vec::from_iter(plain::predict(&grid, [1.0; 3]).iter().map(|sum| sum.value));

@@ -8,9 +8,17 @@ use std::time::{Duration, Instant};
 const BUDGET: Duration = Duration::from_millis(1500);
 
 /// The median time of each, in seconds. They take turns, so that all meet the same machine.
-pub(crate) fn race<T, const N: usize>(mut contenders: [&mut dyn FnMut() -> T; N]) -> [f64; N] {
+pub(crate) fn race<T, const N: usize>(contenders: [&mut dyn FnMut() -> T; N]) -> [f64; N] {
+    race_at_least(1, contenders)
+}
+
+/// The same with so many calls of each, however long they take.
+pub(crate) fn race_at_least<T, const N: usize>(
+    calls: usize,
+    mut contenders: [&mut dyn FnMut() -> T; N],
+) -> [f64; N] {
     let (start, mut times) = (Instant::now(), [const { Vec::new() }; N]);
-    while start.elapsed() < BUDGET {
+    while start.elapsed() < BUDGET || times.iter().any(|times| times.len() < calls) {
         for (contender, times) in contenders.iter_mut().zip(&mut times) {
             let turn = Instant::now();
             while turn.elapsed() < BUDGET / 15 {
