@@ -91,6 +91,10 @@ module partongrid_c
       type(c_ptr), value :: setup
       type(c_ptr), intent(out) :: filler
     end function
+    integer(c_int) function partongrid_filler_sum_with(filler, sets) bind(c)
+      import
+      type(c_ptr), value :: filler, sets
+    end function
     integer(c_int) function partongrid_filler_fill(filler, order, channel, observables, &
         observable_count, q2, q2_count, x, x_count, weight) bind(c)
       import
@@ -411,6 +415,7 @@ module partongrid
     type(c_ptr), private :: handle = c_null_ptr
   contains
     procedure :: new => filler_new
+    procedure :: sum_with => filler_sum_with
     procedure :: fill => filler_fill
     procedure :: fill_channels => filler_fill_channels
     procedure :: fill_bin => filler_fill_bin
@@ -574,6 +579,13 @@ contains
     type(partongrid_setup), intent(in) :: setup
     integer, intent(out), optional :: status
     call check(partongrid_filler_new(setup%handle, self%handle), status)
+  end subroutine
+
+  subroutine filler_sum_with(self, sets, status)
+    class(partongrid_filler), intent(in) :: self
+    type(partongrid_sets), intent(in) :: sets
+    integer, intent(out), optional :: status
+    call check(partongrid_filler_sum_with(self%handle, sets%handle), status)
   end subroutine
 
   subroutine filler_fill(self, order, channel, observables, q2, x, weight, status)

@@ -205,6 +205,12 @@ enum partongrid_status partongrid_filler_new(const struct partongrid_setup *setu
 // Frees it; null is passed over.
 void partongrid_filler_delete(struct partongrid_filler *filler);
 
+// Makes the filler also sum all events with these sets, without interpolation. That becomes the
+// grid's reference results, for the closure test. Call it before the first fill. The sets may be
+// deleted afterwards.
+enum partongrid_status partongrid_filler_sum_with(struct partongrid_filler *filler,
+                                                  const struct partongrid_sets *sets);
+
 // Adds a weight, which holds neither αs nor the densities and is not divided by the bin's width.
 // An event in no bin, or with a number that is not physical, is counted and is no failure.
 enum partongrid_status partongrid_filler_fill(struct partongrid_filler *filler,

@@ -3,9 +3,10 @@
 use std::ffi::c_void;
 
 use partongrid_convolve::{
-    Density, Inputs, Options, Pid, Point, Predictions, Properties, Q2, Selection,
+    Density, FunctionError, Inputs, Options, Pid, Point, Predictions, Properties, Q2, Selection,
 };
-use partongrid_frontend::{Callbacks, Opened};
+use partongrid_format::{Descriptor, Source};
+use partongrid_frontend::{Callbacks, Failure, Opened, XfxCallback};
 
 use crate::pointers::Result;
 
@@ -19,7 +20,42 @@ pub(crate) struct Function {
     pub(crate) state: *mut c_void,
 }
 
-/// With one of `functions` for all convolutions, or one for each.
+impl Function {
+    pub(crate) unsafe fn call(self, pid: Pid, x: f64, q2: f64) -> f64 {
+        unsafe { (self.xfx)(pid.get(), x, q2, self.state) }
+    }
+
+    fn is(self, other: Self) -> bool {
+        (self.particle, self.xfx as usize, self.state)
+            == (other.particle, other.xfx as usize, other.state)
+    }
+}
+
+/// A callback that asks `xfx` for one value at a time.
+pub(crate) fn callback<'a>(
+    name: &str,
+    particle: Pid,
+    xfx: impl Fn(Pid, f64, f64) -> std::result::Result<f64, FunctionError> + 'a,
+) -> (Properties, XfxCallback<'a>) {
+    let mut properties = Properties::new(name);
+    properties.particle = Some(particle);
+    let call = move |pids: &[Pid], points: &[Point]| {
+        let at = |point: &Point, &pid: &Pid| xfx(pid, point.x, point.q2.get());
+        points.iter().flat_map(|point| pids.iter().map(move |pid| at(point, pid))).collect()
+    };
+    (properties, Box::new(call))
+}
+
+/// Ends the attempt to take two functions for one.
+#[derive(Debug, thiserror::Error)]
+#[error("the functions of the two beams differ")]
+struct BeamsDiffer;
+
+/// Convolves with one of `functions` for all convolutions, or one for each.
+///
+/// A folded grid needs one density for both beams, but some programs always pass two functions. So
+/// the two are first tried as one, and compared at every node. If they differ they are passed on apart,
+/// to be refused or warned of as any two densities are.
 pub(crate) unsafe fn convolve(
     grid: &Opened,
     functions: &[Function],
@@ -27,34 +63,70 @@ pub(crate) unsafe fn convolve(
     selection: &Selection,
     options: &Options,
 ) -> Result<Predictions> {
-    let (mut callbacks, mut known, mut places) = (Callbacks::default(), Vec::new(), Vec::new());
-    for &Function { particle, xfx, state } in functions {
-        let identity = (particle, xfx as usize, state);
-        places.push(known.iter().position(|&own| own == identity).unwrap_or(known.len()));
-        if !known.contains(&identity) {
-            known.push(identity);
-            let mut properties = Properties::new(format!("function {}", places.len()));
-            properties.particle = Some(Pid::new(particle));
-            let call = move |pids: &[Pid], points: &[Point]| {
-                let at = |&point: &Point| {
-                    pids.iter()
-                        .map(move |pid| unsafe { xfx(pid.get(), point.x, point.q2.get(), state) })
-                };
-                Ok(points.iter().flat_map(at).collect())
+    let attempt = |twins: Option<[usize; 2]>| {
+        let (mut callbacks, places) = unsafe { callbacks_for(functions, twins) };
+        if let Some((alphas, state)) = alphas {
+            let call = move |scales: &[Q2]| {
+                Ok(scales.iter().map(|q2| unsafe { alphas(q2.get(), state) }).collect())
             };
-            callbacks.densities.push((properties, Box::new(call)));
+            callbacks.couplings.push(Box::new(call));
         }
+        callbacks.serve(|remotes| {
+            let densities = places.iter().map(|&place| &remotes.densities[place] as &dyn Density);
+            let inputs = (remotes.couplings.iter())
+                .fold(Inputs::each(densities), |inputs, own| inputs.with_coupling(own));
+            grid.convolve(&[inputs], selection, options)
+        })
+    };
+    match attempt(possible_twins(&grid.header().descriptor, functions)) {
+        Err(Failure { of_caller: Some(error), .. }) if error.is::<BeamsDiffer>() => attempt(None),
+        result => result,
     }
-    if let Some((alphas, state)) = alphas {
-        let call = move |scales: &[Q2]| {
-            Ok(scales.iter().map(|q2| unsafe { alphas(q2.get(), state) }).collect())
-        };
-        callbacks.couplings.push(Box::new(call));
-    }
-    callbacks.serve(|remotes| {
-        let inputs =
-            Inputs::each(places.iter().map(|&place| &remotes.densities[place] as &dyn Density));
-        let inputs = remotes.couplings.iter().fold(inputs, |inputs, own| inputs.with_coupling(own));
-        grid.convolve(&[inputs], selection, options)
+}
+
+/// The two beams, if they may be folded and have two functions that could be the same density.
+fn possible_twins(descriptor: &Descriptor, functions: &[Function]) -> Option<[usize; 2]> {
+    let may_be_folded = descriptor.has_like_beams() && descriptor.beams_folded != Some(false);
+    descriptor.beams().filter(|&[a, b]| {
+        may_be_folded
+            && functions.len() == descriptor.convolutions.len()
+            && !functions[a].is(functions[b])
+            && functions[a].particle.unsigned_abs() == functions[b].particle.unsigned_abs()
     })
+}
+
+/// A callback for each distinct function, and the callback of each convolution. The two `twins` share
+/// one, which fails if they differ.
+unsafe fn callbacks_for(
+    functions: &[Function],
+    twins: Option<[usize; 2]>,
+) -> (Callbacks<'static>, Vec<usize>) {
+    let (mut callbacks, mut places) = (Callbacks::default(), Vec::<usize>::new());
+    for (index, &function) in functions.iter().enumerate() {
+        let earlier = match twins {
+            Some([first, _]) if index == first => None,
+            Some([first, second]) if index == second => Some(first),
+            _ => functions[..index].iter().position(|other| other.is(function)),
+        };
+        if let Some(earlier) = earlier {
+            places.push(places[earlier]);
+            continue;
+        }
+        let twin = twins.filter(|&[first, _]| first == index).map(|[_, second]| functions[second]);
+        let xfx = move |pid: Pid, x, q2| {
+            let value = unsafe { function.call(pid, x, q2) };
+            let differs = twin.is_some_and(|twin| {
+                let is_conjugate = twin.particle != function.particle;
+                value
+                    != unsafe {
+                        twin.call(if is_conjugate { pid.conjugate_parton() } else { pid }, x, q2)
+                    }
+            });
+            if differs { Err(BeamsDiffer.into()) } else { Ok(value) }
+        };
+        places.push(callbacks.densities.len());
+        let name = format!("function {}", index + 1);
+        callbacks.densities.push(callback(&name, Pid::new(function.particle), xfx));
+    }
+    (callbacks, places)
 }

@@ -1,7 +1,7 @@
 use partongrid_format::{Convolution, ScaleKind};
 
-use crate::Pid;
 use crate::error::list;
+use crate::{Deviation, Pid};
 
 /// A reason to look twice at a prediction. Each is given once for a set, not for every member.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -91,6 +91,21 @@ pub enum Warning {
         stated: String,
         /// What was used.
         given: String,
+    },
+    /// Some bins pass a closure test only by their Monte Carlo errors.
+    #[error(
+        "{count} of the results differ from the generator's by over {tolerance:e}, bin {} by {:+.1e}. Monte Carlo errors do not explain that if both are from the same events, so the interpolation may be too coarse or a factor wrong",
+        worst.reference.bin,
+        worst.relative()
+    )]
+    #[non_exhaustive]
+    PoorInterpolation {
+        /// How many.
+        count: usize,
+        /// The relative difference that they exceed.
+        tolerance: f64,
+        /// The one that is furthest off.
+        worst: Deviation,
     },
     /// A set may not be what its convolution needs, but does not say so outright.
     #[error("{set} is used as the {convolution}, but {doubt}")]

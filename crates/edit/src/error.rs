@@ -101,7 +101,7 @@ pub enum Warning {
         /// Why.
         reason: String,
     },
-    /// An input of a merge may be a failed run, or not belong with the others.
+    /// An input may be from a failed run, or not belong with the other inputs of a merge.
     #[error("{input} {doubt}")]
     #[non_exhaustive]
     Doubtful {

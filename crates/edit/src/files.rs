@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use partongrid_format::internal::is_named_as_pgrid;
-use partongrid_format::{Bin, BinId, Interval, ReferenceResult};
+use partongrid_format::{Bin, Interval};
 use partongrid_interp::Error as FileError;
 use partongrid_interp::csv::{self, Reader};
 
-use crate::meaning::same_edges;
 use crate::{Error, Weight};
 
 /// An input of a merge, from a list.
@@ -87,14 +86,14 @@ pub fn read_list(path: impl AsRef<Path>) -> Result<Vec<Listed>, Error> {
     Ok(inputs)
 }
 
-fn is_edge(name: &str) -> bool {
+pub(crate) fn is_edge(name: &str) -> bool {
     ["low", "high"]
         .iter()
         .any(|stem| name.strip_prefix(stem).is_some_and(|number| number.parse::<u8>().is_ok()))
 }
 
 /// The positions of `low1` and `high1`, `low2` and `high2`, …
-fn edge_columns(reader: &Reader<'_>) -> Result<Vec<[usize; 2]>, FileError> {
+pub(crate) fn edge_columns(reader: &Reader<'_>) -> Result<Vec<[usize; 2]>, FileError> {
     let dimensions = reader.names().iter().filter(|name| is_edge(name)).count().div_ceil(2);
     (1..=dimensions)
         .map(|number| {
@@ -106,7 +105,10 @@ fn edge_columns(reader: &Reader<'_>) -> Result<Vec<[usize; 2]>, FileError> {
         .collect()
 }
 
-fn edges(reader: &mut Reader<'_>, columns: &[[usize; 2]]) -> Result<Vec<Interval>, FileError> {
+pub(crate) fn edges(
+    reader: &mut Reader<'_>,
+    columns: &[[usize; 2]],
+) -> Result<Vec<Interval>, FileError> {
     columns
         .iter()
         .map(|&[low, high]| Ok(Interval::new(reader.number(low)?, reader.number(high)?)))
@@ -133,64 +135,4 @@ pub fn read_bins(path: impl AsRef<Path>) -> Result<Vec<Bin>, Error> {
         bins.push(bin);
     }
     Ok(bins)
-}
-
-/// Reads a generator's results for `bins` from CSV with the columns `error` and either `value`,
-/// which is divided by the norm as a prediction is, or `integrated`, which is not. A column
-/// `reference`, as `gridtool` writes it, is taken for `value`.
-///
-/// Without a column `bin_id` there must be a row for each bin, in order. Edges are checked if the
-/// file has them.
-pub fn read_reference(path: impl AsRef<Path>, bins: &[Bin]) -> Result<Vec<ReferenceResult>, Error> {
-    let path = path.as_ref();
-    let mut reader = Reader::open(path, |name| {
-        is_edge(name) || ["bin_id", "value", "reference", "integrated", "error"].contains(&name)
-    })?;
-    let (value, is_integrated) = match ["value", "reference", "integrated"]
-        .map(|name| reader.column(name))
-    {
-        [Some(column), None, None] | [None, Some(column), None] => (column, false),
-        [None, None, Some(column)] => (column, true),
-        _ => {
-            let cause = "there must be either a column value or reference (divided by the norm) or a column integrated, and only one";
-            return Err(FileError::file(path, None, cause).into());
-        }
-    };
-    let (error, id, columns) =
-        (reader.required("error")?, reader.column("bin_id"), edge_columns(&reader)?);
-    let (mut results, mut seen) = (Vec::new(), vec![false; bins.len()]);
-    while reader.advance()? {
-        let id = id.map_or(Ok(results.len()), |id| reader.id(id))?;
-        let bin = bins.get(id).ok_or_else(|| {
-            reader.fault(format_args!("there is no bin {id}: the grid has {}", bins.len()))
-        })?;
-        let (stated, value, error) =
-            (edges(&mut reader, &columns)?, reader.number(value)?, reader.number(error)?);
-        let edges_agree = stated.is_empty() || same_edges(&stated, &bin.edges);
-        let cause = if std::mem::replace(&mut seen[id], true) {
-            format!("bin {id} already has a result")
-        } else if !edges_agree {
-            format!("the edges are {}, but bin {id} is {bin}", Bin::new(stated, 1.0))
-        } else if !(value.is_finite() && error.is_finite() && error >= 0.0) {
-            format!("{value:?} ± {error:?} must be finite, and the error not negative")
-        } else {
-            let divisor = if is_integrated { bin.norm } else { 1.0 };
-            results.push(ReferenceResult::new(
-                BinId::new(id),
-                value / divisor,
-                error / divisor.abs(),
-            ));
-            continue;
-        };
-        return Err(reader.fault(cause).into());
-    }
-    if results.is_empty() || (id.is_none() && results.len() != bins.len()) {
-        let cause = format!(
-            "{} rows for {} bins; to leave some out, add a column bin_id",
-            results.len(),
-            bins.len()
-        );
-        return Err(FileError::file(path, None, cause).into());
-    }
-    Ok(results)
 }

@@ -27,6 +27,7 @@ mod diff;
 mod editor;
 mod error;
 mod files;
+mod histograms;
 mod meaning;
 mod merge;
 mod nodes;
@@ -35,5 +36,7 @@ pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
 pub use editor::{Editor, LabelOf};
 pub use error::{Error, Warning};
 #[doc(hidden)]
-pub use files::{Listed, read_bins, read_list, read_reference};
+pub use files::{Listed, read_bins, read_list};
+#[doc(hidden)]
+pub use histograms::{ResultsByScales, read_reference, read_results};
 pub use merge::{Merged, Merger, Weight};

@@ -45,3 +45,31 @@ pub fn adopt_label(parts: &mut HeaderParts, key: &str, text: &str) {
         *field(&mut labels.observables[index]) = Some(text.to_owned());
     }
 }
+
+/// The sequence in which PineAPPL's C API passes the scales and momentum fractions of a grid, as in
+/// `x1 q2_1 x2`. Without this key it is the sequence of the grid's columns.
+pub const FILL_KINEMATICS: &str = "fill_kinematics";
+
+/// The text of that key, given the position of each column in the sequence; `None` if it is not needed.
+pub fn fill_kinematics_text(positions: &[usize], scales: usize) -> Option<String> {
+    let mut columns = Vec::from_iter(0..positions.len());
+    columns.sort_by_key(|&column| positions[column]);
+    let names = columns.iter().map(|&column| column_name(column, scales));
+    (!positions.is_sorted()).then(|| Vec::from_iter(names).join(" "))
+}
+
+/// The position of each of a grid's columns in that sequence; `None` if the key does not suit the grid.
+pub fn fill_positions(parts: &HeaderParts) -> Option<Vec<usize>> {
+    let scales = parts.descriptor.scales.count;
+    let columns = 0..scales + parts.descriptor.convolutions.len();
+    let Some(text) = parts.metadata.get(FILL_KINEMATICS) else { return Some(columns.collect()) };
+    let names = Some(Vec::from_iter(text.split(' '))).filter(|all| all.len() == columns.len())?;
+    columns.map(|column| names.iter().position(|&own| own == column_name(column, scales))).collect()
+}
+
+fn column_name(column: usize, scales: usize) -> String {
+    match column.checked_sub(scales) {
+        Some(convolution) => format!("x{}", convolution + 1),
+        None => format!("q2_{}", column + 1),
+    }
+}

@@ -58,6 +58,7 @@ pub use {arrow_array, arrow_schema};
 
 pub use advice::{Advice, advice};
 pub use error::Error;
+pub use model::basis::Basis;
 pub use model::bin::{Bin, Interval, ReferenceResult};
 pub use model::channel::{Channel, Term};
 pub use model::descriptor::{
@@ -89,7 +90,10 @@ pub mod internal {
     pub use crate::check::overlap::overlaps;
     pub use crate::container::sniff::{FileKind, sniff};
     pub use crate::container::staging::is_named_as_pgrid;
-    pub use crate::keys::{REFUSED_FILLS, adopt_label, label_keys, refused_fills};
+    pub use crate::keys::{
+        FILL_KINEMATICS, REFUSED_FILLS, adopt_label, fill_kinematics_text, fill_positions,
+        label_keys, refused_fills,
+    };
     pub use crate::model::ids::{check_id, id_mask};
     pub use crate::model::remeasure::take_rows;
     pub use crate::panics::contain;

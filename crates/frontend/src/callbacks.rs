@@ -9,14 +9,15 @@ use crate::Failure;
 use crate::threads::{DEPTH, pool};
 
 type Values = Result<Vec<f64>, FunctionError>;
-type Xfx<'a> = Box<dyn Fn(&[Pid], &[Point]) -> Values + 'a>;
+/// Gives x·f by point, then parton.
+pub type XfxCallback<'a> = Box<dyn Fn(&[Pid], &[Point]) -> Values + 'a>;
 type Alphas<'a> = Box<dyn Fn(&[Q2]) -> Values + 'a>;
 
 /// Functions that stay on this thread.
 #[derive(Default)]
 pub struct Callbacks<'a> {
-    /// Each gives x·f by point, then parton.
-    pub densities: Vec<(Properties, Xfx<'a>)>,
+    /// The densities, each with what is known of it.
+    pub densities: Vec<(Properties, XfxCallback<'a>)>,
     /// Each gives αs at each scale.
     pub couplings: Vec<Alphas<'a>>,
 }

@@ -93,6 +93,7 @@ impl From<partongrid_interp::Error> for Failure {
     fn from(error: partongrid_interp::Error) -> Self {
         match error {
             partongrid_interp::Error::Grid(error) => error.into(),
+            partongrid_interp::Error::Reference(error) => error.into(),
             partongrid_interp::Error::File { .. } => Self::new(Kind::Input, error),
             other => Self::argument(other),
         }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use partongrid_format::{Grid, WriteOptions};
+use partongrid_format::{Basis, Grid, WriteOptions};
 
 use crate::{Failure, Kind, Warnings};
 
@@ -18,9 +18,26 @@ pub fn recognises(path: &Path) -> bool {
     partongrid_pineappl::recognises(path)
 }
 
-/// Reads one.
-#[cfg(feature = "pineappl")]
+/// Reads a PineAPPL file.
 pub fn import(path: &Path, warnings: &mut Warnings) -> Result<Grid, Failure> {
+    import_with_basis(path, warnings).map(|(grid, _)| grid)
+}
+
+/// Writes a PineAPPL file whose channels have PDG ids.
+pub fn export(
+    grid: &Grid,
+    path: &Path,
+    options: &WriteOptions,
+    warnings: &mut Warnings,
+) -> Result<(), Failure> {
+    export_in_basis(grid, Basis::Pdg, path, options, warnings)
+}
+
+#[cfg(feature = "pineappl")]
+pub(crate) fn import_with_basis(
+    path: &Path,
+    warnings: &mut Warnings,
+) -> Result<(Grid, Basis), Failure> {
     let kind = if path.exists() { Kind::Input } else { Kind::NotFound };
     let import = partongrid_pineappl::import(path).map_err(|error| Failure::new(kind, error))?;
     warnings.add(import.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
@@ -28,20 +45,20 @@ pub fn import(path: &Path, warnings: &mut Warnings) -> Result<Grid, Failure> {
     warnings.add(
         is_misnamed.then(|| format!("{} is a PineAPPL file, for all its name", path.display())),
     );
-    Ok(import.grid)
+    Ok((import.grid, import.basis))
 }
 
-/// Writes one.
 #[cfg(feature = "pineappl")]
-pub fn export(
+pub(crate) fn export_in_basis(
     grid: &Grid,
+    basis: Basis,
     path: &Path,
     options: &WriteOptions,
     warnings: &mut Warnings,
 ) -> Result<(), Failure> {
     let kind = if path.exists() && !options.overwrites() { Kind::Exists } else { Kind::Write };
     warnings.add(
-        partongrid_pineappl::export(grid, path, options)
+        partongrid_pineappl::export_in_basis(grid, basis, path, options)
             .map_err(|error| Failure::new(kind, error))?,
     );
     Ok(())
@@ -53,15 +70,19 @@ pub fn recognises(path: &Path) -> bool {
     path.is_file() && is_named_so(path)
 }
 
-/// Refuses.
 #[cfg(not(feature = "pineappl"))]
-pub fn import(path: &Path, _: &mut Warnings) -> Result<Grid, Failure> {
+pub(crate) fn import_with_basis(path: &Path, _: &mut Warnings) -> Result<(Grid, Basis), Failure> {
     Err(Failure::new(Kind::Input, format_args!("cannot import {}: {LACKING}", path.display())))
 }
 
-/// Refuses.
 #[cfg(not(feature = "pineappl"))]
-pub fn export(_: &Grid, path: &Path, _: &WriteOptions, _: &mut Warnings) -> Result<(), Failure> {
+pub(crate) fn export_in_basis(
+    _: &Grid,
+    _: Basis,
+    path: &Path,
+    _: &WriteOptions,
+    _: &mut Warnings,
+) -> Result<(), Failure> {
     Err(Failure::new(Kind::Write, format_args!("cannot export {}: {LACKING}", path.display())))
 }
 

@@ -25,6 +25,7 @@ pub const TARGETS: &[Target] = &[
         read: events,
     },
     Target { name: "hepdata", seeds: hepdata_seeds, read: hepdata },
+    Target { name: "results", seeds: || RESULTS.map(Vec::from).into(), read: results },
     Target {
         name: "text",
         seeds: || {
@@ -40,6 +41,10 @@ pub const TARGETS: &[Target] = &[
 
 const SETUP: &str = include_str!("setup.toml");
 const EVENTS: &str = "obs1,q2,x1,x2,order_id,channel_id,weight\n1.5,1.0D3,0.1,\"0.2\",0,0,3\n# a\n0.5,90,1,1e-9,0,0,-1\n";
+const RESULTS: [&str; 2] = [
+    "bin_id,xir,value,error\n0,1,78,1\n1,2,2.5,0\n",
+    "##& xmin & xmax & central value & dy & dyn=1 muR= 2 muF= 1\n<histogram> 2 \"y |T@NLO\"\n0 2 1 1 1\n2 3 1 1 1\n<\\histogram>\n",
+];
 /// Between the files of an input that has several.
 const BREAK: u8 = 0x1e;
 
@@ -167,6 +172,11 @@ fn events(bytes: &[u8]) -> bool {
         with_files(&[("a.toml", SETUP.as_bytes())], read_setup).expect("a set-up")
     });
     fill(&HEADER, bytes).is_some()
+}
+
+fn results(bytes: &[u8]) -> bool {
+    static GRID: LazyLock<Grid> = LazyLock::new(small::worked_example);
+    with_files(&[("a", bytes)], |path| partongrid_edit::read_results(path, GRID.header())).is_ok()
 }
 
 fn hepdata_seeds() -> Vec<Vec<u8>> {

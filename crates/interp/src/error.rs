@@ -22,6 +22,9 @@ pub enum Error {
         /// The fault.
         cause: String,
     },
+    /// The sets for the reference results do not suit the grid, or cannot be evaluated at an event.
+    #[error(transparent)]
+    Reference(#[from] partongrid_convolve::Error),
     /// The result is not a valid grid, as when a sum of weights overflows.
     #[error("{}", .0.cause())]
     Grid(partongrid_format::Error),

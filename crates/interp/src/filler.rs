@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 
+use partongrid_convolve::Sets;
 use partongrid_format::{
     BinId, ChannelId, EntriesBuilder, Fills, Grid, Header, OrderId, Q2, SubgridKey, internal,
 };
@@ -8,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::Error;
 use crate::axis::Lagrange;
 use crate::bins::Finder;
+use crate::reference::DirectSum;
 use crate::subgrid::Subgrid;
 
 /// The kinematics of one event.
@@ -68,6 +70,7 @@ pub struct Filler {
     /// The scales, the momentum fractions and the weight of one tuple after another.
     tuples: BTreeMap<usize, Vec<f64>>,
     fills: Fills,
+    direct_sum: Option<Box<DirectSum>>,
     /// Of the event at hand, on each axis.
     positions: Vec<f64>,
 }
@@ -107,7 +110,23 @@ impl Filler {
             subgrids: FxHashMap::default(),
             tuples: BTreeMap::new(),
             fills: Fills::default(),
+            direct_sum: None,
         })
+    }
+
+    /// Also sums all events with these sets, without interpolation, and makes that the grid's reference
+    /// results for the closure test. Call it before the first fill. Returns any doubts about the sets.
+    ///
+    /// The error of a result is the root of the sum of its events' squares. Fills that follow each
+    /// other with the same scales and momentum fractions count as one event. Counter-events do not, so
+    /// with subtractions the error is too large.
+    pub fn sum_with(&mut self, sets: &Sets) -> Result<Vec<partongrid_convolve::Warning>, Error> {
+        if self.fills != Fills::default() {
+            let cause = "the sets for the reference results must be given before the first fill";
+            return Err(Error::Mismatch(cause.to_owned()));
+        }
+        let sum = self.direct_sum.insert(Box::new(DirectSum::new(&self.header, sets)?));
+        Ok(sum.integrand.warnings().to_vec())
     }
 
     /// The counts so far.
@@ -171,6 +190,9 @@ impl Filler {
             _ if !is_physical => (Outcome::Refused, &mut self.fills.refused),
             None => (Outcome::Outside, &mut self.fills.outside),
             Some(bin) => {
+                if let Some(sum) = &mut self.direct_sum {
+                    sum.add((bin, order, first_channel), (event.q2, event.x), weights)?;
+                }
                 let first = (bin * header.orders.len() + order.index()) * header.channels.len()
                     + first_channel;
                 if !self.axes.is_empty() && self.interpolate(first, event, weights) {
@@ -223,6 +245,14 @@ impl Filler {
                 "only fillers of one header can be joined; merge their grids instead".to_owned(),
             ));
         }
+        match (&mut self.direct_sum, other.direct_sum) {
+            (None, None) => {}
+            (Some(own), Some(theirs)) if own.pdf == theirs.pdf => own.join(*theirs),
+            _ => {
+                let cause = "only fillers that sum their events with the same sets, or with none, can be joined";
+                return Err(Error::Mismatch(cause.to_owned()));
+            }
+        }
         for (index, mut theirs) in other.subgrids {
             match self.subgrids.get_mut(&index) {
                 Some(own) => own.join(&self.axes, &mut theirs),
@@ -238,9 +268,12 @@ impl Filler {
 
     /// The grid, with the counts of its fills in the descriptor.
     pub fn finish(self) -> Result<Grid, Error> {
-        let Self { header, axes, subgrids, tuples, fills, .. } = self;
+        let Self { header, axes, subgrids, tuples, fills, direct_sum, .. } = self;
         let mut parts = header.into_parts();
         parts.descriptor.fills = Some(fills);
+        if let Some(sum) = direct_sum {
+            sum.store(&mut parts);
+        }
         let header = Header::new(parts)?;
 
         let (orders, channels, scales) =

@@ -34,6 +34,7 @@ mod filler;
 #[doc(hidden)]
 pub mod maps;
 mod propose;
+mod reference;
 mod setup;
 mod subgrid;
 mod tree;

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use partongrid_format::{
-    Bin, BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Grid, Header, HeaderParts,
+    Basis, Bin, BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Grid, Header, HeaderParts,
     Interval, Label, Order, OrderId, Q2, ScaleKind, SubgridKey, Term,
 };
 
-use crate::{Fault, Import, Warning, partons};
+use crate::{Fault, Import, Warning};
 
 /// Nodes computed for x = 1 may miss it by this much.
 const ROUNDING: f64 = 1e-12;
@@ -71,7 +71,7 @@ impl Original {
             return Err(Fault::damaged("its subgrids do not match its orders, bins and channels"));
         }
         let mut warnings = Vec::new();
-        let header = self.header(&mut warnings)?;
+        let (header, basis) = self.header(&mut warnings)?;
 
         let key = |bin, order, channel| {
             SubgridKey::new(BinId::new(bin), OrderId::new(order), ChannelId::new(channel))
@@ -90,10 +90,10 @@ impl Original {
             warnings.push(Warning::BeyondUnitX { count: sink.beyond_unit_x });
         }
         let entries: Entries = sink.builder.finish()?;
-        Ok(Import { grid: Grid::new(header, [entries])?, warnings })
+        Ok(Import { grid: Grid::new(header, [entries])?, basis, warnings })
     }
 
-    fn header(self, warnings: &mut Vec<Warning>) -> Result<Header, Fault> {
+    fn header(self, warnings: &mut Vec<Warning>) -> Result<(Header, Basis), Fault> {
         let Self {
             mut descriptor, mut bins, orders, channels, claims_pdg_ids, mut metadata, ..
         } = self;
@@ -130,12 +130,13 @@ impl Original {
         }
 
         let mut pids = channels.iter().flatten().flat_map(|term| &term.pids);
-        if claims_pdg_ids
-            && let Some(&pid) = pids.find(|pid| partons::evolution_basis(pid.get()).is_some())
-        {
+        let of_evolution = pids.find(|&&pid| Basis::of(pid) == Basis::Evolution).copied();
+        if let Some(pid) = of_evolution.filter(|_| claims_pdg_ids) {
             warnings.push(Warning::UndeclaredBasis { pid });
         }
-        let channels = partons::to_pdg(channels, descriptor.convolutions.len())?;
+        let is_pdg = claims_pdg_ids && of_evolution.is_none();
+        let basis = if is_pdg { Basis::Pdg } else { Basis::Evolution };
+        let channels = Basis::to_channels(channels, descriptor.convolutions.len())?;
 
         if let Some((from, value)) = metadata.remove_entry("partongrid") {
             warnings.push(Warning::KeyRenamed {
@@ -145,7 +146,7 @@ impl Original {
         }
         let mut parts = HeaderParts::new(descriptor, bins, orders, channels);
         parts.metadata = metadata;
-        Ok(Header::new(parts)?)
+        Ok((Header::new(parts)?, basis))
     }
 }
 

@@ -7,7 +7,9 @@ use std::path::Path;
 
 use lz4_flex::frame::{FrameEncoder, FrameInfo};
 use partongrid_format::internal::{REFUSED_FILLS, label_keys, refused_fills};
-use partongrid_format::{Axis, ConvolutionKind, Grid, Header, NodeMap, Q2, Scale, ScaleForm};
+use partongrid_format::{
+    Axis, Basis, ConvolutionKind, Grid, Header, NodeMap, Pid, Q2, Scale, ScaleForm, Term,
+};
 use pineappl::boc::{self, BinsWithFillLimits, Kinematics, ScaleFuncForm};
 use pineappl::convolutions::{Conv, ConvType};
 use pineappl::interpolation::{Interp, InterpMeth, Map, ReweightMeth};
@@ -73,7 +75,7 @@ fn form(scale: &Scale) -> Option<ScaleFuncForm> {
     (indices[1] == 1).then(|| new(indices[0], 1))
 }
 
-pub(crate) fn convert(grid: &Grid) -> Result<(Theirs, Vec<Warning>), Fault> {
+pub(crate) fn convert(grid: &Grid, basis: Basis) -> Result<(Theirs, Vec<Warning>), Fault> {
     let (header, entries) = (grid.header(), grid.entries());
     let cells =
         header.bins.len().saturating_mul(header.orders.len()).saturating_mul(header.channels.len());
@@ -83,7 +85,7 @@ pub(crate) fn convert(grid: &Grid) -> Result<(Theirs, Vec<Warning>), Fault> {
         )));
     }
     let scales = ScaleAxes::new(header);
-    let (mut theirs, factors) = empty(header, &scales)?;
+    let (mut theirs, factors) = empty(header, basis, &scales)?;
     for (key, rows) in entries.subgrids() {
         let subgrid = subgrid(grid, &scales, rows, factors[key.channel.index()])?;
         theirs.subgrids_mut()[[key.order.index(), key.bin.index(), key.channel.index()]] =
@@ -114,7 +116,7 @@ pub(crate) fn convert(grid: &Grid) -> Result<(Theirs, Vec<Warning>), Fault> {
 const MAX_SUBGRIDS: usize = 20_000_000;
 
 /// Also returns what each channel's weights are to be multiplied by.
-fn empty(header: &Header, scales: &ScaleAxes) -> Result<(Theirs, Vec<f64>), Fault> {
+fn empty(header: &Header, basis: Basis, scales: &ScaleAxes) -> Result<(Theirs, Vec<f64>), Fault> {
     let descriptor = &header.descriptor;
     let bins = header.bins.iter().map(|bin| {
         boc::Bin::new(bin.edges.iter().map(|edges| (edges.low, edges.high)).collect(), bin.norm)
@@ -135,7 +137,9 @@ fn empty(header: &Header, scales: &ScaleAxes) -> Result<(Theirs, Vec<f64>), Faul
         .orders
         .iter()
         .map(|own| boc::Order::new(own.alphas, own.alpha, own.log_xir, own.log_xif, own.log_xia));
-    let (channels, factors) = header.channels.iter().map(channel).unzip();
+    let terms = basis.terms(&header.channels).map_err(|error| Fault::Unfit(error.cause()))?;
+    let (channels, factors) =
+        terms.into_iter().map(|terms| channel(terms, descriptor.convolutions.len())).unzip();
     let convolutions = descriptor.convolutions.iter().map(|own| {
         Conv::new(
             ConvType::new(own.polarised, own.kind == ConvolutionKind::Fragmentation),
@@ -158,7 +162,7 @@ fn empty(header: &Header, scales: &ScaleAxes) -> Result<(Theirs, Vec<f64>), Faul
             .map_err(|error| Fault::Unfit(error.to_string()))?,
         orders.collect(),
         channels,
-        PidBasis::Pdg,
+        if basis == Basis::Pdg { PidBasis::Pdg } else { PidBasis::Evol },
         convolutions.collect(),
         q2.chain(x).collect(),
         kinematics.collect(),
@@ -169,11 +173,13 @@ fn empty(header: &Header, scales: &ScaleAxes) -> Result<(Theirs, Vec<f64>), Faul
 }
 
 /// PineAPPL drops terms with tiny factors, so a channel of such moves its size into its weights.
-fn channel(ours: &partongrid_format::Channel) -> (boc::Channel, f64) {
-    let largest = ours.terms.iter().fold(0.0, |most, term| term.factor.abs().max(most));
+fn channel(mut terms: Vec<Term>, convolutions: usize) -> (boc::Channel, f64) {
+    if terms.is_empty() {
+        terms.push(Term::new(0.0, vec![Pid::GLUON; convolutions]));
+    }
+    let largest = terms.iter().fold(0.0, |most, term| term.factor.abs().max(most));
     let size = if largest > 0.0 && largest < 1e-2 { largest } else { 1.0 };
-    let terms = ours
-        .terms
+    let terms = terms
         .iter()
         .map(|term| (term.pids.iter().map(|pid| pid.get()).collect(), term.factor / size));
     (boc::Channel::new(terms.collect()), size)

@@ -23,7 +23,6 @@ mod convert;
 mod error;
 mod export;
 mod file;
-mod partons;
 mod survey;
 mod v0;
 mod v1;
@@ -31,7 +30,7 @@ mod v1;
 use std::path::Path;
 
 use partongrid_format::internal::{contain, is_named_as_pgrid};
-use partongrid_format::{Grid, WriteOptions};
+use partongrid_format::{Basis, Grid, WriteOptions};
 
 pub use error::{Error, Warning};
 
@@ -43,6 +42,8 @@ use error::Fault;
 pub struct Import {
     /// The grid, with every metadata key of the original.
     pub grid: Grid,
+    /// The basis that the file has its channels in. Those of `grid` have PDG ids in either case.
+    pub basis: Basis,
     /// What had to be changed or left out.
     pub warnings: Vec<Warning>,
 }
@@ -72,12 +73,22 @@ pub fn export(
     path: impl AsRef<Path>,
     options: &WriteOptions,
 ) -> Result<Vec<Warning>, Error> {
+    export_in_basis(grid, Basis::Pdg, path, options)
+}
+
+/// Writes a PineAPPL file as [`export`] does, with its channels in the given basis.
+pub fn export_in_basis(
+    grid: &Grid,
+    basis: Basis,
+    path: impl AsRef<Path>,
+    options: &WriteOptions,
+) -> Result<Vec<Warning>, Error> {
     let path = path.as_ref();
     let export = || {
         if is_named_as_pgrid(path) {
             return Err(Fault::Name);
         }
-        let (theirs, warnings) = export::convert(grid)?;
+        let (theirs, warnings) = export::convert(grid, basis)?;
         export::write(&theirs, path, options.overwrites()).map(|()| warnings)
     };
     contain(export)

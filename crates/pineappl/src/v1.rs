@@ -1,5 +1,6 @@
 //! File version 1: any number of scales and momentum fractions, in any order.
 
+use partongrid_format::internal::{FILL_KINEMATICS, fill_kinematics_text};
 use partongrid_format::{
     Axis, Convolution, Descriptor, Interpolation, NodeMap, Order, Pid, Q2, Scale, ScaleForm,
     Scales, Term,
@@ -43,6 +44,11 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
     let as_json = |reference: &Reference| serde_json::to_string(reference).map_err(Fault::damaged);
     if as_json(grid.reference())? != as_json(&Reference::default())? {
         insert_new(&mut metadata, "pineappl_reference", as_json(grid.reference())?);
+    }
+
+    let positions = columns.scales.iter().map(|&(_, axis)| axis).chain(columns.x.iter().copied());
+    if let Some(text) = fill_kinematics_text(&Vec::from_iter(positions), columns.scales.len()) {
+        metadata.insert(FILL_KINEMATICS.to_owned(), text);
     }
 
     let order = |theirs: &pineappl::boc::Order| {

@@ -5,6 +5,7 @@ use partongrid_frontend::fill_warnings;
 use partongrid_interp::{parse_setup, read_setup};
 use pyo3::prelude::*;
 
+use crate::functions::Sets;
 use crate::grid::Grid;
 use crate::table;
 use crate::work::{Dict, Result, detached, dict, wrong};
@@ -33,8 +34,16 @@ impl Filler {
     #[staticmethod]
     fn like(grid: &Grid) -> Result<Self> {
         let mut parts = grid.0.header().clone().into_parts();
-        parts.descriptor.fills = None;
+        (parts.descriptor.fills, parts.descriptor.reference) = (None, None);
+        parts.reference.clear();
         Ok(Self(partongrid_interp::Filler::new(&Header::new(parts)?)?))
+    }
+
+    fn sum_with(&mut self, py: Python<'_>, sets: &Sets) -> Result<()> {
+        detached(py, |warnings| {
+            warnings.add(self.0.sum_with(&sets.0)?);
+            Ok(())
+        })
     }
 
     fn fill_table(&mut self, py: Python<'_>, events: &Bound<'_, PyAny>) -> Result<()> {

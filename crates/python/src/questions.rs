@@ -1,4 +1,5 @@
 use partongrid_edit::{Aspect, Diff};
+use partongrid_frontend::ClosureCriteria;
 use pyo3::prelude::*;
 
 use crate::choices::{Choices, level};
@@ -39,14 +40,15 @@ pub(crate) fn closure<'py>(
     py: Python<'py>,
     grid: &Grid,
     sets: &Sets,
-    max_pull: f64,
-    tolerance: f64,
+    criteria: (bool, f64, Option<f64>),
     choices: Choices,
 ) -> Dict<'py> {
-    let analysis = choices.analysis(grid)?;
+    let (same_events, max_pull, tolerance) = criteria;
+    let (analysis, criteria) =
+        (choices.analysis(grid)?, ClosureCriteria { same_events, max_pull, tolerance });
     let found = threaded(py, |warnings| {
         let found = analysis.closure(&sets.0)?;
-        warnings.add(found.warnings);
+        warnings.add(found.warnings.iter().chain(&criteria.warning(&found)));
         Ok(found.deviations)
     })?;
     Ok(dict!(py,
@@ -55,7 +57,7 @@ pub(crate) fn closure<'py>(
         reference: column(py, &found, |own| own.reference.value),
         error: column(py, &found, |own| own.reference.error),
         pull: column(py, &found, |own| own.pull()),
-        agree: column(py, &found, |own| own.is_within(max_pull, tolerance)),
+        agree: column(py, &found, |own| criteria.passes(own)),
     ))
 }
 

@@ -4,6 +4,7 @@ use std::fs;
 
 use partongrid_convolve::{Analysis, Sets};
 use partongrid_format::Grid;
+use partongrid_testkit::corpus::Corpus;
 use partongrid_testkit::{outside, repository};
 
 #[test]
@@ -24,7 +25,9 @@ fn the_package_passes_its_tests() {
     let grid = Grid::read(repository("testdata/toy-nlo.pgrid")).unwrap();
     let sets = Sets::open(repository("testdata/ToyProton").to_str().unwrap()).unwrap();
     let values = Analysis::new(&grid).convolve(&[sets.inputs()]).unwrap().nominal(0);
+    let sets = Corpus::find().map(|corpus| ("CORPUS_SETS", corpus.pdfs()));
     outside::pytest(&["crates/python/tests/python"], |command| {
+        command.envs(sets);
         command.env("PYTHONPATH", folder.path()).env("VALUES_FROM_RUST", format!("{values:?}"));
     });
 }

@@ -37,9 +37,11 @@ pub fn pytest(paths: &[&str], prepare: impl FnOnce(&mut Command)) {
             .env("PYTHONDONTWRITEBYTECODE", "1");
         command
     };
-    let imports =
-        python(&["-c", "import distributed, duckdb, numpy, pandas, polars, pyarrow, pytest, yaml"])
-            .output();
+    let imports = python(&[
+        "-c",
+        "import distributed, duckdb, numpy, pandas, polars, pyarrow, pylhe, pytest, yaml",
+    ])
+    .output();
     if !imports.is_ok_and(|output| output.status.success()) {
         skip::<()>("Python or its packages are missing (pip install -r .ci/requirements.txt)");
         return;

@@ -3,10 +3,12 @@
 mod arguments;
 mod choices;
 mod commands;
+mod edges;
 mod habits;
 mod input;
 mod output;
 mod search;
+mod stand_in;
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
@@ -92,9 +94,14 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
 /// is for the Python package's `gridtool`, and may be called only once in a process.
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let done = match Cli::try_parse_from(arguments) {
-        Ok(cli) => dispatch(cli),
-        Err(error) => Err(usage(habits::answer(&error).unwrap_or_else(|| error.exit()))),
+    let arguments = Vec::from_iter(arguments);
+    let done = if arguments.first().is_some_and(stand_in::is_called_by) {
+        stand_in::run(arguments)
+    } else {
+        match Cli::try_parse_from(arguments) {
+            Ok(cli) => dispatch(cli),
+            Err(error) => Err(usage(habits::answer(&error).unwrap_or_else(|| error.exit()))),
+        }
     };
     match done {
         Ok(()) => 0,

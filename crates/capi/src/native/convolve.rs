@@ -10,7 +10,7 @@ use crate::functions;
 use crate::pointers::{Result, array, given, hand_out, text, write, write_all};
 
 /// The LHAPDF sets of a prediction. Any number of threads may use them.
-pub(crate) struct Sets(partongrid_convolve::Sets);
+pub(crate) struct Sets(pub(super) partongrid_convolve::Sets);
 
 /// What is predicted. Wherever options are taken, null means the defaults: all of the grid at the
 /// central scales.

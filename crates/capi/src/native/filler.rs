@@ -2,6 +2,7 @@ use partongrid_format::{BinId, ChannelId, Header, OrderId, Q2};
 use partongrid_frontend::fill_warnings;
 use partongrid_interp::Event;
 
+use super::convolve::Sets;
 use super::grid::Grid;
 use super::setup::Setup;
 use super::status::{Status, guard};
@@ -43,6 +44,20 @@ unsafe extern "C" fn partongrid_filler_new(
 #[unsafe(no_mangle)]
 extern "C" fn partongrid_filler_delete(filler: Option<Box<Filler>>) {
     drop(filler);
+}
+
+/// Makes the filler also sum all events with these sets, without interpolation. That becomes the
+/// grid's reference results, for the closure test. Call it before the first fill. The sets may be
+/// deleted afterwards.
+#[unsafe(no_mangle)]
+extern "C" fn partongrid_filler_sum_with(
+    filler: Option<&mut Filler>,
+    sets: Option<&Sets>,
+) -> Status {
+    guard(|warnings| {
+        warnings.add(given(filler, "filler")?.inner.sum_with(&given(sets, "sets")?.0)?);
+        Ok(())
+    })
 }
 
 /// Adds a weight, which holds neither αs nor the densities and is not divided by the bin's width.

@@ -1,53 +1,71 @@
-//! PineAPPL's grid can be filled, changed and convolved in any order, so here it is a finished grid
-//! and a filler for what has come since.
+//! PineAPPL's grid can be filled, changed and convolved in any order. So here it is a finished grid,
+//! the subgrids that have been set since, and a filler for the events that have come after those.
 
-use std::ffi::c_char;
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use partongrid_format::internal::is_named_as_pgrid;
-use partongrid_format::{Bin, Fills, Header, HeaderParts, Source, WriteOptions};
-use partongrid_frontend::{Failure, Opened, Warnings, fill_warnings, pineappl};
-use partongrid_interp::{Filler, default_axes, interpolate_exact};
+use partongrid_format::internal::{FILL_KINEMATICS, REFUSED_FILLS, fill_positions, refused_fills};
+use partongrid_format::{Basis, Bin, EntriesBuilder, Fills, Header, HeaderParts, SubgridKey};
+use partongrid_frontend::stand_in::{FILL_LIMITS, StandIn};
+use partongrid_frontend::{Failure, Opened};
+use partongrid_interp::{Filler, default_axes};
 
-use super::keyval::Keyval;
-use super::lumi::Lumi;
-use super::{beams, or_exit};
-use crate::native::setup::order;
-use crate::pointers::{Result, array, given, path};
-
-/// The key for the edges that are filled by, if a remapper has given the grid others.
-pub(super) const FILL_LIMITS: &str = "fill_limits";
+use super::beams;
+use super::fill::Filling;
+use super::subgrids::Dense;
+use crate::pointers::Result;
 
 /// A grid.
 #[derive(Clone)]
 pub(crate) struct Grid {
-    finished: partongrid_format::Grid,
-    filler: Option<Filler>,
-    /// The two together, without a bare beam.
+    finished: StandIn,
+    replaced: BTreeMap<SubgridKey, Dense>,
+    filling: Option<Filling>,
+    /// The three together.
+    filled: OnceLock<StandIn>,
+    /// The three together, without a bare beam.
     whole: OnceLock<Arc<Opened>>,
 }
 
 impl Grid {
-    fn new(finished: partongrid_format::Grid) -> Box<Self> {
-        Box::new(Self { finished, filler: None, whole: OnceLock::new() })
+    pub(super) fn new(finished: StandIn) -> Box<Self> {
+        let (filled, whole) = Default::default();
+        Box::new(Self { finished, replaced: BTreeMap::new(), filling: None, filled, whole })
     }
 
-    /// Its counts of fills may be out of date.
+    /// The header, whose counts of fills may be out of date.
     pub(super) fn header(&self) -> &Header {
         self.finished.header()
     }
 
+    pub(super) fn basis(&self) -> Basis {
+        self.finished.basis
+    }
+
+    /// The position of each of the grid's columns among the kinematics that C passes.
+    pub(super) fn positions(&self) -> Result<Vec<usize>> {
+        fill_positions(self.header()).ok_or_else(|| {
+            Failure::argument(format_args!("the key {FILL_KINEMATICS} is not for this grid"))
+        })
+    }
+
     #[inline]
-    pub(super) fn filler(&mut self) -> Result<&mut Filler> {
+    fn forget_sums(&mut self) {
+        self.filled.take();
         self.whole.take();
-        match self.filler {
-            Some(ref mut filler) => Ok(filler),
-            None => Ok(self.filler.insert(self.start_filler()?)),
+    }
+
+    #[inline]
+    pub(super) fn filling(&mut self) -> Result<&mut Filling> {
+        self.forget_sums();
+        match self.filling {
+            Some(ref mut filling) => Ok(filling),
+            None => Ok(self.filling.insert(self.start_filling()?)),
         }
     }
 
     #[cold]
-    fn start_filler(&self) -> Result<Filler> {
+    fn start_filling(&self) -> Result<Filling> {
         let mut parts = self.header().clone().into_parts();
         // A grid without axes or counts is from an old file, and was not meant for exact tuples.
         if parts.descriptor.fills.is_none() && parts.descriptor.interpolation.is_none() {
@@ -65,7 +83,22 @@ impl Grid {
             parts.descriptor.labels.observables.clear();
             parts.unknown_columns.clear();
         }
-        Ok(Filler::new(&Header::new(parts)?)?)
+        let scales = parts.descriptor.scales.count;
+        Ok(Filling::new(Filler::new(&Header::new(parts)?)?, self.positions()?, scales))
+    }
+
+    /// The subgrid just as it was set, unless events may have been added to it.
+    pub(super) fn as_set(&self, key: SubgridKey) -> Option<&Dense> {
+        self.replaced.get(&key).filter(|_| self.filling.is_none())
+    }
+
+    pub(super) fn set_subgrid(&mut self, key: SubgridKey, subgrid: Dense) -> Result {
+        if self.filling.is_some() {
+            self.change(|_| Ok(()))?;
+        }
+        self.replaced.insert(key, subgrid);
+        self.forget_sums();
+        Ok(())
     }
 
     /// What is convolved and written.
@@ -73,146 +106,64 @@ impl Grid {
         if let Some(whole) = self.whole.get() {
             return Ok(whole.clone());
         }
-        let grid = self.filled()?;
-        let grid = beams::without_bare(&grid)?.unwrap_or(grid);
+        let grid = &self.filled()?.grid;
+        let grid = beams::without_bare(grid)?.unwrap_or_else(|| grid.clone());
         Ok(self.whole.get_or_init(|| Arc::new(grid.into())).clone())
     }
 
-    /// With all fills so far.
-    pub(super) fn filled(&self) -> Result<partongrid_format::Grid> {
-        let mut grid = self.finished.clone();
-        if let Some(filler) = self.filler.clone() {
-            let mut parts = grid.header().clone().into_parts();
-            parts.descriptor.fills.iter_mut().for_each(|fills| fills.add(filler.fills()));
-            (parts.reference, parts.descriptor.reference) = (Vec::new(), None);
-            let entries = [grid.entries().clone(), filler.finish()?.entries().clone()];
-            grid = partongrid_format::Grid::new(Header::new(parts)?, entries)?;
+    /// The grid with all that was set and filled so far.
+    pub(super) fn filled(&self) -> Result<&StandIn> {
+        if self.replaced.is_empty() && self.filling.is_none() {
+            return Ok(&self.finished);
+        } else if let Some(filled) = self.filled.get() {
+            return Ok(filled);
         }
-        Ok(grid)
+        let (mut parts, old) = (self.header().clone().into_parts(), self.finished.grid.entries());
+        (parts.reference, parts.descriptor.reference) = (Vec::new(), None);
+        let mut entries = vec![old.clone()];
+        if !self.replaced.is_empty() {
+            let kept = old.subgrids().filter(|(key, _)| !self.replaced.contains_key(key));
+            entries = kept.map(|(_, rows)| old.slice(rows)).collect();
+            let mut builder = EntriesBuilder::new(self.header());
+            let (positions, scales) = (self.positions()?, parts.descriptor.scales.count);
+            for (&key, subgrid) in &self.replaced {
+                subgrid.push_to(&mut builder, key, &positions, scales)?;
+            }
+            entries.push(builder.finish()?);
+        }
+        if let Some(filler) = self.filling.as_ref().map(|own| own.filler.clone()) {
+            add_counts(&mut parts, filler.fills());
+            entries.push(filler.finish()?.entries().clone());
+        }
+        // Counts of zero would say that the grid is empty.
+        parts
+            .descriptor
+            .fills
+            .take_if(|fills| !self.replaced.is_empty() && *fills == Fills::default());
+        let grid = partongrid_format::Grid::new(Header::new(parts)?, entries)?;
+        Ok(self.filled.get_or_init(|| StandIn { grid, basis: self.basis() }))
     }
 
-    pub(super) fn change(
-        &mut self,
-        change: impl FnOnce(&partongrid_format::Grid) -> Result<partongrid_format::Grid>,
-    ) -> Result {
-        let finished = change(&self.filled()?)?;
-        let has_other_bins = finished.header().bins.len() != self.header().bins.len();
-        *self = *Self::new(finished);
-        if has_other_bins {
-            self.change_header(|parts| {
-                parts.metadata.remove(FILL_LIMITS);
-                Ok(())
-            })?;
-        }
+    pub(super) fn change(&mut self, change: impl FnOnce(&mut StandIn) -> Result) -> Result {
+        let mut grid = self.filled()?.clone();
+        change(&mut grid)?;
+        *self = *Self::new(grid);
         Ok(())
     }
 
-    /// For a change that does not concern the filler.
-    pub(super) fn change_header(
-        &mut self,
-        change: impl FnOnce(&mut HeaderParts) -> Result,
-    ) -> Result {
-        let mut parts = self.header().clone().into_parts();
-        change(&mut parts)?;
-        self.finished =
-            partongrid_format::Grid::new(Header::new(parts)?, [self.finished.entries().clone()])?;
-        self.whole.take();
-        Ok(())
+    /// For a change that concerns neither the entries nor the filler, which then goes on.
+    pub(super) fn relabel(&mut self, change: impl FnOnce(&mut StandIn) -> Result) -> Result {
+        self.forget_sums();
+        change(&mut self.finished)
     }
 }
 
-/// An empty grid. `powers` has those of αs, α, ln ξR² and ln ξF² for each order, `edges` has one
-/// more than there are bins, and `keyval` may be null.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn pineappl_grid_new(
-    lumi: Option<&Lumi>,
-    orders: usize,
-    powers: *const u32,
-    bins: usize,
-    edges: *const f64,
-    keyval: Option<&Keyval>,
-) -> Box<Grid> {
-    or_exit("grid_new", |warnings| {
-        let (powers, edges) = unsafe {
-            (
-                array(powers, orders.saturating_mul(4), "powers")?,
-                array(edges, bins.saturating_add(1), "edges")?,
-            )
-        };
-        let orders = powers
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[alphas, alpha, r, f]| order([alphas, alpha, r, f, 0].map(i64::from)));
-        let mut descriptor = keyval.cloned().unwrap_or_default().into_descriptor(warnings)?;
-        descriptor.fills = Some(Fills::default());
-        let parts = HeaderParts::new(
-            descriptor,
-            Bin::lattice(&[edges.to_vec()])?,
-            orders.collect::<Result<_>>()?,
-            given(lumi, "lumi")?.0.clone(),
-        );
-        let mut grid = Grid::new(partongrid_format::Grid::new(Header::new(parts)?, [])?);
-        // A wrong axis shows now, and not at the first fill.
-        grid.filler()?;
-        Ok(grid)
-    })
-}
-
-/// A copy.
-#[unsafe(no_mangle)]
-extern "C" fn pineappl_grid_clone(grid: Option<&Grid>) -> Box<Grid> {
-    or_exit("grid_clone", |_| Ok(Box::new(given(grid, "grid")?.clone())))
-}
-
-/// Frees it; null is passed over.
-#[unsafe(no_mangle)]
-extern "C" fn pineappl_grid_delete(grid: Option<Box<Grid>>) {
-    drop(grid);
-}
-
-/// Reads a grid of either format.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn pineappl_grid_read(file: *const c_char) -> Box<Grid> {
-    or_exit("grid_read", |warnings| {
-        Ok(Grid::new(Opened::read(unsafe { path(file, "file") }?, warnings)?.grid()?.into_owned()))
-    })
-}
-
-/// Writes a partongrid grid if the name ends in .pgrid or .zip, and else a PineAPPL file, which is
-/// compressed if the name ends in .lz4. A grid that is there already is replaced.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn pineappl_grid_write(grid: Option<&Grid>, file: *const c_char) {
-    or_exit("grid_write", |warnings| {
-        let (whole, file) = (given(grid, "grid")?.whole()?, unsafe { path(file, "file") }?);
-        if is_named_as_pgrid(file) {
-            warnings.add(fill_warnings(whole.header()));
-            return whole.write(file, true, warnings);
-        }
-        if !pineappl::is_named_so(file) {
-            warnings.add([format!(
-                "{} becomes a PineAPPL file; a name that ends in .pgrid gives a partongrid grid",
-                file.display()
-            )]);
-        }
-        let grid = without_tuples(&*whole.grid()?, warnings)?;
-        warnings.add(fill_warnings(grid.header()));
-        pineappl::export(&grid, file, &WriteOptions::new().overwrite(true), warnings)
-    });
-}
-
-/// A PineAPPL file has room for only a few exact tuples, and a job must not fail at its very end.
-fn without_tuples(
-    grid: &partongrid_format::Grid,
-    warnings: &mut Warnings,
-) -> Result<partongrid_format::Grid> {
-    let descriptor = &grid.header().descriptor;
-    let Some(fills) = descriptor.fills.as_ref().filter(|fills| fills.exact > 0) else {
-        return Ok(grid.clone());
-    };
-    warnings.add([format!(
-        "the PineAPPL file has wider axes, since {} of the fills fell outside those asked for",
-        fills.exact
-    )]);
-    interpolate_exact(grid).map_err(Failure::from)
+/// That fills were refused stays on record even in a grid that has no counts.
+fn add_counts(parts: &mut HeaderParts, new: &Fills) {
+    if let Some(fills) = &mut parts.descriptor.fills {
+        fills.add(new);
+    } else if new.refused > 0 {
+        let refused = refused_fills(parts).saturating_add(new.refused);
+        parts.metadata.insert(REFUSED_FILLS.to_owned(), refused.to_string());
+    }
 }

@@ -1,10 +1,11 @@
 use partongrid_format::Channel;
 use partongrid_frontend::Failure;
 
+use super::channels::write_terms;
 use super::or_exit;
 use crate::native::grid::item;
 use crate::native::setup::channel;
-use crate::pointers::{array, given, optional, write};
+use crate::pointers::{array, given, optional};
 
 /// A list of channels, each with pairs of partons.
 #[derive(Default)]
@@ -67,10 +68,9 @@ unsafe extern "C" fn pineappl_lumi_entry(
         let terms = &item("channel", &given(lumi, "lumi")?.0, channel)?.terms;
         if terms.iter().any(|term| term.pids.len() != 2) {
             return Err(Failure::argument(
-                "the grid does not have two convolutions; use partongrid_grid_channel",
+                "the grid does not have two convolutions; use pineappl_grid_channels",
             ));
         }
-        write(pids, "pids", terms.iter().flat_map(|term| &term.pids).map(|pid| pid.get()))?;
-        write(factors, "factors", terms.iter().map(|term| term.factor))
+        write_terms(terms, pids, factors)
     });
 }

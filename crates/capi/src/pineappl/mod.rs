@@ -2,14 +2,20 @@
 //! program with a message, as it does in PineAPPL: to go on would lose events without a word.
 
 mod beams;
+mod bins;
+mod channels;
 mod convolve;
+mod create;
 #[allow(unreachable_pub, dead_code, reason = "only public constants get into the header")]
 mod edit;
 mod fill;
 mod grid;
 mod keyval;
 mod lumi;
+mod metadata;
 mod query;
+mod subgrids;
+mod types;
 
 use std::collections::BTreeSet;
 use std::io::Write;

@@ -1,13 +1,12 @@
-use std::ffi::{CString, c_char};
-
 use partongrid_format::{Header, Interval};
 use partongrid_frontend::Failure;
 
 use super::grid::Grid;
 use super::lumi::Lumi;
-use super::{beams, or_exit};
+use super::or_exit;
+use super::types::{ConvType, PidBasis};
 use crate::native::grid::item;
-use crate::pointers::{Result, for_c, free_text, given, write};
+use crate::pointers::{Result, given, write};
 
 fn ask<T>(function: &str, grid: Option<&Grid>, ask: impl FnOnce(&Header) -> Result<T>) -> T {
     or_exit(function, |_| ask(given(grid, "grid")?.header()))
@@ -85,7 +84,7 @@ unsafe extern "C" fn pineappl_grid_order_params(grid: Option<&Grid>, powers: *mu
     ask("grid_order_params", grid, |header| {
         if header.orders.iter().any(|order| order.log_xia > 0) {
             return Err(Failure::argument(
-                "the grid has powers of ln ξA²; use partongrid_grid_order",
+                "the grid has powers of ln ξA²; use pineappl_grid_order_params2",
             ));
         }
         let all =
@@ -94,30 +93,52 @@ unsafe extern "C" fn pineappl_grid_order_params(grid: Option<&Grid>, powers: *mu
     });
 }
 
-/// A copy of the channels, for `pineappl_lumi_delete` to free.
+/// A copy of the channels with PDG ids, for `pineappl_lumi_delete` to free.
 #[unsafe(no_mangle)]
 extern "C" fn pineappl_grid_lumi(grid: Option<&Grid>) -> Box<Lumi> {
     ask("grid_lumi", grid, |header| Ok(Box::new(Lumi(header.channels.clone()))))
 }
 
-/// The text of a key of the metadata, empty if there is none, for `pineappl_string_delete` to free.
+/// Writes five powers for each order, as `pineappl_grid_new2` takes them.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn pineappl_grid_key_value(
-    grid: Option<&Grid>,
-    key: *const c_char,
-) -> *mut c_char {
-    ask("grid_key_value", grid, |header| {
-        let key = unsafe { free_text(key, "key") }?;
-        let particle = beams::particle_of(header, &key).map(|particle| particle.to_string());
-        Ok(for_c(particle.as_ref().or(header.metadata.get(&key)).map_or("", String::as_str))
-            .into_raw())
-    })
+unsafe extern "C" fn pineappl_grid_order_params2(grid: Option<&Grid>, powers: *mut u32) {
+    ask("grid_order_params2", grid, |header| {
+        let all = (header.orders.iter())
+            .flat_map(|own| [own.alphas, own.alpha, own.log_xir, own.log_xif, own.log_xia]);
+        unsafe { write(powers, "powers", all.map(u32::from)) }
+    });
 }
 
-/// Frees such a text; null is passed over.
+/// The basis that the channels are shown and written in.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn pineappl_string_delete(text: *mut c_char) {
-    if !text.is_null() {
-        drop(unsafe { CString::from_raw(text) });
-    }
+extern "C" fn pineappl_grid_pid_basis(grid: Option<&Grid>) -> PidBasis {
+    or_exit("grid_pid_basis", |_| Ok(PidBasis::new(given(grid, "grid")?.basis())))
+}
+
+/// The number of convolutions.
+#[unsafe(no_mangle)]
+extern "C" fn pineappl_grid_convolutions_len(grid: Option<&Grid>) -> usize {
+    ask("grid_convolutions_len", grid, |header| Ok(header.descriptor.convolutions.len()))
+}
+
+/// Writes the type of each convolution.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pineappl_grid_conv_types(grid: Option<&Grid>, types: *mut ConvType) {
+    ask("grid_conv_types", grid, |header| unsafe {
+        write(types, "types", header.descriptor.convolutions.iter().map(ConvType::new))
+    });
+}
+
+/// Writes the PDG id of each convolution's hadron.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pineappl_grid_convolution_pids(grid: Option<&Grid>, pids: *mut i32) {
+    ask("grid_convolution_pids", grid, |header| unsafe {
+        write(pids, "pids", header.descriptor.convolutions.iter().map(|own| own.particle.get()))
+    });
+}
+
+/// The number of kinematics: the scales and the momentum fractions that a fill has.
+#[unsafe(no_mangle)]
+extern "C" fn pineappl_grid_kinematics_len(grid: Option<&Grid>) -> usize {
+    or_exit("grid_kinematics_len", |_| Ok(given(grid, "grid")?.positions()?.len()))
 }

@@ -14,9 +14,18 @@ const NATIVE: &str = "\
  * allowed. What is handed out through a pointer to a pointer is freed by its `delete` function,
  * and is null after a failure. Texts are UTF-8. Scales are squared, in GeV². */";
 const STAND_IN: &str = "\
-/* partongrid standing in for the first generation of PineAPPL's C API. MIT OR Apache-2.0.
+/* partongrid standing in for PineAPPL's C API. MIT OR Apache-2.0.
  *
  * A call that fails ends the program, with a message and the status 1. Warnings go to stderr. */";
+
+const WRITTEN_BY_HAND: [(&str, &str); 6] = [
+    ("Conv", "conv"),
+    ("ConvType", "conv_type"),
+    ("Interp", "interp"),
+    ("Kinematics", "kinematics"),
+    ("PidBasis", "pid_basis"),
+    ("ScaleFuncForm", "scale_func_form"),
+];
 
 fn generate(module: &str, file: &str, preamble: &str, types: &[&str]) -> String {
     let stem = file.split(['_', '.']).next().unwrap();
@@ -34,6 +43,15 @@ fn generate(module: &str, file: &str, preamble: &str, types: &[&str]) -> String 
         .iter()
         .map(|&name| (name.to_owned(), format!("{stem}_{}", name.to_lowercase())))
         .collect();
+
+    if module == "pineappl" {
+        // These are real enums and unions for C, and are written by hand.
+        config.after_includes = Some(format!("\n{}", read("src/pineappl/types.h").trim_end()));
+        for (ours, theirs) in WRITTEN_BY_HAND {
+            config.export.exclude.push(ours.to_owned());
+            config.export.rename.insert(ours.to_owned(), format!("pineappl_{theirs}"));
+        }
+    }
 
     let (source, mut text) = (repository(&format!("crates/capi/src/{module}/mod.rs")), Vec::new());
     Builder::new().with_config(config).with_src(source).generate().unwrap().write(&mut text);
@@ -57,7 +75,7 @@ fn the_headers_are_up_to_date() {
             "pineappl",
             "pineappl_capi.h",
             STAND_IN,
-            &["Alphas", "Gof", "Grid", "Keyval", "Lumi", "Xfx"],
+            &["Alphas", "Channels", "Gof", "Grid", "Keyval", "Lumi", "Xfx"],
         ),
     ] {
         let (text, path) = (generate(module, file, preamble, types), format!("include/{file}"));
@@ -81,7 +99,9 @@ fn each_function_is_called_by_a_test_and_known_to_fortran() {
             .map(String::from)
             .collect()
     };
-    let stand_in = read("tests/programs/stand_in.c") + &read("tests/programs/generator_calls.cpp");
+    let stand_in = ["stand_in.c", "stand_in_today.c", "generator_calls.cpp"]
+        .map(|name| read(&format!("tests/programs/{name}")))
+        .concat();
     for (header, stem, user) in [
         ("partongrid.h", "partongrid_", read("tests/programs/native.c")),
         ("partongrid.h", "partongrid_", read("fortran/partongrid.f90")),

@@ -12,10 +12,17 @@ use partongrid_testkit::outside::needs_programs;
 use partongrid_testkit::repository;
 use tempfile::TempDir;
 
-/// Installs the libraries that cargo has put beside this program.
+/// Installs the libraries that cargo has put beside this program, and `gridtool` from the folder above.
 fn install(prefix: &Path) -> Run {
-    let built = std::env::current_exe().unwrap().with_file_name("");
-    run(Command::new(repository("crates/capi/install")).arg(prefix).env("PARTONGRID_BUILT", built))
+    let (own, built) = (std::env::current_exe().unwrap(), tempfile::tempdir().unwrap());
+    let shared = format!("libpartongrid{}", std::env::consts::DLL_SUFFIX);
+    for (name, place) in [(&*shared, ""), ("libpartongrid.a", ""), ("gridtool", "../")] {
+        let source = own.with_file_name(format!("{place}{name}"));
+        assert!(source.exists(), "{name} is not built; run the tests with --workspace");
+        std::os::unix::fs::symlink(source, built.path().join(name)).unwrap();
+    }
+    let mut command = Command::new(repository("crates/capi/install"));
+    run(command.arg(prefix).env("PARTONGRID_BUILT", built.path()))
 }
 
 fn prefix() -> &'static Path {
@@ -73,6 +80,7 @@ impl Desk {
             .args(["-c", line])
             .current_dir(&self.0)
             .env("PKG_CONFIG_PATH", prefix().join("lib/pkgconfig"));
+        shell.env("PATH", format!("{}/bin:{}", prefix().display(), std::env::var("PATH").unwrap()));
         // Cargo's own would hide a library that the program cannot find.
         shell.env_remove("LD_LIBRARY_PATH");
         run(shell.env("capi", repository("crates/capi")).env("data", repository("testdata")))

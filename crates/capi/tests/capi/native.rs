@@ -3,7 +3,7 @@ use partongrid_format::{Grid, validate};
 use partongrid_testkit::outside::needs_programs;
 use partongrid_testkit::{assert_close, assert_says, column, repository};
 
-use crate::{Desk, VALGRIND, install};
+use crate::{Desk, Run, VALGRIND, install};
 
 const FLAGS: &str = "$(pkg-config --cflags --libs partongrid)";
 const TOYS: &str = "$data/toy-nlo.pgrid $data/ToyProton";
@@ -47,6 +47,8 @@ fn every_function_does_its_job_also_under_valgrind() {
         column(&csv, "value"),
         Analysis::new(&outside).convolve(&[toys().1.inputs()]).unwrap().nominal(0)
     );
+    let summed = Grid::read(desk.path("summed.pgrid")).unwrap();
+    assert_close(summed.header().reference[0].value, 2.0 * 7.24971, 1e-12);
     if needs_programs(&["valgrind"]).is_some() {
         desk.run(&format!("rm -r a.* outside.pgrid && {VALGRIND} ./native $data/ToyProton"))
             .stdout();
@@ -101,12 +103,25 @@ fn fortran_gives_the_digits_of_rust_and_has_every_procedure() {
 
 #[test]
 fn an_installed_pineappl_is_left_alone() {
-    let folder = tempfile::tempdir().unwrap();
-    let theirs = folder.path().join("lib/pkgconfig/pineappl_capi.pc");
-    assert_eq!([install(folder.path()).stderr, install(folder.path()).stderr], ["", ""]);
-    std::fs::write(&theirs, "Name: pineappl_capi\n").unwrap();
-    assert_says(install(folder.path()).stderr, &["PineAPPL is installed here"]);
-    assert_eq!(std::fs::read_to_string(theirs).unwrap(), "Name: pineappl_capi\n");
+    let is_left = |run: Run| run.stderr.contains("PineAPPL is installed here");
+    for theirs in [
+        "lib/pkgconfig/pineappl_capi.pc",
+        "lib/libpineappl_capi.so",
+        "include/pineappl_capi.h",
+        "bin/pineappl",
+    ] {
+        let prefix = tempfile::tempdir().unwrap();
+        let path = prefix.path().join(theirs);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, "prefix=/opt/partongrid\n").unwrap();
+        assert!(is_left(install(prefix.path())), "{theirs}");
+        assert_eq!(std::fs::read_to_string(path).unwrap(), "prefix=/opt/partongrid\n");
+        assert!(!prefix.path().join("bin/pineappl").is_symlink());
+        assert!(prefix.path().join("bin/gridtool").exists());
+    }
+    let prefix = tempfile::tempdir().unwrap();
+    assert!(!is_left(install(prefix.path())) && !is_left(install(prefix.path())));
+    assert!(prefix.path().join("bin/pineappl").is_symlink());
 }
 
 #[test]

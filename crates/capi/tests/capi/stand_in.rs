@@ -162,3 +162,43 @@ fn the_other_functions_do_their_jobs_and_a_misuse_ends_the_program() {
         desk.run(&format!("{VALGRIND} ./a.out")).stdout();
     }
 }
+
+#[test]
+fn the_functions_of_today_do_their_jobs_and_a_misuse_ends_the_program() {
+    let build = format!("cc -std=c99 $capi/tests/programs/stand_in_today.c {FLAGS} -lm");
+    let Some(desk) = Desk::build(&build) else { return };
+    let run = desk.run("./a.out");
+    assert!(!run.stderr.contains("function 2"), "{}", run.stderr);
+    run.stdout();
+    for (misuse, status, said) in [
+        ("folded", 1, "the grid's beams are folded"),
+        ("maybe-folded", 0, "function 2"),
+        ("choices", 1, "2 scale choices"),
+        ("bins", 1, "there is no bin 2"),
+        ("node", 1, "pineappl_grid_set_subgrid: bin 1"),
+        ("basis", 1, "5 is no value of pineappl_pid_basis"),
+    ] {
+        let run = desk.run(&format!("./a.out {misuse}"));
+        assert_eq!(run.status, Some(status), "{misuse}");
+        assert_says(run.stderr, &[said]);
+    }
+    if needs_programs(&["valgrind"]).is_some() {
+        desk.run(&format!("{VALGRIND} ./a.out")).stdout();
+    }
+}
+
+#[test]
+fn jobs_are_merged_by_the_installed_command() {
+    let Some(desk) = generator() else { return };
+    assert_eq!(desk.run("pkg-config --modversion pineappl_capi").stdout(), "1.4.2\n");
+    assert_eq!(desk.run("pineappl --version").stdout(), "pineappl 1.4.2\n");
+    let jobs = [1, 2].map(|seed| {
+        column(
+            &desk.run(&format!("./a.out {seed} LagrangeSubgrid {seed}.pineappl")).stdout(),
+            "central",
+        )
+    });
+    desk.run("pineappl merge sum.pineappl 1.pineappl 2.pineappl").stdout();
+    let found = predict(&desk.path("sum.pineappl"));
+    (0..2).for_each(|bin| assert_close(found[bin], jobs[0][bin] + jobs[1][bin], ACCURACY));
+}

@@ -240,7 +240,17 @@ static void with_a_set(partongrid_grid *unlike, const char *name) {
     FAILS(ARGUMENT, "`sets`", partongrid_grid_convolve(grid, NULL, options, &value, 1));
     FAILS(ARGUMENT, "`values`", partongrid_grid_convolve(grid, sets, NULL, NULL, 1));
     partongrid_options_delete(options);
+    partongrid_grid_delete(grid);
+
+    /* A fill at that knot, summed directly. */
+    FAILS(ARGUMENT, "before the first fill", partongrid_filler_sum_with(filler, sets));
+    partongrid_filler_delete(filler);
+    OK(partongrid_filler_new(setup, &filler));
+    OK(partongrid_filler_sum_with(filler, sets));
     partongrid_sets_delete(sets);
+    OK(partongrid_filler_fill_bin(filler, 0, 0, 0, (double[]){1.5 * 1.5}, 1, (double[]){1e-6}, 1, 2e-6));
+    OK(partongrid_filler_finish(filler, &grid));
+    OK(partongrid_grid_write(grid, "summed.pgrid", true));
     partongrid_grid_delete(grid);
     partongrid_filler_delete(filler);
     partongrid_setup_delete(setup);

@@ -128,6 +128,14 @@ program native
   call grid%convolve(sets, values)
   call grid%uncertainties(sets, values, minus, plus, cl=90d0)
   call holds('uncertainties', all(minus > 0 .and. plus > 0))
+  call filler%delete()
+  call setup%parse('convolutions = [{ particle = 2212 }]' // new_line('a') // 'orders = ["a1"]' // new_line('a') // &
+      'channels = ["(21)"]' // new_line('a') // 'observables = [{ edges = [0, 1] }]')
+  call filler%new(setup)
+  call filler%sum_with(sets)
+  call filler%fill_bin(0, 0, 0, [1d4], [.5d0], 1d0)
+  call filler%sum_with(sets, status)
+  call holds('too late for the sets', status == partongrid_error_argument)
   call grid%delete()
   print '(a)', 'done'
   call grid%scale(2d0)

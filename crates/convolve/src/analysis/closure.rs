@@ -11,9 +11,15 @@ pub struct Deviation {
     pub reference: ReferenceResult,
     /// The grid's prediction.
     pub value: f64,
+    /// The scales that both are at.
+    pub scale_factors: ScaleFactors,
 }
 
 impl Deviation {
+    /// The relative error that interpolation should stay below. The default axes reach about a tenth
+    /// of it.
+    pub const INTERPOLATION_TOLERANCE: f64 = 1e-3;
+
     /// The prediction minus the reference, in units of its error. NaN if that is zero.
     pub fn pull(self) -> f64 {
         let ReferenceResult { value, error, .. } = self.reference;
@@ -44,16 +50,45 @@ pub struct Closure {
     pub warnings: Vec<Warning>,
 }
 
+impl Closure {
+    /// Warns of the bins that are off by more than the relative `tolerance`, and pass only because they
+    /// are within `max_pull` of their Monte Carlo errors.
+    ///
+    /// Reference results usually come from the very events that filled the grid. The Monte Carlo error
+    /// is then the same on both sides, and explains no difference at all.
+    pub fn interpolation_warning(&self, max_pull: f64, tolerance: f64) -> Option<Warning> {
+        let excused = self.deviations.iter().copied();
+        let excused =
+            excused.filter(|own| own.is_within(max_pull, 0.0) && own.relative().abs() > tolerance);
+        let worst =
+            excused.clone().max_by(|a, b| a.relative().abs().total_cmp(&b.relative().abs()))?;
+        Some(Warning::PoorInterpolation { count: excused.count(), tolerance, worst })
+    }
+}
+
 impl Analysis<'_> {
     /// The grid against its reference results. Those are of all orders and channels, at the
     /// central scales and divided by the norms, and so is the prediction, whatever was chosen.
     pub fn closure(&self, sets: &Sets) -> Result<Closure, Error> {
+        self.closure_with(sets, &self.header().reference, ScaleFactors::CENTRAL)
+    }
+
+    /// The grid against other `results` of its generator, which are at the given scales. At varied
+    /// scales this tests the scale logarithms too.
+    pub fn closure_with(
+        &self,
+        sets: &Sets,
+        results: &[ReferenceResult],
+        scale_factors: ScaleFactors,
+    ) -> Result<Closure, Error> {
         let header = self.header();
         let selected = self.selection.masks(header)?.bins;
-        let mut results = header.reference.clone();
-        results.retain(|result| selected[result.bin.index()]);
+        let mut results = results.to_vec();
+        results.retain(|result| selected.get(result.bin.index()) != Some(&false));
         results.sort_by_key(|result| result.bin);
-        if results.is_empty() {
+        if !results.is_sorted_by(|a, b| a.bin < b.bin) {
+            return Err(Error::Argument("a bin has two reference results".to_owned()));
+        } else if results.is_empty() {
             return Err(Error::NoReference);
         }
         let options = Options {
@@ -64,11 +99,12 @@ impl Analysis<'_> {
         };
         let predictions = Self::new(self.grid)
             .with_selection(Selection::all().bins(results.iter().map(|result| result.bin)))
-            .with_options(options.scale_factors([ScaleFactors::CENTRAL]))
+            .with_options(options.scale_factors([scale_factors]))
             .convolve(&[sets.inputs()])?;
 
         let deviations = results.into_iter().zip(predictions.nominal(0));
-        let deviations = deviations.map(|(reference, value)| Deviation { reference, value });
+        let deviations =
+            deviations.map(|(reference, value)| Deviation { reference, value, scale_factors });
         let (deviations, mut warnings) = (deviations.collect(), predictions.warnings);
         let stated = header.descriptor.reference.as_ref().and_then(|info| info.pdf.as_deref());
         if let Some(stated) = stated.filter(|stated| !are_named_by(sets, stated)) {

@@ -59,6 +59,13 @@ impl Editor {
 
     /// Makes channels whose weights agree, to 1e-14, one channel with the terms of them all.
     pub fn dedup_channels(&mut self) -> Result<(), Error> {
+        self.dedup_channels_within(1e-14)
+    }
+
+    /// Makes channels whose weights agree, to a relative `tolerance`, one channel with the terms of
+    /// them all and the weights of the first.
+    pub fn dedup_channels_within(&mut self, tolerance: f64) -> Result<(), Error> {
+        crate::error::require!(tolerance >= 0.0, "the tolerance must not be negative");
         self.rows.combine();
         let mut channels = self.traced();
         let mut rows_of = vec![Vec::new(); channels.len()];
@@ -66,7 +73,7 @@ impl Editor {
         let rows = &self.rows;
         let agree = |(&a, &b): (&usize, &usize)| {
             rows.compare(&[BIN, ORDER], a, b).is_eq()
-                && (rows.weights[a] - rows.weights[b]).abs() <= 1e-14 * rows.weights[a].abs()
+                && (rows.weights[a] - rows.weights[b]).abs() <= tolerance * rows.weights[a].abs()
         };
 
         let mut by_size: HashMap<usize, Vec<usize>> = HashMap::new();

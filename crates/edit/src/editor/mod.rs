@@ -5,6 +5,7 @@ mod bins;
 mod channels;
 mod data;
 mod interpolate;
+mod madgraph;
 mod orders;
 mod results;
 mod rows;

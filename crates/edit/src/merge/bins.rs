@@ -19,6 +19,8 @@ pub(super) struct Bins {
     /// Whether some input had another list of bins than the first.
     mixed: bool,
     has_reference: bool,
+    /// Whether any bin that is not an earlier one is appended, and stays where it is.
+    appends: bool,
 }
 
 #[derive(Debug)]
@@ -37,6 +39,14 @@ fn plainer(a: f64, b: f64) -> f64 {
 }
 
 impl Bins {
+    pub(super) fn new(appends: bool) -> Self {
+        Self { appends, ..Self::default() }
+    }
+
+    fn is_same(&self, known: &Bin, given: &Bin) -> bool {
+        same_edges(&known.edges, &given.edges) && (!self.appends || same_norm(known, given))
+    }
+
     /// Returns the place here of each of the input's bins. It is multiplied by `factors`, and has the
     /// weights `counts` in an average.
     pub(super) fn add(
@@ -49,7 +59,7 @@ impl Bins {
         let name: Arc<str> = name.into();
         let known = self.bins.len();
         let is_same_list = known == header.bins.len()
-            && self.bins.iter().zip(&header.bins).all(|(a, b)| same_edges(&a.edges, &b.edges));
+            && self.bins.iter().zip(&header.bins).all(|(a, b)| self.is_same(a, b));
         let places =
             if is_same_list { (0..known).collect() } else { self.place(&name, &header.bins) };
         self.mixed |= known > 0 && !is_same_list;
@@ -61,7 +71,7 @@ impl Bins {
             })
         };
 
-        if known > 0 && self.bins.len() > known {
+        if known > 0 && self.bins.len() > known && !self.appends {
             let mut is_given = vec![false; self.bins.len()];
             places.iter().for_each(|&place| is_given[place] = true);
             match overlaps(&self.bins, |a, b| a.max(b) >= known && !is_given[a.min(b)]).as_deref() {
@@ -88,7 +98,7 @@ impl Bins {
             places.iter().zip(&header.bins).zip(factors.iter().zip(counts)).zip(results)
         {
             let (bin, tally) = (&mut self.bins[place], &mut self.tallies[place]);
-            if !is_close(bin.norm, given.norm) && !has_norm_of_width(bin, given) {
+            if !same_norm(bin, given) {
                 return refuse(
                     tally,
                     format!("their bin {bin} has the norms {:?} and {:?}", bin.norm, given.norm),
@@ -127,9 +137,8 @@ impl Bins {
                 .iter()
                 .copied();
             let near = near.take_while(|&known| low(&self.bins[known]) <= low(bin) + margin);
-            if let Some(known) = near
-                .filter(|&known| !taken[known] && same_edges(&self.bins[known].edges, &bin.edges))
-                .min()
+            if let Some(known) =
+                near.filter(|&known| !taken[known] && self.is_same(&self.bins[known], bin)).min()
             {
                 taken[known] = true;
                 return known;
@@ -154,7 +163,7 @@ impl Bins {
         warnings: &mut Vec<Warning>,
     ) -> Result<(Vec<Place>, Vec<f64>), Error> {
         let mut sequence: Vec<usize> = (0..self.bins.len()).collect();
-        if self.mixed {
+        if self.mixed && !self.appends {
             // To ten digits, so that the rounding of one edge does not tear a slice apart.
             let rounded = |edge: f64| format!("{edge:.9e}").parse::<f64>().unwrap_or(edge) + 0.0;
             let keys: Vec<Vec<f64>> = self
@@ -204,7 +213,8 @@ impl Bins {
 }
 
 /// A narrow bin far from zero has a width that is rounded more than its edges are.
-fn has_norm_of_width(a: &Bin, b: &Bin) -> bool {
+fn same_norm(a: &Bin, b: &Bin) -> bool {
     let in_volumes = |bin: &Bin| bin.norm / Bin::with_volume(bin.edges.iter().copied()).norm;
-    is_close(in_volumes(a), in_volumes(b)) && (a.norm / b.norm - 1.0).abs() < 1e-6
+    is_close(a.norm, b.norm)
+        || (is_close(in_volumes(a), in_volumes(b)) && (a.norm / b.norm - 1.0).abs() < 1e-6)
 }

@@ -81,6 +81,7 @@ impl Weight {
 #[derive(Debug)]
 pub struct Merger {
     goal: Goal,
+    appends_bins: bool,
     state: Option<State>,
     failed: bool,
 }
@@ -108,7 +109,7 @@ struct State {
 impl Merger {
     /// For the sum of the inputs, each times its weight.
     pub fn sum() -> Self {
-        Self { goal: Goal::Sum, state: None, failed: false }
+        Self { goal: Goal::Sum, appends_bins: false, state: None, failed: false }
     }
 
     /// For that sum divided, in each bin, by the sum of the weights of the inputs that have the bin.
@@ -120,6 +121,14 @@ impl Merger {
     #[doc(hidden)]
     pub fn stage() -> Self {
         Self { goal: Goal::Stage, ..Self::sum() }
+    }
+
+    /// Puts each new bin after those of the earlier inputs, as PineAPPL does, and does not sort them.
+    ///
+    /// A bin that overlaps an earlier one, or has its edges but another norm, is then a new bin too,
+    /// and no reason to refuse the merge. Call this before the first input is added.
+    pub fn appending_bins(self) -> Self {
+        Self { appends_bins: true, ..self }
     }
 
     /// Adds an input, which messages call `name`. After an error the merge cannot be finished.
@@ -154,7 +163,7 @@ impl Merger {
             if let Weight::Summed(_) = weight { vec![1.0; counts.len()] } else { counts.clone() };
         let state = self.state.get_or_insert_with(|| State {
             common: Common::new(name, header),
-            bins: Bins::default(),
+            bins: Bins::new(self.appends_bins),
             data: Data::new(header),
             doubts: Doubts::default(),
             orders: Vec::new(),

@@ -63,8 +63,9 @@ fn bins() {
 
 #[test]
 fn reference_results() {
-    let bins = [Bin::between(0.0, 2.0), Bin::between(2.0, 6.0)];
-    let results = |text: &str| reading(text, |path| read_reference(path, &bins));
+    let mut grid = partongrid_testkit::small::parts(&[2212], &[&[21]]);
+    grid.bins = vec![Bin::between(0.0, 2.0), Bin::between(2.0, 6.0)];
+    let results = |text: &str| reading(text, |path| read_reference(path, &grid));
     let both = [
         ReferenceResult::new(BinId::new(0), 5.0, 0.5),
         ReferenceResult::new(BinId::new(1), 3.0, 0.25),

@@ -52,7 +52,9 @@ pub fn sniff(head: &[u8]) -> FileKind {
     } else if head.get(257..262) == Some(b"ustar") {
         FileKind::Tar
     } else if text.starts_with('<')
-        && ["<!doctype html", "<html", "<head", "<body"].iter().any(|tag| text.contains(tag))
+        && ["<!doctype html", "<html", "<head>", "<head ", "<body"]
+            .iter()
+            .any(|tag| text.contains(tag))
     {
         FileKind::Html
     } else if head.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace()) {

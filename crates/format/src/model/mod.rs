@@ -1,5 +1,6 @@
 //! A grid as plain data.
 
+pub(crate) mod basis;
 pub(crate) mod bin;
 pub(crate) mod channel;
 pub(crate) mod descriptor;

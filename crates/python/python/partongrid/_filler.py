@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from partongrid import _core
 from partongrid._errors import ArgumentError, collecting
+from partongrid._functions import Sets
 from partongrid._grid import Grid
 from partongrid._table import Table
 from partongrid._types import ArrowTable, Path, floats
@@ -34,6 +35,9 @@ class Filler:
 
     A convolution may also be just its particle. Give each thread a filler of its own.
 
+    With `pdf`, the events are also summed with those sets, without interpolation. The sums become
+    the grid's reference results, which `Grid.closure` compares it with.
+
     >>> filler = Filler(
     ...     convolutions=[2212, 2212],
     ...     orders=["a2"],
@@ -45,16 +49,29 @@ class Filler:
     <Grid of 2 bins, 1 orders, 1 channels and 32 entries>
     """
 
-    def __init__(self, *, convolutions: Iterable[int | Mapping[str, Any]], **setup: Any) -> None:
+    def __init__(
+        self,
+        *,
+        convolutions: Iterable[int | Mapping[str, Any]],
+        pdf: Path | Sets | None = None,
+        **setup: Any,
+    ) -> None:
         each = [own if isinstance(own, Mapping) else {"particle": own} for own in convolutions]
         self._inner = _core.Filler("\n".join(_pairs({"convolutions": each, **setup})))
+        self._sum_with(pdf)
 
     @classmethod
-    def from_file(cls, setup: Path) -> Self:
+    def from_file(cls, setup: Path, *, pdf: Path | Sets | None = None) -> Self:
         """Start from a set-up in TOML."""
         filler = cls.__new__(cls)
         filler._inner = _core.Filler.read(setup)
+        filler._sum_with(pdf)
         return filler
+
+    def _sum_with(self, pdf: Path | Sets | None) -> None:
+        self._sets = pdf if pdf is None or isinstance(pdf, Sets) else Sets(pdf)
+        if self._sets is not None:
+            self._inner.sum_with(self._sets._inner)
 
     def fill(
         self,
@@ -120,12 +137,14 @@ class Filler:
         """Return the grid of the fills so far. The filler can go on."""
         return Grid(self._inner.finish())
 
-    def __getstate__(self) -> Grid:
+    def __getstate__(self) -> tuple[Grid, Sets | None]:
         """Only the set-up is pickled, so that no fill can be counted by each of many workers."""
         if any(self.fills.values()):
             raise TypeError("only an empty Filler is pickled; send its finish(), and merge those")
         with collecting([]):
-            return self.finish()
+            return self.finish(), self._sets
 
-    def __setstate__(self, empty: Grid) -> None:
+    def __setstate__(self, state: tuple[Grid, Sets | None] | Grid) -> None:
+        empty, sets = state if isinstance(state, tuple) else (state, None)
         self._inner = _core.Filler.like(empty._inner)
+        self._sum_with(sets)

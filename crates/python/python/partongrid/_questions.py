@@ -111,15 +111,22 @@ class Questions(Contents):
         sets: Path | Sets,
         *,
         max_pull: float = 3.0,
-        tolerance: float = 1e-6,
+        tolerance: float | None = None,
+        same_events: bool = False,
         **choices: Unpack[Choices],
     ) -> Closure:
         """Compare with the generator's own results.
 
-        A bin agrees within `max_pull` of its errors, or within the relative `tolerance`.
+        A bin agrees within `max_pull` of its errors, or within the relative `tolerance` (1e-6).
+
+        If the results are from the events in the grid, their Monte Carlo errors excuse nothing. Say
+        `same_events=True` to test the interpolation: each bin must then be within the `tolerance`
+        (1e-3). Otherwise a bin that agrees only by its error draws a warning.
         """
         return Closure(
-            **_core.closure(self._inner, as_sets(sets), max_pull, tolerance, Resolved(choices))
+            **_core.closure(
+                self._inner, as_sets(sets), (same_events, max_pull, tolerance), Resolved(choices)
+            )
         )
 
     def compare(

@@ -108,7 +108,8 @@ def test_closure_and_diff(nlo):
         .set_reference(values[:2] * [1.02, 1.04], values[:2] / 100, pdf="ToyProton")
         .finish()
     )
-    found = reference.closure(PROTON)
+    with pytest.warns(partongrid.GridWarning, match="bin 0 by -2.0e-2"):
+        found = reference.closure(PROTON)
     close(found.pull, [-2, -4], 1e-12)
     same(found.agree, [True, False])
 

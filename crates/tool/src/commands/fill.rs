@@ -1,7 +1,10 @@
 use std::path::{Path, PathBuf};
 
+use anyhow::Context;
+use partongrid_convolve::Sets;
 use partongrid_interp::{Filler, Progress, read_setup};
 
+use super::closing;
 use crate::arguments::Destination;
 use crate::output::{Cell, Column, Format, Table, print, progress, warn};
 
@@ -10,7 +13,9 @@ use crate::output::{Cell, Column, Format, Table, print, progress, warn};
 /// The events are rows with the columns obs1, … (or the observables' names), q2, x1, …, order_id,
 /// channel_id and weight. They are read a piece at a time. Prints what became of them.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  gridtool fill setup.toml events-*.csv -o run.pgrid")]
+#[command(after_help = "Examples:
+  gridtool fill setup.toml events-*.csv -o run.pgrid
+  gridtool fill setup.toml events.parquet -o run.pgrid --pdf CT18NNLO")]
 #[command(mut_arg("path", Destination::as_option))]
 pub(crate) struct Args {
     /// The bins, orders, channels and axes, in TOML
@@ -20,6 +25,10 @@ pub(crate) struct Args {
     events: Vec<PathBuf>,
     #[command(flatten)]
     output: Destination,
+    /// Also sum the events with these sets, without interpolation. That tests the grid, and is stored
+    /// as its reference results
+    #[arg(long, value_name = "PDF")]
+    pdf: Option<String>,
     /// How to print the counts of fills
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -30,6 +39,11 @@ impl Args {
         let header = read_setup(&self.setup)?;
         self.output.check()?;
         let mut filler = Filler::new(&header)?;
+        let sets = self.pdf.as_deref().map(Sets::open).transpose()?;
+        if let Some(sets) = &sets {
+            // The closure test at the end repeats any doubts about the sets.
+            filler.sum_with(sets).with_context(|| self.setup.display().to_string())?;
+        }
 
         let size = |path: &PathBuf| {
             path.metadata()
@@ -58,8 +72,18 @@ impl Args {
         let grid = filler.finish()?;
         self.output.write(&grid)?;
         partongrid_frontend::fill_warnings(grid.header()).iter().for_each(warn);
+        let closure = sets
+            .map(|sets| {
+                closing::check(
+                    &self.output.path,
+                    &grid,
+                    &sets,
+                    "More nodes make the interpolation finer",
+                )
+            })
+            .transpose()?;
         if self.format == Format::Table {
-            return print(&format!("fills: {fills}\n"));
+            return print(&format!("fills: {fills}\n{}", closure.unwrap_or_default()));
         }
         let counts = [
             ("interpolated", fills.interpolated),

@@ -3,11 +3,18 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use partongrid_convolve::Sets;
+use partongrid_edit::Editor;
+use partongrid_format::Grid;
 
+use super::closing;
 use crate::arguments::{Destination, explain_write};
 use crate::input::warn_of;
-use crate::output::{progress, tell, telling};
+use crate::output::{print, printable, progress, tell, telling, warn};
 use crate::search;
+
+const ITERATIONS: &str =
+    "MadGraph's histograms agree with its grids only if the analysis calls set_error_estimation(1)";
 
 /// Convert a PineAPPL grid, or a folder of them
 ///
@@ -16,13 +23,18 @@ use crate::search;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gridtool import DY.pineappl.lz4 dy.pgrid
-  gridtool import old-grids grids")]
+  gridtool import old-grids grids
+  gridtool import --madgraph DY/Events/run_01 grids")]
 pub(crate) struct Args {
     /// The PineAPPL file, or a folder that is searched for them
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[command(flatten)]
     output: Destination,
+    /// IN is the folder of a MadGraph run, or a grid in it. Take the labels, the cards, the PDF set and
+    /// the run's own histogram from that folder, and compare the grid with the histogram
+    #[arg(long)]
+    madgraph: bool,
 }
 
 impl Args {
@@ -32,6 +44,11 @@ impl Args {
         }
         let mut files = search::within(&self.input)?;
         files.retain(|path| search::is_pineappl(path));
+        if self.madgraph && files.iter().any(|path| search::stem(path).starts_with("amcblast_obs_"))
+        {
+            // The jobs' own grids may still be there, after a merge that failed.
+            files.retain(|path| !search::stem(path).ends_with("_out"));
+        }
         ensure!(!files.is_empty(), "{} holds no *.lz4, and no *.pineappl", self.input.display());
         ensure!(
             !search::means_grid(&self.output.path),
@@ -70,9 +87,39 @@ impl Args {
     fn import(&self, file: &Path, target: &Path) -> anyhow::Result<()> {
         let options = self.output.options();
         options.check(target).map_err(explain_write)?;
-        let grid = telling(|warnings| partongrid_frontend::pineappl::import(file, warnings))?;
+        let mut grid = telling(|warnings| partongrid_frontend::pineappl::import(file, warnings))?;
+        if self.madgraph {
+            grid =
+                describe_madgraph_grid(&grid, file).with_context(|| file.display().to_string())?;
+        }
         grid.write(target, &options).map_err(explain_write)?;
         warn_of(target, &grid.header().warnings());
-        Ok(())
+        if self.madgraph { report(&grid, target) } else { Ok(()) }
     }
+}
+
+fn describe_madgraph_grid(grid: &Grid, file: &Path) -> anyhow::Result<Grid> {
+    let number = search::stem(file).strip_prefix("amcblast_obs_").and_then(|own| own.parse().ok());
+    let number = number.context("the grids of a MadGraph run are named amcblast_obs_N.pineappl")?;
+    let folder = file.parent().filter(|own| !own.as_os_str().is_empty()).unwrap_or(".".as_ref());
+    let mut editor = Editor::new(grid);
+    editor.adopt_madgraph_run(folder, number)?;
+    let (grid, warnings) = editor.finish()?;
+    warnings.iter().for_each(warn);
+    Ok(grid)
+}
+
+/// Prints which histogram a grid is of, and how well it meets that.
+fn report(grid: &Grid, path: &Path) -> anyhow::Result<()> {
+    let descriptor = &grid.header().descriptor;
+    let pdf = descriptor.reference.as_ref().and_then(|own| own.pdf.as_deref()).unwrap_or_default();
+    let closure = match Sets::open(pdf) {
+        Ok(sets) => closing::check(path, grid, &sets, ITERATIONS)?,
+        Err(_) => format!("closure: not tested, since the set {pdf} is not installed\n"),
+    };
+    let name = descriptor.labels.observables.first().and_then(|own| own.name.as_deref());
+    print(&format!(
+        "{}; {closure}",
+        printable(&format!("{}: {}", path.display(), name.unwrap_or_default()))
+    ))
 }

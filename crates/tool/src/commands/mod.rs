@@ -1,5 +1,6 @@
 pub(crate) mod attach;
 pub(crate) mod channels;
+mod closing;
 pub(crate) mod compare;
 pub(crate) mod convolve;
 pub(crate) mod copy;

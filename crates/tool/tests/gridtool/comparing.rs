@@ -95,8 +95,11 @@ bin  obs1 from  to           grid      generator     error  relative   pull  agr
 ---  ---------  --  -------------  -------------  --------  --------  -----  -----
   0          0   2  7.8300000e+01  7.8000000e+01  1.50e-01  3.85e-03  2.000    yes
   1          2   3  2.5000000e+00  2.5000000e+00  0.00e+00  0.00e+00    n/a    yes
+r.pgrid: warning: 1 of the results differ from the generator's by over 1e-3, bin 0 by +3.8e-3. \
+Monte Carlo errors do not explain that if both are from the same events, so the interpolation may be \
+too coarse or a factor wrong; --same-events makes this an error [interpolation]
 r.pgrid: closure: 2 of 2 bins compared; the largest pull is 2.000, and the largest relative difference 3.8e-3
-r.pgrid: valid
+r.pgrid: valid, with warnings
 ";
     assert_eq!(desk.stdout("validate r.pgrid --pdf"), expected);
     assert_eq!(desk.stdout("validate r.pgrid --pdf Example"), expected);

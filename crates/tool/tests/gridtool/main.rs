@@ -8,6 +8,7 @@ mod corpus;
 mod docs;
 mod farm;
 mod files;
+mod generators;
 mod limits;
 mod making;
 mod manners;
@@ -18,6 +19,8 @@ mod python;
 mod questions;
 mod release;
 mod report;
+mod stand_in;
+mod stand_in_peer;
 mod units;
 
 use std::path::{Path, PathBuf};

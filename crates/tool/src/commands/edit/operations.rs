@@ -7,12 +7,13 @@ use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgAction};
 use partongrid_convolve::Sets;
 use partongrid_edit::{Editor, LabelOf, read_bins, read_reference};
-use partongrid_format::{Bin, BinId, Channel, ChannelId, Label, Order, OrderId};
+use partongrid_format::{BinId, Channel, ChannelId, Label, Order, OrderId};
 use partongrid_interp::csv::read_text;
 
 use super::interpolate::interpolate;
 use super::values::{as_text, id_ranges, index, one_id, order_ids, order_names, pair};
 use crate::arguments::{ids, number, numbers};
+use crate::edges::{Edges, edges};
 use crate::input::Results;
 use crate::output::Format;
 
@@ -156,18 +157,18 @@ fn bins() -> Vec<Arg> {
             [
                 "set-edges",
                 "EDGES",
-                "New edges, as in 0,1,2 or for two observables '0,1,2;10,20'; norms become the volumes",
+                "New edges, as in 0,1,2 or for two observables '0,1,2;10,20'; | starts the next slice's edges. Norms become the volumes",
             ],
             |text| {
-                Bin::lattice(&text.split(';').map(numbers).collect::<Result<Vec<_>>>()?)
-                    .map_err(|error| anyhow!(error.cause()))
+                let Edges { bins, surplus } = edges(text)?;
+                surplus.map_or(Ok(bins), |surplus| Err(anyhow!(surplus)))
             },
             |editor, bins| editor.set_bins(bins.clone()),
         ),
         flag(
             ["set-bins", "FILE", "New edges from CSV: low1, high1, … and perhaps norm"],
             |text: &str| {
-                let is_edges = text.contains(',') && numbers(&text.replace(';', ",")).is_ok();
+                let is_edges = text.contains(',') && edges(text).is_ok();
                 ensure!(!is_edges, "expected a file; --set-edges takes the edges themselves");
                 Ok(text.to_owned())
             },
@@ -311,10 +312,10 @@ fn text() -> Vec<Arg> {
             [
                 "set-reference",
                 "FILE",
-                "Attach the generator's results from CSV: bin_id, value (or integrated), error",
+                "Attach the generator's results from MadGraph's HwU, or CSV: bin_id, value (or integrated), error",
             ],
             as_text,
-            |editor, file| editor.set_reference(read_reference(file, &editor.header().bins)?),
+            |editor, file| editor.set_reference(read_reference(file, editor.header())?),
         ),
         flag(
             [

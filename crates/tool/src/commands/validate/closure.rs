@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
-use partongrid_convolve::{Analysis, Deviation, Sets};
+use partongrid_convolve::{Analysis, Closure, Deviation, ScaleFactors, Sets};
+use partongrid_edit::read_results;
 use partongrid_format::{Header, Severity, Source};
-
-use partongrid_frontend::Remark;
+use partongrid_frontend::{ClosureCriteria, Remark};
 
 use super::verdict::Verdict;
 use crate::arguments::not_negative;
@@ -16,6 +16,8 @@ use crate::output::{Cell, Column, Table, columns};
 use crate::search;
 
 const RULE: &str = "closure";
+/// The id of the warning that bins pass only by their Monte Carlo errors.
+pub(super) const INTERPOLATION: &str = "interpolation";
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -24,12 +26,20 @@ pub(super) struct Args {
     /// Compare with the reference results, using these sets [default: those that each grid names]
     #[arg(long, value_name = "PDF")]
     pdf: Option<Option<String>>,
+    /// Test the interpolation: the results are from the events in the grid, so their Monte Carlo
+    /// errors excuse nothing, and each bin must be within the tolerance
+    #[arg(long, requires = "pdf", conflicts_with = "max_pull")]
+    same_events: bool,
     /// How many of its errors a bin may be off
     #[arg(long, value_name = "F", default_value = "3", value_parser = not_negative, requires = "pdf")]
     max_pull: f64,
-    /// The relative difference that passes whatever the error
-    #[arg(long, value_name = "F", default_value = "1e-6", value_parser = not_negative, requires = "pdf")]
-    tolerance: f64,
+    /// The relative difference that passes whatever the error [default: 1e-6, or 1e-3 with --same-events]
+    #[arg(long, value_name = "F", value_parser = not_negative, requires = "pdf")]
+    tolerance: Option<f64>,
+    /// Compare with the results in this file, at each scale choice that it has: MadGraph's HwU, or CSV
+    /// with the columns value (or integrated), error, and perhaps bin_id, xir, xif and xia
+    #[arg(long, value_name = "FILE", requires = "pdf", conflicts_with = "results")]
+    reference: Option<PathBuf>,
     /// Take the reference results from the metadata key `results`, whose numbers are these
     #[arg(long, value_enum, value_name = "NUMBERS", requires = "pdf")]
     results: Option<Results>,
@@ -39,6 +49,7 @@ pub(super) struct Args {
 
 pub(super) struct Test<'a> {
     args: &'a Args,
+    criteria: ClosureCriteria,
     given: Option<Sets>,
 }
 
@@ -54,8 +65,10 @@ impl Args {
 
     pub(super) fn test(&self) -> anyhow::Result<Option<Test<'_>>> {
         let Some(pdf) = &self.pdf else { return Ok(None) };
+        let Self { same_events, max_pull, tolerance, .. } = *self;
         Ok(Some(Test {
             args: self,
+            criteria: ClosureCriteria { same_events, max_pull, tolerance },
             given: pdf.as_ref().map(|pdf| self.sets.open(pdf)).transpose()?,
         }))
     }
@@ -78,16 +91,20 @@ impl Test<'_> {
         }
     }
 
-    fn try_run(&self, path: &Path, verdict: &mut Verdict) -> anyhow::Result<()> {
-        let input = Input::open_quietly(path)?.with_results(self.args.results)?;
+    fn closure(&self, input: &Input) -> anyhow::Result<Closure> {
         let header = input.header();
-        if header.reference.is_empty() && header.metadata.contains_key("results") {
-            bail!("the grid has reference results only as text; --results reads them");
-        }
-        ensure!(
-            !header.reference.is_empty(),
-            "the grid has no reference results to compare with; `gridtool edit --set-reference` adds them"
-        );
+        let results = match &self.args.reference {
+            Some(file) => read_results(file, header)?,
+            None if !header.reference.is_empty() => {
+                vec![(ScaleFactors::CENTRAL, header.reference.clone())]
+            }
+            None if header.metadata.contains_key("results") => {
+                bail!("the grid has reference results only as text; --results reads them")
+            }
+            None => bail!(
+                "the grid has no reference results to compare with; `gridtool edit --set-reference` adds them"
+            ),
+        };
         let named;
         let sets = match &self.given {
             Some(given) => given,
@@ -103,30 +120,57 @@ impl Test<'_> {
                 &named
             }
         };
-        let closure =
-            Analysis::new(&input.opened).with_options(self.args.sets.options()).closure(sets)?;
+        let analysis = Analysis::new(&input.opened).with_options(self.args.sets.options());
+        let mut each =
+            results.iter().map(|(factors, own)| analysis.closure_with(sets, own, *factors));
+        let mut all = each.next().context("there are no results to compare with")??;
+        for closure in each {
+            let Closure { deviations, mut warnings, .. } = closure?;
+            warnings.retain(|warning| !all.warnings.contains(warning));
+            all.deviations.extend(deviations);
+            all.warnings.extend(warnings);
+        }
+        Ok(all)
+    }
+
+    fn try_run(&self, path: &Path, verdict: &mut Verdict) -> anyhow::Result<()> {
+        let input = Input::open_quietly(path)?.with_results(self.args.results)?;
+        let (header, closure) = (input.header(), self.closure(&input)?);
         let warnings = closure.warnings.iter().map(ToString::to_string);
         verdict
             .remarks
             .extend(warnings.map(|warning| Remark::new("convolution", Severity::Warning, warning)));
 
         let all = &closure.deviations;
-        for deviation in all.iter().filter(|deviation| !self.passes(deviation)) {
+        for deviation in all.iter().filter(|deviation| !self.criteria.passes(deviation)) {
             let (value, reference) = (deviation.value, deviation.reference);
             let message = format!(
-                "bin {} gives {value:.7e}, but the generator {:.7e} ± {:.1e}",
-                reference.bin, reference.value, reference.error
+                "bin {} gives {value:.7e}{}, but the generator {:.7e} ± {:.1e}",
+                reference.bin,
+                at_scales(deviation.scale_factors),
+                reference.value,
+                reference.error
             );
             verdict.remarks.push(Remark::new(RULE, Severity::Error, message));
         }
-        verdict.remarks.extend(self.common_shift(all));
+        let by_scales = Vec::from_iter(all.chunk_by(|a, b| a.scale_factors == b.scale_factors));
+        verdict.remarks.extend(by_scales.iter().find_map(|own| self.common_shift(own)));
+        verdict.remarks.extend(self.criteria.warning(&closure).map(|warning| {
+            let message = format!("{warning}; --same-events makes this an error");
+            Remark::new(INTERPOLATION, Severity::Warning, message)
+        }));
         let largest = |of: fn(Deviation) -> f64| {
             all.iter().map(|&own| of(own).abs()).filter(|size| !size.is_nan()).reduce(f64::max)
         };
         let line = format!(
-            "{} of {} bins compared; the largest pull is {}, and the largest relative difference {}",
-            all.len(),
+            "{} of {} bins compared{}; the largest pull is {}, and the largest relative difference {}",
+            by_scales[0].len(),
             header.bins.len(),
+            if by_scales.len() > 1 {
+                format!(" at {} scale choices", by_scales.len())
+            } else {
+                String::new()
+            },
             largest(Deviation::pull).map_or("n/a".to_owned(), |pull| format!("{pull:.3}")),
             largest(Deviation::relative)
                 .map_or("n/a".to_owned(), |relative| format!("{relative:.1e}"))
@@ -137,16 +181,13 @@ impl Test<'_> {
 
     /// A wrong factor may stay within the errors of each bin, but not within that of their sum.
     fn common_shift(&self, all: &[Deviation]) -> Option<Remark> {
-        let off = all.iter().filter(|own| !own.is_within(0.0, self.args.tolerance));
+        let off = all.iter().filter(|own| !own.is_within(0.0, self.criteria.allowed_difference()));
         let sum: f64 = off.map(|own| own.pull()).filter(|pull| !pull.is_nan()).sum();
         let together = sum / (all.len() as f64).sqrt();
         let message = format!("each bin passes, but together they are {together:+.1} errors off");
-        (together.abs() > self.args.max_pull && all.iter().all(|own| self.passes(own)))
-            .then(|| Remark::new(RULE, Severity::Warning, message))
-    }
-
-    fn passes(&self, deviation: &Deviation) -> bool {
-        deviation.is_within(self.args.max_pull, self.args.tolerance)
+        (together.abs() > self.criteria.allowed_pull()
+            && all.iter().all(|own| self.criteria.passes(own)))
+        .then(|| Remark::new(RULE, Severity::Warning, message))
     }
 
     fn table(&self, header: &Header, all: &[Deviation]) -> Table {
@@ -155,6 +196,11 @@ impl Test<'_> {
         let [_, unit] = columns::heading(Some(&header.descriptor.labels.value), "");
         let mut table =
             columns::bins(header, &all.iter().map(|own| own.reference.bin).collect::<Vec<_>>());
+        if self.args.reference.is_some() {
+            table.extend(columns::scale_factors(&Vec::from_iter(
+                all.iter().map(|own| own.scale_factors),
+            )));
+        }
         table.extend([
             column("value", &|own| Cell::Value(own.value)).heading(["", "grid", &unit]),
             column("reference", &|own| Cell::Value(own.reference.value)).heading([
@@ -165,8 +211,17 @@ impl Test<'_> {
             column("error", &|own| Cell::Rough(own.reference.error)).heading(["", "error", &unit]),
             column("relative", &|own| Cell::Rough(own.relative())).heading(["", "relative"]),
             column("pull", &|own| Cell::Ratio(own.pull())).heading(["", "pull", "[σ]"]),
-            column("agree", &|own| Cell::Flag(self.passes(own))).heading(["", "agree"]),
+            column("agree", &|own| Cell::Flag(self.criteria.passes(own))).heading(["", "agree"]),
         ]);
         Table(table)
     }
+}
+
+/// Nothing for the central scales.
+fn at_scales(factors: ScaleFactors) -> String {
+    let all = [("ξR", factors.xi_r()), ("ξF", factors.xi_f()), ("ξA", factors.xi_a())];
+    let varied = Vec::from_iter(
+        all.iter().filter(|own| own.1 != 1.0).map(|(name, xi)| format!("{name} = {xi}")),
+    );
+    if varied.is_empty() { String::new() } else { format!(" at {}", varied.join(", ")) }
 }

@@ -22,7 +22,8 @@ use verdict::Verdict;
 #[command(override_usage = "gridtool validate [OPTIONS] <GRID>...")]
 #[command(after_help = "Examples:
   gridtool validate --strict --allow no-scale-logarithms grids/
-  gridtool validate dy.pgrid --pdf CT18NNLO --max-pull 1")]
+  gridtool validate dy.pgrid --pdf CT18NNLO --same-events
+  gridtool validate dy.pgrid --pdf --same-events --reference MADatNLO.HwU")]
 pub(crate) struct Args {
     /// Grids, or folders that are searched for *.pgrid and *.pgrid.zip
     #[arg(value_name = "GRID", required_unless_present = "pdf")]
@@ -30,8 +31,8 @@ pub(crate) struct Args {
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
-    /// Do not warn of these things that hurt an archive
-    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = PossibleValuesParser::new(Advice::IDS))]
+    /// Do not warn of these things
+    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = PossibleValuesParser::new([Advice::IDS, &[closure::INTERPOLATION]].concat()))]
     allow: Vec<String>,
     /// How to print
     #[arg(long, value_enum, default_value = "table")]
@@ -61,10 +62,11 @@ impl Args {
         let grids = search::grids(&self.grids)?;
         let (test, done) = (self.closure.test()?, AtomicU64::new(0));
         let judge = |path: &PathBuf| {
-            let mut verdict = Verdict::new(path, self.strict, &self.allow);
+            let mut verdict = Verdict::new(path, self.strict);
             if let Some(test) = test.as_ref().filter(|_| verdict.is_valid()) {
                 test.run(path, &mut verdict);
             }
+            verdict.remarks.retain(|remark| !self.allow.iter().any(|id| id == remark.rule));
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
             progress::show(format!("{done} grids"), done, Some(grids.len() as u64));
             verdict

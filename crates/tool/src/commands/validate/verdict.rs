@@ -28,9 +28,8 @@ pub(super) struct Verdict {
 }
 
 impl Verdict {
-    pub(super) fn new(path: &Path, strict: bool, allowed: &[String]) -> Self {
-        let (mut remarks, fills) = telling(|warnings| remarks(path, warnings));
-        remarks.retain(|remark| !allowed.iter().any(|id| id == remark.rule));
+    pub(super) fn new(path: &Path, strict: bool) -> Self {
+        let (remarks, fills) = telling(|warnings| remarks(path, warnings));
         let valid = remarks.iter().all(|remark| remark.severity != Severity::Error);
         Self { grid: path.display().to_string(), strict, valid, fills, remarks, closure: None }
     }
