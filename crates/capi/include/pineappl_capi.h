@@ -554,7 +554,7 @@ struct pineappl_lumi *pineappl_grid_lumi(const struct pineappl_grid *grid);
 // Writes five powers for each order, as `pineappl_grid_new2` takes them.
 void pineappl_grid_order_params2(const struct pineappl_grid *grid, uint32_t *powers);
 
-// The basis that the channels are shown and written in.
+// The basis that the grid was made in, read in or rotated to.
 pineappl_pid_basis pineappl_grid_pid_basis(const struct pineappl_grid *grid);
 
 // The number of convolutions.

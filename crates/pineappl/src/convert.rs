@@ -130,12 +130,14 @@ impl Original {
         }
 
         let mut pids = channels.iter().flatten().flat_map(|term| &term.pids);
-        let of_evolution = pids.find(|&&pid| Basis::of(pid) == Basis::Evolution).copied();
-        if let Some(pid) = of_evolution.filter(|_| claims_pdg_ids) {
+        let claimed = if claims_pdg_ids { Basis::Pdg } else { Basis::Evolution };
+        let basis = claimed.as_used_by(&channels);
+        if claims_pdg_ids
+            && basis == Basis::Evolution
+            && let Some(&pid) = pids.find(|&&pid| Basis::of(pid) == Some(basis))
+        {
             warnings.push(Warning::UndeclaredBasis { pid });
         }
-        let is_pdg = claims_pdg_ids && of_evolution.is_none();
-        let basis = if is_pdg { Basis::Pdg } else { Basis::Evolution };
         let channels = Basis::to_channels(channels, descriptor.convolutions.len())?;
 
         if let Some((from, value)) = metadata.remove_entry("partongrid") {

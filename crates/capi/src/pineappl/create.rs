@@ -96,7 +96,7 @@ unsafe extern "C" fn pineappl_grid_new2(
         );
         let sequence = fill_kinematics_text(&positions, numbers.len());
         parts.metadata.extend(sequence.map(|text| (FILL_KINEMATICS.to_owned(), text)));
-        empty(parts, basis.get()?)
+        empty(parts, basis.get()?.as_used_by(terms))
     })
 }
 

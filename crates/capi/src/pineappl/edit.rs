@@ -85,21 +85,23 @@ extern "C" fn pineappl_grid_optimize(grid: Option<&mut Grid>) {
 /// Does what the flags ask for.
 #[unsafe(no_mangle)]
 extern "C" fn pineappl_grid_optimize_using(grid: Option<&mut Grid>, flags: Gof) {
-    edit("grid_optimize", grid, |editor| {
+    change("grid_optimize", grid, |grid, warnings| {
         let has = |flag: Gof| flags & flag != 0;
-        if has(PINEAPPL_GOF_SYMMETRIZE_CHANNELS) && editor.header().descriptor.has_like_beams() {
-            editor.fold_beams()?;
+        if has(PINEAPPL_GOF_SYMMETRIZE_CHANNELS) {
+            grid.fold_beams(warnings)?;
         }
-        if has(PINEAPPL_GOF_MERGE_SAME_CHANNELS) {
-            editor.join_equal_channels()?;
-        }
-        if has(PINEAPPL_GOF_STRIP_EMPTY_ORDERS) {
-            editor.delete_empty_orders()?;
-        }
-        if has(PINEAPPL_GOF_STRIP_EMPTY_CHANNELS) {
-            editor.delete_empty_channels()?;
-        }
-        Ok(())
+        grid.edit(warnings, |editor| {
+            if has(PINEAPPL_GOF_MERGE_SAME_CHANNELS) {
+                editor.join_equal_channels()?;
+            }
+            if has(PINEAPPL_GOF_STRIP_EMPTY_ORDERS) {
+                editor.delete_empty_orders()?;
+            }
+            if has(PINEAPPL_GOF_STRIP_EMPTY_CHANNELS) {
+                editor.delete_empty_channels()?;
+            }
+            Ok(())
+        })
     });
 }
 

@@ -109,7 +109,7 @@ unsafe extern "C" fn pineappl_grid_order_params2(grid: Option<&Grid>, powers: *m
     });
 }
 
-/// The basis that the channels are shown and written in.
+/// The basis that the grid was made in, read in or rotated to.
 #[unsafe(no_mangle)]
 extern "C" fn pineappl_grid_pid_basis(grid: Option<&Grid>) -> PidBasis {
     or_exit("grid_pid_basis", |_| Ok(PidBasis::new(given(grid, "grid")?.basis())))

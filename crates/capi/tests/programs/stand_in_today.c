@@ -190,13 +190,22 @@ static void scale_forms_and_bases(void) {
     HOLDS(pineappl_grid_pid_basis(grid) == PINEAPPL_PID_BASIS_PDG && channel_count(grid) == 12);
     CLOSE(bin(grid, 0), 6);
     pineappl_grid_delete(grid);
+
+    /* A quark stays a quark, whatever the program calls the basis. */
+    grid = deep_inelastic(2, PINEAPPL_PID_BASIS_EVOL, PINEAPPL_SCALE_FUNC_FORM_SCALE);
+    pineappl_grid_write(grid, "quark.pineappl");
+    pineappl_grid_delete(grid);
+    grid = pineappl_grid_read("quark.pineappl");
+    pineappl_grid_split_channels(grid);
+    HOLDS(pineappl_grid_pid_basis(grid) == PINEAPPL_PID_BASIS_EVOL && channel_count(grid) == 1);
+    pineappl_grid_delete(grid);
 }
 
-/* Up quarks on up antiquarks from either side, folded. The prediction is 4. */
-static pineappl_grid *folded(void) {
+/* Up quarks on up antiquarks from one side or from both, folded. Each side gives 2. */
+static pineappl_grid *folded(int sides) {
     pineappl_lumi *lumi = pineappl_lumi_new();
     pineappl_lumi_add(lumi, 1, (int32_t[]){2, -2}, NULL);
-    pineappl_lumi_add(lumi, 1, (int32_t[]){-2, 2}, NULL);
+    if (sides == 2) pineappl_lumi_add(lumi, 1, (int32_t[]){-2, 2}, NULL);
     pineappl_keyval *keyval = pineappl_keyval_new();
     pineappl_keyval_set_bool(keyval, "reweight", false);
     pineappl_grid *grid = pineappl_grid_new(lumi, 1, (uint32_t[]){0, 2, 0, 0}, 1, (double[]){0, 1}, keyval);
@@ -208,7 +217,12 @@ static pineappl_grid *folded(void) {
 }
 
 static void two_functions_for_one_density(void) {
-    pineappl_grid *grid = folded();
+    /* With nothing to fold, two densities are still right. */
+    pineappl_grid *grid = folded(1);
+    CLOSE(bin(grid, 0), 20);
+    pineappl_grid_delete(grid);
+
+    grid = folded(2);
     pineappl_grid_write(grid, "folded.pgrid");
     pineappl_grid_write(grid, "folded.pineappl");
     pineappl_grid_delete(grid);

@@ -1,6 +1,6 @@
 //! Channels in the evolution basis, which a grid stores as sums of quarks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{Channel, Error, Pid, Term};
 
@@ -31,12 +31,30 @@ pub enum Basis {
     /// The singlet Σ (100) with T3 to T35 (103, 108, 115, 124, 135), and the valence V (200) with V3
     /// to V35 (203 to 235). Partons other than quarks keep their PDG ids.
     Evolution,
+    /// Quarks and antiquarks in a grid that says that it is in the evolution basis. PineAPPL lets that
+    /// pass, and programs that say so expect to get both the ids and the name back.
+    PdgCalledEvolution,
 }
 
 impl Basis {
-    /// The evolution basis if `pid` is one of its twelve ids, and otherwise the PDG basis.
-    pub fn of(pid: Pid) -> Self {
-        if members().any(|member| member.id == pid.get()) { Self::Evolution } else { Self::Pdg }
+    /// The basis that `pid` belongs to, or `None` if it belongs to both, as the gluon does.
+    pub fn of(pid: Pid) -> Option<Self> {
+        if QUARKS.contains(&pid.get().saturating_abs()) {
+            return Some(Self::Pdg);
+        }
+        members().any(|member| member.id == pid.get()).then_some(Self::Evolution)
+    }
+
+    /// The basis of some channels that are said to be in this one. A single id of the evolution basis
+    /// decides for that basis.
+    pub fn as_used_by(self, channels: &[Vec<Term>]) -> Self {
+        let pids = BTreeSet::from_iter(channels.iter().flatten().flat_map(|term| &term.pids));
+        let has = |basis| pids.iter().any(|&&pid| Self::of(pid) == Some(basis));
+        match self {
+            _ if has(Self::Evolution) => Self::Evolution,
+            Self::Evolution if has(Self::Pdg) => Self::PdgCalledEvolution,
+            _ => self,
+        }
     }
 
     /// The terms of each channel in this basis, sorted by their ids. Fails if there would be over a
@@ -44,7 +62,7 @@ impl Basis {
     pub fn terms(self, channels: &[Channel]) -> Result<Vec<Vec<Term>>, Error> {
         let terms = channels.iter().map(|channel| channel.terms.clone());
         let mut all = match self {
-            Self::Pdg => substitute(terms, 1.0, |pid| vec![(pid, 1.0)]),
+            Self::Pdg | Self::PdgCalledEvolution => substitute(terms, 1.0, |pid| vec![(pid, 1.0)]),
             Self::Evolution => substitute(terms, DENOMINATOR, in_evolution_basis),
         }?;
         all.iter_mut().for_each(|terms| terms.sort_by(|a, b| a.pids.cmp(&b.pids)));

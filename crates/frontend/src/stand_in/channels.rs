@@ -1,9 +1,10 @@
 //! PineAPPL's operations on channels, which work on their terms in the grid's basis.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use partongrid_format::{
-    Basis, Channel, ChannelId, EntriesBuilder, Grid, Header, OrderId, Q2, SubgridKey, Table, Term,
+    Basis, Channel, ChannelId, EntriesBuilder, Grid, Header, OrderId, Pid, Q2, SubgridKey, Table,
+    Term,
 };
 
 use super::{Result, StandIn};
@@ -35,6 +36,29 @@ impl StandIn {
             (terms, vec![(id, smallest)])
         };
         self.recombine(self.channels()?.into_iter().enumerate().map(absorb).collect(), warnings)
+    }
+
+    /// Adds mirror channels together, if the beams are alike. A grid that has no mirror channels stays
+    /// as it is, and can still be convolved with two different densities.
+    pub fn fold_beams(&mut self, warnings: &mut Warnings) -> Result {
+        let descriptor = &self.header().descriptor;
+        let Some([a, b]) = descriptor.beams().filter(|_| descriptor.has_like_beams()) else {
+            return Ok(());
+        };
+        // Factors, and for an antiparticle the signs of partons, are ignored. Folding where it changes
+        // nothing does no harm to a prediction.
+        let is_anti = descriptor.convolutions[a].particle != descriptor.convolutions[b].particle;
+        let partons = |channel: &Channel, [first, second]: [usize; 2]| {
+            let id = |pid: Pid| if is_anti { pid.get().saturating_abs() } else { pid.get() };
+            let terms = channel.terms.iter().filter(|term| term.factor != 0.0);
+            BTreeSet::from_iter(terms.map(|term| [first, second].map(|beam| id(term.pids[beam]))))
+        };
+        let all =
+            BTreeSet::from_iter(self.header().channels.iter().map(|own| partons(own, [a, b])));
+        match self.header().channels.iter().any(|own| all.contains(&partons(own, [b, a]))) {
+            true => self.edit(warnings, |editor| Ok(editor.fold_beams()?)),
+            false => Ok(()),
+        }
     }
 
     /// Joins the channels whose weights differ by at most so many units in the last place.

@@ -33,6 +33,8 @@ impl Rescue {
         let link = |(number, path): (usize, &PathBuf)| {
             // A link to a symbolic link would not keep what that points to.
             let source = path.canonicalize().ok()?;
+            // What is neither a file nor a grid's folder cannot hold a run.
+            (source.is_file() || source.join("metadata.parquet").exists()).then_some(())?;
             let name = format!("{number:0digits$}-{}", short_name(&source));
             let link = |target: &Path| duplicate(&source, target, |a, b| fs::hard_link(a, b));
             // A hard link cannot lead to another file system, or in some of them to another folder.

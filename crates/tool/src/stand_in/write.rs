@@ -314,7 +314,7 @@ fn optimize(grid: &mut StandIn, _: &[String], warnings: &mut Warnings) -> Result
         .beams()
         .is_some_and(|[a, b]| descriptor.convolutions[a] == descriptor.convolutions[b])
     {
-        edit(grid, warnings, |editor| Ok(editor.fold_beams()?))?;
+        grid.fold_beams(warnings)?;
     }
     grid.join_proportional_channels(warnings)?;
     edit(grid, warnings, |editor| Ok(editor.shrink()?))

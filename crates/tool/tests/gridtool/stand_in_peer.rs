@@ -214,5 +214,6 @@ fn merge_numbers_bins_orders_and_channels_as_pineappl_does() {
     for inputs in ["w", "w w w", "late early", "slice1 slice0 slice1", "w total doubled"] {
         both.write_the_same(&format!("merge OUT {inputs}"), PROTON);
     }
+    both.write_the_same("merge OUT three three", THREE_SETS);
     both.write_the_same("merge OUT fk fk", "CT18NNLO");
 }
