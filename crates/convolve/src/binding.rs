@@ -60,7 +60,12 @@ impl<'a> Binding<'a> {
             let source = &mut binding.sources[source_index];
             source.users |= 1 << index;
             source.polarised |= convolution.polarised;
-            let Properties { name, set, .. } = &source.properties;
+            let Properties { name, set, oddities, .. } = &source.properties;
+            warnings.extend(
+                oddities
+                    .iter()
+                    .map(|own| Warning::OddSet { set: set.clone(), oddity: own.clone() }),
+            );
             let mut doubt = |doubt| {
                 warnings.push(Warning::Doubtful {
                     set: set.clone(),
@@ -132,7 +137,9 @@ impl<'a> Binding<'a> {
         position(&self.sources, &is_same_value).unwrap_or_else(|| {
             let properties = density.properties();
             let is_same_file = |source: &Source<'_>| {
-                properties.source.is_some() && source.properties.source == properties.source
+                properties.source.is_some()
+                    && (&source.properties.source, source.properties.particle)
+                        == (&properties.source, properties.particle)
             };
             position(&self.sources, &is_same_file).unwrap_or_else(|| {
                 self.sources.push(Source {
@@ -216,12 +223,14 @@ fn needs_conjugation(
 ) -> Result<bool, String> {
     let wanted = convolution.particle;
     let is_anti = |particle: Pid| particle.get() < 0;
+    let remedy =
+        if function.source.is_some() { "; SET@ID gives a set another particle" } else { "" };
     match function.particle {
         None => {
             if wanted != Pid::PROTON && wanted != Pid::PROTON.conjugate() {
                 let taken = wanted.get().unsigned_abs();
                 doubt(format!(
-                    "it does not say which particle it describes, and is taken to be for {taken}"
+                    "it does not say which particle it describes, and is taken to be for {taken}{remedy}"
                 ));
             }
             Ok(is_anti(wanted))
@@ -237,7 +246,7 @@ fn needs_conjugation(
             doubt(format!("it describes the particle {given}"));
             Ok(is_anti(given) != is_anti(wanted))
         }
-        Some(given) => Err(format!("describes the particle {given}")),
+        Some(given) => Err(format!("describes the particle {given}{remedy}")),
     }
 }
 

@@ -1,6 +1,7 @@
 use std::ops::Add;
 
 use ndarray::{Array2, ArrayView2};
+use partongrid_format::internal::require_memory;
 
 use crate::Error;
 
@@ -18,10 +19,13 @@ impl Covariance {
             let cause = format!("a covariance of {} bins; the limit is {MAX_BINS}", shifts.len());
             return Err(Error::Argument(cause));
         }
-        let product = |(a, b): (usize, usize)| {
-            shifts[a].iter().zip(&shifts[b]).fold(0.0, |sum, (a, b)| sum + a * b)
-        };
-        Ok(Self(Array2::from_shape_fn((shifts.len(), shifts.len()), product)))
+        let what = format_args!("a covariance of {} bins", shifts.len());
+        // There is a copy for the sum of two, or for the correlations.
+        require_memory(what, 2 * size_of::<f64>() * shifts.len().pow(2))
+            .map_err(Error::Argument)?;
+        let count = shifts.first().map_or(0, Vec::len);
+        let shifts = Array2::from_shape_fn((shifts.len(), count), |(bin, at)| shifts[bin][at]);
+        Ok(Self(shifts.dot(&shifts.t())))
     }
 
     /// The matrix, in the square of the prediction's unit.

@@ -40,6 +40,9 @@ pub struct Properties {
     pub stated_x_range: Option<RangeInclusive<f64>>,
     /// Where it needs no extrapolation in Q².
     pub q2_range: Option<RangeInclusive<Q2>>,
+    /// What is odd about its files.
+    #[doc(hidden)]
+    pub oddities: Vec<String>,
 }
 
 impl Properties {
@@ -58,6 +61,7 @@ impl Properties {
             x_range: None,
             stated_x_range: None,
             q2_range: None,
+            oddities: Vec::new(),
         }
     }
 }
@@ -108,6 +112,7 @@ impl Density for Member {
             x_range: Some(self.x_range()),
             stated_x_range: Some(self.stated_x_range()),
             q2_range: Some(self.q2_range()),
+            oddities: self.oddities().to_vec(),
         }
     }
 

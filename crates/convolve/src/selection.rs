@@ -167,6 +167,9 @@ impl OrderSelector {
             {
                 Ok(ids)
             }
+            _ if orders.is_empty() => {
+                Err(Error::Argument("the grid has no orders, so its prediction is zero".to_owned()))
+            }
             _ => Err(Error::Argument(format!(
                 "the grid has no order {self}; it has {}",
                 list(known)

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use partongrid_lhapdf::{self as lhapdf, Member, SearchPath, Set};
 use rayon::prelude::*;
 
-use crate::{ConfidenceLevel, Coupling, Density, Error, Inputs, Q2, Uncertainty};
+use crate::{ConfidenceLevel, Coupling, Density, Error, Inputs, Pid, Q2, Uncertainty};
 
 type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
@@ -26,6 +26,7 @@ pub struct Sets {
 }
 
 struct Slot {
+    name: String,
     set: Set,
     /// The member that the name gave, if it gave one.
     number: Option<usize>,
@@ -40,6 +41,8 @@ struct Varied {
 
 impl Sets {
     /// Loads `SET`, `SET/MEMBER`, or a list of them such as `A,B/3`. See [`SearchPath::find`].
+    ///
+    /// `SET@-211` takes a set to describe that particle, whatever it says itself.
     pub fn open(name: &str) -> Result<Self, Error> {
         Self::open_in(&SearchPath::from_env(), name)
     }
@@ -47,7 +50,7 @@ impl Sets {
     /// The same, with these folders in place of `LHAPDF_DATA_PATH` and `LHAPATH`.
     pub fn open_in(search: &SearchPath, name: &str) -> Result<Self, Error> {
         // A path may itself hold a comma.
-        let names: Vec<&str> = match name.contains(',') && search.find(name).is_err() {
+        let names: Vec<&str> = match name.contains(',') && find(search, name).is_err() {
             true => name.split(',').map(str::trim).collect(),
             false => vec![name],
         };
@@ -55,8 +58,13 @@ impl Sets {
             let cause = format!("{name:?} has an empty name where a set is expected");
             return Err(Error::Argument(cause));
         }
-        let slot = |name: &str| match search.find(name) {
-            Ok((set, number)) => Ok(Slot { member: set.member(number.unwrap_or(0))?, set, number }),
+        let slot = |name: &str| match find(search, name) {
+            Ok((set, number)) => Ok(Slot {
+                name: name.to_owned(),
+                member: set.member(number.unwrap_or(0))?,
+                set,
+                number,
+            }),
             Err(lhapdf::Error::NotFound { .. })
                 if ["+p", "+f", "+pf", "+fp"].iter().any(|suffix| name.ends_with(suffix)) =>
             {
@@ -109,6 +117,12 @@ impl Sets {
     /// The member named for each set, or else its member 0.
     pub fn members(&self) -> impl ExactSizeIterator<Item = &Member> {
         self.slots.iter().map(|slot| &slot.member)
+    }
+
+    /// For each set, its name as it was given, its number of members, and the member that was named.
+    #[doc(hidden)]
+    pub fn slots(&self) -> impl Iterator<Item = (&str, usize, Option<usize>)> {
+        self.slots.iter().map(|slot| (slot.name.as_str(), slot.set.member_count(), slot.number))
     }
 
     /// Those members as the inputs of a prediction.
@@ -171,6 +185,15 @@ impl Sets {
         let (done, is_one_of_several) = (AtomicUsize::new(0), groups.len() > 1);
         let load = |slots: Vec<usize>| {
             let set = &self.slots[slots[0]].set;
+            if slots.iter().any(|&slot| {
+                self.slots[slot].member.particle() != self.slots[slots[0]].member.particle()
+            }) {
+                let cause = format!(
+                    "{} can be varied only if it is given one particle throughout",
+                    set.name()
+                );
+                return Err(Error::Argument(cause));
+            }
             // A wrong `ErrorType` shows before the long wait.
             set.uncertainty(&vec![0.0; set.member_count()], ConfidenceLevel::ONE_SIGMA)?;
             let members = (0..set.member_count()).into_par_iter().map(|number| {
@@ -189,6 +212,17 @@ impl Sets {
         };
         let varied = groups.into_iter().map(load).collect::<Result<_, Error>>()?;
         Ok(Ensemble { sets: self, varied: self.loaded.get_or_init(|| varied) })
+    }
+}
+
+/// A path may itself end as a particle does.
+fn find(search: &SearchPath, name: &str) -> Result<(Set, Option<usize>), lhapdf::Error> {
+    let parts = name.rsplit_once('@').and_then(|(set, id)| Some((set, Pid::new(id.parse().ok()?))));
+    match (search.find(name), parts) {
+        (Err(lhapdf::Error::NotFound { .. }), Some((set, particle))) => {
+            search.find(set).map(|(set, member)| (set.with_particle(particle), member))
+        }
+        (found, _) => found,
     }
 }
 

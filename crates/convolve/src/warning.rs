@@ -107,6 +107,22 @@ pub enum Warning {
         /// The one that is furthest off.
         worst: Deviation,
     },
+    /// A set's files are not as LHAPDF's format has them, but can be read.
+    #[error("{set} is odd: {oddity}")]
+    #[non_exhaustive]
+    OddSet {
+        /// The set's name.
+        set: String,
+        /// What is odd, and what was made of it.
+        oddity: String,
+    },
+    /// Something other than extrapolation was chosen, but a function does not say where its range ends.
+    #[error("{set} states no range, so the choice of what to do outside it has no effect")]
+    #[non_exhaustive]
+    NoRange {
+        /// The function's name.
+        set: String,
+    },
     /// A set may not be what its convolution needs, but does not say so outright.
     #[error("{set} is used as the {convolution}, but {doubt}")]
     #[non_exhaustive]

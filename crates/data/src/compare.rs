@@ -9,7 +9,7 @@ use partongrid_format::{BinId, DataPoint, Header};
 use crate::covariance::{self, Treatment};
 use crate::{Error, Warning};
 
-/// Their covariance has 200 MB, and a few copies are needed.
+/// Their covariance has 200 MB, and one copy is needed.
 const MAX_POINTS: usize = 5000;
 
 /// How to compare. Errors are uncorrelated between bins unless they are said to be, or come with
@@ -90,6 +90,9 @@ impl Compare {
                 "{selected} measured bins; the limit is {MAX_POINTS}, so select fewer"
             )));
         }
+        let what = format_args!("the χ² of {selected} bins");
+        partongrid_format::internal::require_memory(what, 2 * size_of::<f64>() * selected.pow(2))
+            .map_err(Error::Argument)?;
         let (predictions, pdf) = if self.pdf_errors {
             let all = analysis.uncertainties(sets, ConfidenceLevel::ONE_SIGMA)?;
             (all.prediction().clone(), Some(all.pdf_covariance()?))
@@ -97,10 +100,20 @@ impl Compare {
             (analysis.convolve(&[sets.inputs()])?, None)
         };
         let ids = predictions.bins();
-        let of_data = covariance::of_data(&header.measurement, ids, &sources);
-        let of_theory =
-            pdf.into_iter().fold(predictions.scale_covariance(0)?, |sum, pdf| sum + pdf);
-        let covariance = &of_data + &of_theory.matrix();
+        let mut covariance = covariance::of_data(&header.measurement, ids, &sources);
+        let of_data = covariance.diag().to_owned();
+        let has_scales = predictions.scale_factors().len() > 1;
+        let is_diagonal = pdf.is_none()
+            && !has_scales
+            && sources
+                .iter()
+                .all(|(_, own)| matches!(own, Treatment::Uncorrelated | Treatment::Ignored));
+        if let Some(pdf) = pdf {
+            covariance += &pdf.matrix();
+        }
+        if has_scales {
+            covariance += &predictions.scale_covariance(0)?.matrix();
+        }
 
         let points: BTreeMap<BinId, &DataPoint> =
             header.measurement.points.iter().map(|point| (point.bin, point)).collect();
@@ -110,7 +123,7 @@ impl Compare {
                 ComparedBin {
                     bin,
                     data,
-                    data_error: of_data[[at, at]].sqrt(),
+                    data_error: of_data[at].sqrt(),
                     value,
                     error,
                     pull: (value - data) / error,
@@ -127,13 +140,19 @@ impl Compare {
         let mut warnings: Vec<Warning> =
             predictions.warnings().iter().cloned().map(Warning::Convolution).collect();
         warnings.extend(total_error(&sources));
+        warnings.extend(crate::attach::normalised::doubts(header));
         let mut places: Vec<usize> = (0..ids.len()).collect();
         for (bin, dataset) in dependent_bins(header, ids, &sources) {
             places.retain(|&place| ids[place] != bin);
             warnings.push(Warning::DependentBin { bin, dataset });
         }
         let residuals: Vec<f64> = bins.iter().map(|own| own.value - own.data).collect();
-        let chi2 = covariance::chi2(&covariance, &residuals, &places).ok_or_else(|| {
+        let chi2 = match is_diagonal {
+            true => Some(bins.iter().map(|own| own.pull * own.pull).sum::<f64>())
+                .filter(|own| own.is_finite()),
+            false => covariance::chi2(&covariance, &residuals, &places),
+        };
+        let chi2 = chi2.ok_or_else(|| {
             let cause = "the covariance is not positive definite, so there is no χ²; each bin needs an error of its own, and a matrix must be a possible one";
             Error::Argument(cause.to_owned())
         })?;

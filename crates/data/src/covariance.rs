@@ -2,14 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use nalgebra::{DMatrix, DVector};
 use ndarray::Array2;
 use partongrid_format::{BinId, Measurement};
 
-use crate::Error;
+use crate::{Error, cholesky};
 
 /// A bin whose error the others explain to this part of its variance adds only rounding.
 const SINGULAR: f64 = 1e-12;
+
+/// So many correlated sources are added in one product.
+const SOURCES_AT_ONCE: usize = 256;
 
 /// How a source of error enters the covariance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,19 +89,31 @@ pub(crate) fn of_data(
         }
     }
     let mut matrix = Array2::zeros((bins.len(), bins.len()));
+    let mut correlated = Vec::new();
     for (name, treatment) in treatments {
-        if *treatment == Treatment::Ignored {
-            shifts.remove(name.as_str());
-        }
-        let Some(own) = shifts.get(name.as_str()) else { continue };
-        for (&a, shift) in own {
-            match treatment {
-                Treatment::Correlated => {
-                    own.iter().for_each(|(&b, other)| matrix[[a, b]] += shift * other)
-                }
-                _ => matrix[[a, a]] += shift * shift,
+        match treatment {
+            Treatment::Ignored => drop(shifts.remove(name.as_str())),
+            Treatment::Correlated => correlated.extend(shifts.remove(name.as_str())),
+            _ => {
+                let own = shifts.get(name.as_str()).into_iter().flatten();
+                own.for_each(|(&a, shift)| matrix[[a, a]] += shift * shift);
             }
         }
+    }
+    // A source that moves few bins is quicker by itself than in a product over all.
+    let (few, many): (Vec<_>, Vec<_>) =
+        correlated.iter().partition(|own| 16 * own.len() < bins.len());
+    for own in few {
+        for (&a, shift) in own {
+            own.iter().for_each(|(&b, other)| matrix[[a, b]] += shift * other);
+        }
+    }
+    for sources in many.chunks(SOURCES_AT_ONCE) {
+        let mut columns = Array2::zeros((bins.len(), sources.len()));
+        for (column, own) in sources.iter().enumerate() {
+            own.iter().for_each(|(&a, &shift)| columns[[a, column]] = shift);
+        }
+        cholesky::add_product(matrix.view_mut(), 1.0, columns.view(), columns.view());
     }
     for correlation in &measurement.correlations {
         if let (Some(own), [Ok(a), Ok(b)]) = (
@@ -117,15 +131,16 @@ pub(crate) fn of_data(
 /// Of the `residuals` at some `places`; `None` unless their covariance is positive definite.
 pub(crate) fn chi2(covariance: &Array2<f64>, residuals: &[f64], places: &[usize]) -> Option<f64> {
     // In units of each bin's error, since values may span many decades.
-    let error = |at: usize| covariance[[places[at], places[at]]].sqrt();
-    let correlation = DMatrix::from_fn(places.len(), places.len(), |a, b| {
-        covariance[[places[a], places[b]]] / error(a) / error(b)
-    });
-    let pulls = DVector::from_fn(places.len(), |at, _| residuals[places[at]] / error(at));
-    let lower = correlation.cholesky()?.unpack();
-    let is_regular = lower.diagonal().iter().all(|own| own * own > SINGULAR);
-    lower
-        .solve_lower_triangular(&pulls)
-        .map(|own| own.norm_squared())
+    let errors: Vec<f64> = places.iter().map(|&at| covariance[[at, at]].sqrt()).collect();
+    let count = places.len();
+    let mut matrix = Array2::zeros((count + 1, count));
+    for (a, mut row) in matrix.rows_mut().into_iter().enumerate() {
+        match places.get(a).map(|&place| covariance.row(place)) {
+            Some(given) => (0..=a).for_each(|b| row[b] = given[places[b]] / errors[a] / errors[b]),
+            None => (0..count).for_each(|b| row[b] = residuals[places[b]] / errors[b]),
+        }
+    }
+    let is_regular = cholesky::factorise(matrix.view_mut(), SINGULAR);
+    Some(matrix.row(count).iter().map(|own| own * own).sum::<f64>())
         .filter(|chi2| is_regular && chi2.is_finite())
 }

@@ -20,7 +20,8 @@ pub enum Choice {
     Values,
     /// [`Attach::factor`](crate::Attach::factor).
     Factor,
-    /// [`Attach::normalised_to`](crate::Attach::normalised_to).
+    /// [`Attach::normalised_to`](crate::Attach::normalised_to) or
+    /// [`Attach::not_normalised`](crate::Attach::not_normalised).
     NormalisedTo,
     /// [`Attach::errors`](crate::Attach::errors).
     Errors,
@@ -28,6 +29,12 @@ pub enum Choice {
     BreakdownErrors,
     /// [`Attach::replace`](crate::Attach::replace).
     Replace,
+    /// [`Attach::slices_in_turn`](crate::Attach::slices_in_turn).
+    SlicesInTurn,
+    /// [`DataTable::between`](crate::DataTable::between).
+    Block,
+    /// [`Attach::covariance_factor`](crate::Attach::covariance_factor).
+    CovarianceFactor,
 }
 
 /// Why a table could not be attached, or data not be compared.
@@ -94,7 +101,9 @@ pub enum Warning {
         sources: Vec<String>,
     },
     /// Normalised values are far from adding up to what they were said to.
-    #[error("the values add up to {sum:.4}, not to {stated}")]
+    #[error(
+        "the normalised values add up to {sum:.4}, not to {stated}; if other slices hold the rest, attach those too"
+    )]
     #[non_exhaustive]
     OffTotal {
         /// Their sum over the bins.
@@ -128,6 +137,73 @@ pub enum Warning {
         bin: BinId,
         /// The dataset's name.
         dataset: String,
+    },
+    /// Some rows have a text in place of a value, such as a limit.
+    #[error(
+        "the table's row {first} has {text:?} in place of a number; {count} such rows are left out"
+    )]
+    #[non_exhaustive]
+    NotNumbers {
+        /// The first of them, counted from 1.
+        first: usize,
+        /// What it has.
+        text: String,
+        /// Their number.
+        count: usize,
+    },
+    /// A table says of an error only that it is below a limit.
+    #[error(
+        "the table's row {first} gives only a limit for an error; such limits are taken as the errors"
+    )]
+    #[non_exhaustive]
+    ErrorIsLimit {
+        /// The first such row, counted from 1.
+        first: usize,
+    },
+    /// A key of a table stands twice, with different values.
+    #[error("{cause}; the last counts, as it does on HEPData")]
+    #[non_exhaustive]
+    RepeatedKey {
+        /// The file, the line and the key.
+        cause: String,
+    },
+    /// The `submission.yaml` beside a table cannot be read.
+    #[error("{cause}; the table gets no name, description or DOI from it")]
+    #[non_exhaustive]
+    RecordUnread {
+        /// Its fault.
+        cause: String,
+    },
+    /// A slice has joined the normalised data that were attached before.
+    #[error(
+        "the table has joined {dataset:?}: the theory is now normalised to {total} over all those bins together"
+    )]
+    #[non_exhaustive]
+    NormalisedTogether {
+        /// The name of the joined dataset.
+        dataset: String,
+        /// What it adds up to.
+        total: f64,
+    },
+    /// Several normalised datasets each add up to less than 1.
+    #[error(
+        "the theory is normalised to each of {datasets:?} by itself; if they are slices of one measurement, χ² is wrong, so attach them together"
+    )]
+    #[non_exhaustive]
+    NormalisedApart {
+        /// Their names.
+        datasets: Vec<String>,
+    },
+    /// Normalised data add up to more than 1.
+    #[error(
+        "the theory is rescaled to the total {total} of {dataset:?}; if that is a multiplicity which it has to predict, attach the data as not normalised"
+    )]
+    #[non_exhaustive]
+    Multiplicity {
+        /// The dataset's name.
+        dataset: String,
+        /// What it adds up to.
+        total: f64,
     },
     /// From a convolution.
     #[error(transparent)]

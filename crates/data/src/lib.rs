@@ -20,10 +20,13 @@
 //! ```
 
 mod attach;
+mod cholesky;
 mod compare;
 mod covariance;
 mod error;
 mod hepdata;
+mod names;
+mod notation;
 mod units;
 
 pub use attach::{Attach, Attached, Errors, Values};

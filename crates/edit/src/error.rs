@@ -124,6 +124,26 @@ pub enum Warning {
         "the grid does not say whether its beams were folded; if so, the result is right only with the same set for the other beam"
     )]
     MaybeFolded,
+    /// A convolution that is a beam was restated, and the beams may have been folded.
+    #[error(
+        "the grid does not say whether its beams were folded; if so, the result is wrong with one of them restated"
+    )]
+    RestatedMaybeFolded,
+    /// A metadata key that has a meaning in older PineAPPL files has none here.
+    #[error("the key {key:?} is stored as text, and changes no convolution and no prediction")]
+    #[non_exhaustive]
+    KeyIsOnlyText {
+        /// The key.
+        key: String,
+    },
+    /// A merge has sorted the bins, and was not told which sequence is wanted.
+    #[error(
+        "the bins were sorted, so they are not in the sequence of the inputs; choose the order of the bins, `inputs` or `sorted`, if that matters"
+    )]
+    BinsSorted,
+    /// From reading a text file.
+    #[error(transparent)]
+    Input(partongrid_interp::Warning),
     /// From evaluating a density.
     #[error(transparent)]
     Convolution(partongrid_convolve::Warning),

@@ -7,7 +7,7 @@ use partongrid_format::{Bin, Interval};
 use partongrid_interp::Error as FileError;
 use partongrid_interp::csv::{self, Reader};
 
-use crate::{Error, Weight};
+use crate::{Error, Warning, Weight};
 
 /// An input of a merge, from a list.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,7 +21,10 @@ pub struct Listed {
 
 /// Reads a path on each line; or CSV with the column `grid`, and `weight` or else `weight_0`,
 /// `weight_1`, … for the bins of each. Blank lines and those that start with `#` are passed over.
-pub fn read_list(path: impl AsRef<Path>) -> Result<Vec<Listed>, Error> {
+pub fn read_list(
+    path: impl AsRef<Path>,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Listed>, Error> {
     let path = path.as_ref();
     let text = csv::read_text(path)?;
     let mut lines = text
@@ -64,6 +67,9 @@ pub fn read_list(path: impl AsRef<Path>) -> Result<Vec<Listed>, Error> {
             .fault("give either the column weight, or weight_0, weight_1, … without a gap")
             .into());
     }
+    warnings.extend(
+        reader.unused(|name| name == "grid" || name.starts_with("weight")).map(Warning::Input),
+    );
     let mut inputs = Vec::new();
     while reader.advance()? {
         // An input with fewer bins leaves the last cells empty.
@@ -117,9 +123,10 @@ pub(crate) fn edges(
 
 /// Reads CSV with a row for each bin, in order: `low1`, `high1`, `low2`, … and perhaps `norm`.
 /// Without that, norms are [volumes](Bin::with_volume).
-pub fn read_bins(path: impl AsRef<Path>) -> Result<Vec<Bin>, Error> {
-    let mut reader =
-        Reader::open(path.as_ref(), |name| is_edge(name) || ["bin_id", "norm"].contains(&name))?;
+pub fn read_bins(path: impl AsRef<Path>, warnings: &mut Vec<Warning>) -> Result<Vec<Bin>, Error> {
+    let is_known = |name: &str| is_edge(name) || ["bin_id", "norm"].contains(&name);
+    let mut reader = Reader::open(path.as_ref(), is_known)?;
+    warnings.extend(reader.unused(is_known).map(Warning::Input));
     reader.required("low1")?;
     let (columns, id, norm) =
         (edge_columns(&reader)?, reader.column("bin_id"), reader.column("norm"));

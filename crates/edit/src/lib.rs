@@ -30,6 +30,7 @@ mod files;
 mod histograms;
 mod meaning;
 mod merge;
+mod near;
 mod nodes;
 
 pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
@@ -39,4 +40,4 @@ pub use error::{Error, Warning};
 pub use files::{Listed, read_bins, read_list};
 #[doc(hidden)]
 pub use histograms::{ResultsByScales, read_reference, read_results};
-pub use merge::{Merged, Merger, Weight};
+pub use merge::{BinOrder, Merged, Merger, Weight};

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use partongrid_format::{Channel, Interval, Pid, Term};
 
+use crate::near::{Digest, Near};
+
 pub(crate) fn is_close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-12 * a.abs().max(b.abs())
 }
@@ -26,26 +28,35 @@ pub(crate) fn normal_terms<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec
 
 /// Finds channels by what they sum, whatever the order of their terms.
 #[derive(Debug, Default)]
-pub(crate) struct ChannelIndex(HashMap<Vec<Vec<Pid>>, Vec<Variant>>);
+pub(crate) struct ChannelIndex(HashMap<Vec<Vec<Pid>>, Variants>);
 
-/// The factors of a channel, and its id.
-type Variant = (Vec<f64>, usize);
+/// The channels with the same partons: the factors and the id of each.
+#[derive(Debug, Default)]
+struct Variants {
+    all: Vec<(Vec<f64>, usize)>,
+    near: Near,
+}
 
 impl ChannelIndex {
     /// The id of an equal channel; else `id`, under which this one is then known.
     pub(crate) fn id_or(&mut self, channel: &Channel, id: usize) -> usize {
         self.find(channel).unwrap_or_else(|| {
             let (pids, factors) = split(channel);
-            self.0.entry(pids).or_default().push((factors, id));
+            let variants = self.0.entry(pids).or_default();
+            variants.near.insert(Digest::of(factors.iter().copied()), variants.all.len());
+            variants.all.push((factors, id));
             id
         })
     }
 
     pub(crate) fn find(&self, channel: &Channel) -> Option<usize> {
         let (pids, factors) = split(channel);
-        let same =
-            |(known, _): &&Variant| known.iter().zip(&factors).all(|(&a, &b)| is_close(a, b));
-        self.0.get(&pids)?.iter().find(same).map(|&(_, id)| id)
+        let Variants { all, near } = self.0.get(&pids)?;
+        let is_same = |&at: &usize| all[at].0.iter().zip(&factors).all(|(&a, &b)| is_close(a, b));
+        near.candidates(Digest::of(factors.iter().copied()), 1e-12)
+            .filter(is_same)
+            .min()
+            .map(|at| all[at].1)
     }
 }
 

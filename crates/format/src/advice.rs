@@ -44,19 +44,20 @@ pub fn advice(header: &Header, files: Option<&[FileInfo]>) -> Vec<Advice> {
     let descriptor = &header.descriptor;
 
     let labels = &descriptor.labels;
-    let observables = (0..header.observable_count())
-        .map(|index| (format!("observable {}", index + 1), labels.observables.get(index)));
-    let unstated = observables.chain([("the value".to_owned(), Some(&labels.value))]);
-    let unstated: Vec<String> = unstated
-        .filter(|(_, label)| label.is_none_or(|label| label.unit.is_none()))
-        .map(|(name, _)| name)
-        .collect();
-    if !unstated.is_empty() {
+    let observables = (1..=header.observable_count()).map(|number| {
+        (format!("observable {number}"), number.to_string(), labels.observables.get(number - 1))
+    });
+    let (names, flags): (Vec<String>, Vec<String>) = observables
+        .chain([("the value".to_owned(), "value".to_owned(), Some(&labels.value))])
+        .filter(|(.., label)| label.is_none_or(|label| label.unit.is_none()))
+        .map(|(name, of, _)| (name, format!("--set-unit {of}=")))
+        .unzip();
+    if !names.is_empty() {
+        let (names, flags) = (names.join(" or "), flags.join(" "));
         add(
             "no-units",
             format!(
-                "no unit is stated for {}; an empty one, as in `gridtool edit --set-unit 1=`, means dimensionless",
-                unstated.join(" or ")
+                "no unit is stated for {names}; an empty one, as in `gridtool edit {flags}`, means dimensionless"
             ),
         );
     }

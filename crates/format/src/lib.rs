@@ -35,6 +35,7 @@ mod container;
 mod error;
 mod keys;
 mod limits;
+mod memory;
 mod model;
 mod node_range;
 mod panics;
@@ -88,12 +89,14 @@ pub mod internal {
 
     pub use crate::check::check_channel;
     pub use crate::check::overlap::overlaps;
+    pub use crate::container::single::StagedFile;
     pub use crate::container::sniff::{FileKind, sniff};
     pub use crate::container::staging::is_named_as_pgrid;
     pub use crate::keys::{
         FILL_KINEMATICS, REFUSED_FILLS, adopt_label, fill_kinematics_text, fill_positions,
         label_keys, refused_fills,
     };
+    pub use crate::memory::require as require_memory;
     pub use crate::model::ids::{check_id, id_mask};
     pub use crate::model::remeasure::take_rows;
     pub use crate::panics::contain;
@@ -101,5 +104,5 @@ pub mod internal {
     pub use crate::runs::run_bounds;
     pub use crate::simd::vectorised;
     pub use crate::table::parquet::read_any;
-    pub use crate::text::{decode as decode_text, read as read_text};
+    pub use crate::text::{decode as decode_text, read as read_text, read_from as read_text_from};
 }

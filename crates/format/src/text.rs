@@ -5,18 +5,39 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
 
 use crate::container::sniff::{FileKind, sniff};
 
 const MAX_BYTES: u64 = 64 << 20;
 
-/// Takes off a byte-order mark, converts UTF-16, and refuses what is plainly not text.
-pub fn decode<'a>(source: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, String> {
+/// Its errors say that they come from the compression.
+struct Gzip<R>(MultiGzDecoder<R>);
+
+impl<R: Read> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.raw_os_error() {
+            Some(_) => error,
+            None => io::Error::other(format!("the gzip file is damaged or cut short ({error})")),
+        })
+    }
+}
+
+/// Inflates gzip, takes off a byte-order mark, converts UTF-16, and refuses what is plainly not text.
+pub fn decode<'a>(mut source: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, String> {
+    let mut magic = Vec::new();
+    (&mut source).take(2).read_to_end(&mut magic).map_err(|error| error.to_string())?;
+    let is_gzip = magic == b"\x1f\x8b";
+    let source = io::Cursor::new(magic).chain(source);
+    let source: Box<dyn Read + 'a> =
+        if is_gzip { Box::new(Gzip(MultiGzDecoder::new(source))) } else { Box::new(source) };
     let mut source =
         DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(source);
     let mut head = Vec::new();
     (&mut source).take(512).read_to_end(&mut head).map_err(|error| error.to_string())?;
-    Err(match sniff(&head) {
+    // A text may start with that program's name, as its files do.
+    let kind = Some(sniff(&head)).filter(|&kind| kind != FileKind::PineAppl || head.contains(&0));
+    Err(match kind.unwrap_or(FileKind::Text) {
         FileKind::Zip => {
             "this is a ZIP archive or a workbook, not plain text; save it as text or CSV".to_owned()
         }
@@ -38,8 +59,13 @@ pub fn decode<'a>(source: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Strin
 /// The whole of a file, with `\n` for every kind of line end; or else the line, if the fault has
 /// one, and the fault.
 pub fn read(path: &Path) -> Result<String, (Option<u64>, String)> {
+    read_from(File::open(path).map_err(|error| (None, error.to_string()))?)
+}
+
+/// The same for what is not a file of its own.
+pub fn read_from(source: impl Read) -> Result<String, (Option<u64>, String)> {
     let fail = |error: io::Error| (None, error.to_string());
-    let source = decode(File::open(path).map_err(fail)?).map_err(|cause| (None, cause))?;
+    let source = decode(source).map_err(|cause| (None, cause))?;
     let mut bytes = Vec::new();
     source.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(fail)?;
     if bytes.len() as u64 > MAX_BYTES {

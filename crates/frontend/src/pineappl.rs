@@ -49,7 +49,8 @@ pub(crate) fn import_with_basis(
 }
 
 #[cfg(feature = "pineappl")]
-pub(crate) fn export_in_basis(
+/// The same with its channels in this basis.
+pub fn export_in_basis(
     grid: &Grid,
     basis: Basis,
     path: &Path,
@@ -76,7 +77,8 @@ pub(crate) fn import_with_basis(path: &Path, _: &mut Warnings) -> Result<(Grid, 
 }
 
 #[cfg(not(feature = "pineappl"))]
-pub(crate) fn export_in_basis(
+/// The same with its channels in this basis.
+pub fn export_in_basis(
     _: &Grid,
     _: Basis,
     path: &Path,

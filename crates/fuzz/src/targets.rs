@@ -176,7 +176,10 @@ fn events(bytes: &[u8]) -> bool {
 
 fn results(bytes: &[u8]) -> bool {
     static GRID: LazyLock<Grid> = LazyLock::new(small::worked_example);
-    with_files(&[("a", bytes)], |path| partongrid_edit::read_results(path, GRID.header())).is_ok()
+    with_files(&[("a", bytes)], |path| {
+        partongrid_edit::read_results(path, GRID.header(), &mut Vec::new())
+    })
+    .is_ok()
 }
 
 fn hepdata_seeds() -> Vec<Vec<u8>> {

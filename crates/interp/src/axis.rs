@@ -206,3 +206,20 @@ impl Lagrange {
         Stencil { first, len, shares }
     }
 }
+
+/// The nodes that one event is spread over, and the numbers that a [`Tree`](crate::tree::Tree) holds for it.
+const MAX_REACH: [f64; 2] = [(1 << 20) as f64, (1 << 25) as f64];
+
+/// An event reaches a few nodes on each axis, and so very many on many axes.
+pub(crate) fn check_reach(axes: &[&Axis]) -> Result<(), crate::Error> {
+    let [nodes, held] = axes.iter().fold([1.0, 0.0], |[nodes, held], axis| {
+        [nodes * (axis.order + 1).min(axis.nodes) as f64, held + nodes * axis.nodes as f64]
+    });
+    match nodes <= MAX_REACH[0] && held <= MAX_REACH[1] {
+        true => Ok(()),
+        false => Err(crate::Error::Setup(format!(
+            "one event would be spread over {nodes} nodes and take {held} numbers, and the limits are {} and {}; lower the orders of the axes, or keep exact tuples",
+            MAX_REACH[0], MAX_REACH[1]
+        ))),
+    }
+}

@@ -62,4 +62,36 @@ pub enum Warning {
         /// The file.
         path: PathBuf,
     },
+    /// The events of a file have been filled before.
+    #[error("{} is given more than once, and its events count each time", path.display())]
+    #[non_exhaustive]
+    Repeated {
+        /// The file.
+        path: PathBuf,
+    },
+    /// A file has columns that mean nothing here, and may be misspelt.
+    #[error("{}: these columns are not used: {}", path.display(), names.join(", "))]
+    #[non_exhaustive]
+    UnusedColumns {
+        /// The file.
+        path: PathBuf,
+        /// Their names in lower case.
+        names: Vec<String>,
+    },
+}
+
+impl Warning {
+    /// `None` if there are no such `names` but the row numbers that pandas adds.
+    #[doc(hidden)]
+    pub fn unused_columns<'a>(
+        path: &Path,
+        names: impl IntoIterator<Item = &'a String>,
+    ) -> Option<Self> {
+        let is_index = |name: &str| {
+            name.is_empty() || name.starts_with("unnamed: ") || name.starts_with("__index_level_")
+        };
+        let names: Vec<String> =
+            names.into_iter().filter(|name| !is_index(name)).take(20).cloned().collect();
+        (!names.is_empty()).then(|| Self::UnusedColumns { path: path.to_owned(), names })
+    }
 }

@@ -51,6 +51,10 @@ fn is_reserved(name: &str) -> bool {
         || (stem != name && ["x", "q2_", "obs", "weight_"].contains(&stem))
 }
 
+fn names_of(batch: &RecordBatch) -> Vec<String> {
+    batch.schema_ref().fields().iter().map(|field| field.name().trim().to_lowercase()).collect()
+}
+
 fn id_of(name: &str, value: f64) -> Result<usize, String> {
     as_id(value).ok_or_else(|| format!("{name} is {value}, not a whole number from 0"))
 }
@@ -168,12 +172,7 @@ impl Filler {
     }
 
     fn fill_rows(&mut self, batch: &RecordBatch) -> Result<(), (Option<usize>, String)> {
-        let names: Vec<String> = batch
-            .schema_ref()
-            .fields()
-            .iter()
-            .map(|field| field.name().trim().to_lowercase())
-            .collect();
+        let names = names_of(batch);
         let mapping = Mapping::new(&self.header, &names).map_err(|cause| (None, cause))?;
         let mut columns = Vec::new();
         for &index in &mapping.columns {
@@ -223,8 +222,15 @@ impl Filler {
         let mut file = File::open(path).map_err(|error| fail(&error))?;
         let mut magic = Vec::new();
         (&file).take(4).read_to_end(&mut magic).map_err(|error| fail(&error))?;
+        let changed =
+            file.metadata().ok().filter(|own| own.is_file()).and_then(|own| own.modified().ok());
+        let is_repeated =
+            path.canonicalize().ok().zip(changed).is_some_and(|own| !self.files.insert(own));
+        let mut warnings =
+            Vec::from_iter(is_repeated.then(|| Warning::Repeated { path: path.to_owned() }));
         if magic != b"PAR1" {
-            return self.fill_csv(path, magic.chain(file), progress);
+            warnings.extend(self.fill_csv(path, magic.chain(file), progress)?);
+            return Ok(warnings);
         }
 
         let size = file
@@ -238,13 +244,36 @@ impl Filler {
                 place: row.map(|row| format!("row {}", first_row + row)),
                 cause,
             })?;
+            if first_row == 0 {
+                let names = names_of(&batch);
+                let mapping = Mapping::new(&self.header, &names).map_err(|cause| fail(&cause))?;
+                warnings.extend(self.unused(path, &mapping, &names));
+            }
             let rows = first_row + batch.num_rows();
             progress(Progress {
                 rows: rows as u64,
                 bytes: (size as f64 * rows as f64 / total.max(1) as f64) as u64,
             });
         }
-        Ok(Vec::new())
+        Ok(warnings)
+    }
+
+    /// Beside `bin_id` the observables are not needed, and no mistake. The files of one job have the same
+    /// columns, so each list is warned of once.
+    fn unused(&mut self, path: &Path, mapping: &Mapping, names: &[String]) -> Option<Warning> {
+        let labels = &self.header.descriptor.labels.observables;
+        let is_observable = |name: &String| {
+            is_reserved(name)
+                || labels
+                    .iter()
+                    .any(|own| own.name.as_ref().is_some_and(|own| own.to_lowercase() == *name))
+        };
+        let unused = names.iter().enumerate().filter(|(at, name)| {
+            !mapping.columns.contains(at) && !(mapping.has_ids[0] && is_observable(name))
+        });
+        let unused: Vec<String> = unused.map(|own| own.1.clone()).collect();
+        Warning::unused_columns(path, &unused)
+            .filter(|_| self.unused_columns.insert(unused.clone()))
     }
 
     /// The same for CSV from any source, which messages call `name`.
@@ -260,7 +289,8 @@ impl Filler {
             .map_err(|cause| Error::file(name, None, cause))?;
         let (mut values, mut q2, mut rows) = (vec![0.0; mapping.columns.len()], Vec::new(), 0);
         let last = mapping.columns.iter().position(|&column| column + 1 == reader.names().len());
-        let (mut largest, mut warnings) = (0.0_f64, Vec::new());
+        let (mut largest, mut warnings) =
+            (0.0_f64, Vec::from_iter(self.unused(name, &mapping, reader.names())));
         while reader.advance()? {
             for (value, &column) in values.iter_mut().zip(&mapping.columns) {
                 *value = reader.number(column)?;

@@ -1,4 +1,6 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
+use std::path::PathBuf;
+use std::time::SystemTime;
 
 use partongrid_convolve::Sets;
 use partongrid_format::{
@@ -7,7 +9,7 @@ use partongrid_format::{
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::axis::Lagrange;
+use crate::axis::{Lagrange, check_reach};
 use crate::bins::Finder;
 use crate::reference::DirectSum;
 use crate::subgrid::Subgrid;
@@ -71,6 +73,9 @@ pub struct Filler {
     tuples: BTreeMap<usize, Vec<f64>>,
     fills: Fills,
     direct_sum: Option<Box<DirectSum>>,
+    /// Those that were filled from, each with the time of its last change.
+    pub(crate) files: HashSet<(PathBuf, SystemTime)>,
+    pub(crate) unused_columns: HashSet<Vec<String>>,
     /// Of the event at hand, on each axis.
     positions: Vec<f64>,
 }
@@ -102,8 +107,13 @@ impl Filler {
                 }
             }
         }
+        if let Some(interpolation) = &header.descriptor.interpolation {
+            check_reach(&Vec::from_iter(interpolation.q2.iter().chain(&interpolation.x)))?;
+        }
         Ok(Self {
             header: header.clone(),
+            files: HashSet::new(),
+            unused_columns: HashSet::new(),
             finder,
             positions: vec![0.0; axes.len()],
             axes,

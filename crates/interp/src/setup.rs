@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use partongrid_format::internal::adopt_label;
 use partongrid_format::{
     Axis, Bin, Convolution, ConvolutionKind, Descriptor, Header, HeaderParts, Interpolation,
     Interval, Label, NodeMap, Pid, Scale, ScaleForm, Scales,
 };
-use serde::Deserialize;
+use serde::{Deserialize, de};
 use toml::Spanned;
 
 use crate::axis::{default_q2, default_x};
@@ -18,7 +19,7 @@ use crate::{Error, Filler, csv};
 struct Setup {
     #[serde(default)]
     mode: Mode,
-    convolutions: Vec<ConvolutionSetup>,
+    convolutions: Vec<ParticleOrMore>,
     orders: Vec<Spanned<String>>,
     channels: Vec<Spanned<String>>,
     #[serde(default)]
@@ -49,6 +50,35 @@ struct ConvolutionSetup {
     kind: Option<ConvolutionKind>,
     #[serde(default, alias = "polarized")]
     polarised: bool,
+}
+
+/// A convolution may be given by its particle alone.
+struct ParticleOrMore(ConvolutionSetup);
+
+impl<'de> Deserialize<'de> for ParticleOrMore {
+    fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Visitor;
+        impl<'de> de::Visitor<'de> for Visitor {
+            type Value = ConvolutionSetup;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("a convolution, such as 2212 or { particle = 2212 }")
+            }
+
+            fn visit_i64<E: de::Error>(self, id: i64) -> Result<Self::Value, E> {
+                Ok(ConvolutionSetup {
+                    particle: id.try_into().map_err(E::custom)?,
+                    kind: None,
+                    polarised: false,
+                })
+            }
+
+            fn visit_map<A: de::MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
+                ConvolutionSetup::deserialize(de::value::MapAccessDeserializer::new(map))
+            }
+        }
+        deserializer.deserialize_any(Visitor).map(Self)
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -124,8 +154,21 @@ pub fn parse_setup(toml: &str) -> Result<Header, Error> {
 }
 
 fn parse(path: &Path, text: &str) -> Result<Header, Error> {
-    let setup = toml::from_str::<Setup>(text)
-        .map_err(|error| (error.span().map(|span| span.start), error.message().to_owned()));
+    let setup = toml::from_str::<Setup>(text).map_err(|error| {
+        let start = error.span().map(|span| span.start);
+        let rest = start.and_then(|start| {
+            text.get(text[..text.floor_char_boundary(start)].rfind('\n').map_or(0, |end| end + 1)..)
+        });
+        let line = rest.and_then(|rest| rest.lines().next()).unwrap_or_default();
+        let hint = if line.contains('\u{a0}') {
+            "; the line has a no-break space, which TOML does not take for a blank"
+        } else if line.starts_with("channels") && error.message().contains("expected a string") {
+            "; each of channels is a text, such as \"(2, -2) + (4, -4)\""
+        } else {
+            ""
+        };
+        (start, format!("{}{hint}", error.message().trim()))
+    });
     setup.and_then(Setup::into_header).map_err(|(offset, cause)| {
         let line = offset.map(|offset| {
             1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count() as u64
@@ -137,7 +180,7 @@ fn parse(path: &Path, text: &str) -> Result<Header, Error> {
 impl Setup {
     fn into_header(self) -> Result<Header, Fault> {
         let convolutions: Vec<Convolution> =
-            self.convolutions.iter().map(ConvolutionSetup::convolution).collect();
+            self.convolutions.iter().map(|own| own.0.convolution()).collect();
         let mut descriptor = Descriptor::new(convolutions, Scales::single());
         match &self.scales {
             Some(scales) => descriptor.scales = scales.scales()?,
@@ -170,6 +213,9 @@ impl Setup {
         // The counts of scales and convolutions are checked before axes are made for them.
         let mut parts = check(HeaderParts::new(descriptor, bins, orders, channels))?.into_parts();
         parts.descriptor.interpolation = self.axes(&parts.descriptor)?;
+        for (key, text) in &self.metadata {
+            adopt_label(&mut parts, key, text);
+        }
         parts.metadata = self.metadata;
         let header = check(parts)?;
         Filler::new(&header).map_err(|error| (None, error.to_string()))?;

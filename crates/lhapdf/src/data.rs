@@ -7,15 +7,40 @@ use partongrid_units::numbers::{leading_number, whole};
 use crate::text::split_line;
 use crate::{Error, Pid};
 
+/// Two blocks whose ends are relatively so close in Q² meet: sets round their knots.
+const ROUNDING: f64 = 1e-4;
+
 /// The blocks of a file, joined along Q.
 #[derive(Debug, Default)]
 pub(crate) struct Data {
     pub(crate) x: Vec<f64>,
     /// Where two blocks meet, a value stands twice.
     pub(crate) q2: Vec<f64>,
+    /// As the file has them, so that the gluon may be 0.
     pub(crate) pids: Vec<Pid>,
     /// x·f by Q, then x, then flavour.
     pub(crate) values: Vec<f64>,
+    /// What is odd about the knots.
+    pub(crate) remarks: Vec<String>,
+}
+
+impl Data {
+    /// For a block with these knots that starts below the end of the one before. Beyond rounding, the
+    /// later block counts.
+    fn make_room(&mut self, q2: &mut [f64]) {
+        let Some(&end) = self.q2.last().filter(|&&end| end > q2[0]) else { return };
+        if end / q2[0] - 1.0 < ROUNDING {
+            return q2.iter_mut().for_each(|own| *own = own.max(end));
+        }
+        if self.remarks.is_empty() {
+            self.remarks.push(format!(
+                "its blocks overlap from Q = {} GeV, where the later one is used",
+                q2[0].sqrt()
+            ));
+        }
+        self.q2.truncate(self.q2.partition_point(|&own| own <= q2[0]));
+        self.values.truncate(self.q2.len() * self.x.len() * self.pids.len());
+    }
 }
 
 /// Reads a file line by line.
@@ -116,10 +141,11 @@ impl<'a> Lines<'a> {
     pub(crate) fn blocks(&mut self) -> Result<Data, Error> {
         let mut data = Data { x: self.list("the x knots")?, ..Data::default() };
         let x = &data.x;
-        if x.len() < 2
-            || !x.is_sorted_by(|a, b| a.ln() < b.ln())
-            || x[0] <= 0.0
-            || !x[x.len() - 1].is_finite()
+        let first = x.iter().find(|&&x| x > 0.0);
+        if !(x.is_sorted()
+            && x[0] >= 0.0
+            && x[x.len() - 1].is_finite()
+            && first.is_some_and(|first| first.ln() < x[x.len() - 1].ln()))
         {
             return Err(self.fault("there must be at least two x knots, positive and ascending"));
         }
@@ -133,25 +159,52 @@ impl<'a> Lines<'a> {
                     Line::Numbers(_) => {
                         return Err(self.fault("the x knots differ from those of the first block"));
                     }
-                    Line::End => return Ok(data),
+                    Line::End => return self.finish(data),
                 }
             }
         }
     }
 
+    fn finish(&self, mut data: Data) -> Result<Data, Error> {
+        if data.q2[0].ln() >= data.q2[data.q2.len() - 1].ln() {
+            return Err(self.fault("there must be at least two Q knots"));
+        }
+        let zeros = data.x.partition_point(|&x| x == 0.0);
+        if zeros > 0 {
+            let by_scale = data.values.chunks_exact(data.x.len() * data.pids.len());
+            data.values =
+                by_scale.flat_map(|own| &own[zeros * data.pids.len()..]).copied().collect();
+            data.x.drain(..zeros);
+            data.remarks.push("it has a knot at x = 0, which is left out".to_owned());
+        }
+        if let Some(pair) = data.x.windows(2).find(|pair| pair[0].ln() == pair[1].ln()) {
+            data.remarks.push(format!(
+                "the knot x = {} stands twice, and no interpolation reaches across it",
+                pair[0]
+            ));
+        }
+        Ok(data)
+    }
+
     /// One block, after its line of x knots.
     fn block(&mut self, data: &mut Data) -> Result<(), Error> {
         let q = self.list("the Q knots")?;
-        data.q2.extend(q.iter().map(|q| q * q));
         let is_physical = |q: &f64| *q > 0.0 && (q * q).is_normal();
-        let joined = &data.q2[(data.q2.len() - q.len()).saturating_sub(1)..];
-        if !(q.iter().all(is_physical) && joined.is_sorted() && q[0].ln() < q[q.len() - 1].ln()) {
-            return Err(self.fault(
-                "there must be at least two Q knots, positive and ascending from block to block",
-            ));
+        let mut q2: Vec<f64> = q.iter().map(|q| q * q).collect();
+        if !(q.iter().all(is_physical)
+            && q.is_sorted()
+            && data.q2.first().is_none_or(|&first| first <= q2[0]))
+        {
+            return Err(self.fault("the Q knots must be positive, and ascend from block to block"));
         }
+        data.make_room(&mut q2);
+        data.q2.extend(q2);
 
-        let pids = self.list("the flavours")?.into_iter().map(flavour).collect::<Option<Vec<_>>>();
+        let pids = self
+            .list("the flavours")?
+            .into_iter()
+            .map(|id| whole(id).map(Pid::new))
+            .collect::<Option<Vec<_>>>();
         let pids = pids.ok_or_else(|| self.fault("the flavours must be whole numbers"))?;
         if data.pids.is_empty() {
             data.pids = pids;

@@ -37,7 +37,8 @@ impl Extrapolator {
                 x.clamp(table.x.first(), table.x.last()),
                 q2.clamp(table.q2.first(), table.q2.last()),
             )),
-            Self::Continuation if x > table.x.last() => Err("x is above its last knot"),
+            // A density vanishes at x = 1, and PineAPPL takes it as zero from the end of its set on.
+            Self::Continuation if x > table.x.last() => Ok(table.row()),
             Self::Continuation => Ok(continuation(table, x, q2)),
         }
     }
@@ -55,7 +56,7 @@ fn continuation(table: &Table, x: f64, q2: f64) -> Vec<f64> {
             (continuation(table, x, q2_min), continuation(table, x, 1.01 * q2_min));
         combine(edge, inside, &|edge, inside| towards_zero(q2 / q2_min, edge, inside))
     } else if x < table.x.first() {
-        let knots = [table.x.first(), table.x.values()[1]];
+        let knots = [table.x.first(), table.x.values()[table.x.second()]];
         let [edge, inside] = knots.map(|x| continuation(table, x, q2));
         let t = log_fraction(x, knots);
         combine(edge, inside, &|edge, inside| straight_on(t, edge, inside))

@@ -21,6 +21,8 @@ enum Value {
     List(Vec<String>),
     /// Nested, or an alias: nothing that LHAPDF reads.
     Other,
+    /// Not valid YAML, for this reason.
+    Broken(String),
 }
 
 /// The keys of one file, and the file to ask for the others.
@@ -56,6 +58,7 @@ impl Info {
         let lines = clean_lines(bytes);
         let values = parse_yaml(&lines.join("\n"))
             .or_else(|first| parse_yaml(&reindent(&lines)).map_err(|_| first))
+            .or_else(|first| parse_each(&reindent(&lines)).ok_or(first))
             .map_err(|(line, cause)| Error::file(path, Some(line), cause))?;
         Ok(Self { path: path.into(), values, fallback })
     }
@@ -79,6 +82,9 @@ impl Info {
     pub(crate) fn fault(&self, key: &str, cause: impl std::fmt::Display) -> Error {
         let cause = format!("{key} {cause}");
         match self.find(key) {
+            Some((file, (Value::Broken(cause), line))) => {
+                Error::file(&file.path, Some(*line), format_args!("{key} is {cause}"))
+            }
             Some((file, (_, line))) => Error::file(&file.path, Some(*line), cause),
             None => Error::file(self.set_file(), None, cause),
         }
@@ -130,18 +136,33 @@ impl Info {
     }
 
     pub(crate) fn numbers(&self, key: &str) -> Result<Option<Vec<f64>>, Error> {
+        self.list(key, finite)
+    }
+
+    /// With NaN for an item that is infinite or NaN.
+    pub(crate) fn any_numbers(&self, key: &str) -> Result<Option<Vec<f64>>, Error> {
+        self.list(key, |text| {
+            finite(text).or_else(|| {
+                numbers::number(&text.replace('.', ""))
+                    .filter(|own| !own.is_finite())
+                    .map(|_| f64::NAN)
+            })
+        })
+    }
+
+    fn list(&self, key: &str, number: fn(&str) -> Option<f64>) -> Result<Option<Vec<f64>>, Error> {
         let items: Vec<&str> = match self.find(key) {
             None => return Ok(None),
             Some((_, (Value::List(items), _))) => items.iter().map(String::as_str).collect(),
             Some((_, (Value::Scalar(text), _))) => {
                 text.trim().trim_matches(['[', ']']).split(',').collect()
             }
-            Some((_, (Value::Other, _))) => {
+            Some((_, (Value::Other | Value::Broken(_), _))) => {
                 return Err(self.fault(key, "must be a list of numbers"));
             }
         };
         let parse = |item: &str| {
-            finite(item).ok_or_else(|| {
+            number(item).ok_or_else(|| {
                 self.fault(key, format_args!("holds {item:?}, which is not a number"))
             })
         };
@@ -206,6 +227,36 @@ fn reindent(lines: &[String]) -> String {
             }
         })
         .collect()
+}
+
+/// Parses each entry of a reindented file alone, so that a flaw matters only where its key is needed.
+fn parse_each(yaml: &str) -> Option<BTreeMap<String, (Value, usize)>> {
+    let lines: Vec<(usize, &str)> = (1..).zip(yaml.lines()).collect();
+    let (mut values, mut has_sound) = (BTreeMap::new(), false);
+    for entry in lines.chunk_by(|_, next| next.1.starts_with(' ')) {
+        let (line, text) =
+            (entry[0].0, entry.iter().flat_map(|own| [own.1, "\n"]).collect::<String>());
+        match parse_yaml(&text) {
+            Ok(own) => {
+                has_sound |= !own.is_empty();
+                values.extend(own.into_iter().map(|(key, (value, _))| (key, (value, line))));
+            }
+            Err((_, cause)) => {
+                // A line that is no entry may be one that was mistyped, and must not be passed over.
+                let is_prose = |key: &&str| {
+                    !key.starts_with(' ') && (text.lines().count() == 1 || !is_numeric(&text))
+                };
+                let key = text.split_once(':').map(|parts| parts.0.trim_end()).filter(is_prose)?;
+                values.insert(key.to_owned(), (Value::Broken(cause), line));
+            }
+        }
+    }
+    Some(values).filter(|_| has_sound)
+}
+
+/// Whether an entry's first line has a number as its value.
+fn is_numeric(entry: &str) -> bool {
+    entry.lines().next().and_then(|line| finite(line.split_once(':')?.1)).is_some()
 }
 
 /// Works on events, so that neither aliases nor nesting can multiply the work. A fault comes with
@@ -297,7 +348,11 @@ mod tests {
             info.numbers("D").unwrap_err().to_string(),
             "x.info, line 4: D must be a list of numbers"
         );
-        assert!(parse("A: 1\nB: [1, 2").unwrap_err().to_string().contains("not valid YAML"));
+        let flawed = parse("SetDesc: a: b\nA: 1\nB: [1, 2").unwrap();
+        assert_eq!(flawed.number("A").unwrap(), Some(1.0));
+        assert!(
+            flawed.numbers("B").unwrap_err().to_string().contains("line 3: B is not valid YAML")
+        );
         assert!(parse(&format!("A: {}", "[".repeat(100_000))).is_err());
     }
 }

@@ -15,12 +15,14 @@
 //! Nothing is ever downloaded.
 
 mod alphas;
+mod archive;
 mod data;
 mod error;
 mod extrapolate;
 mod info;
 mod knots;
 mod member;
+mod oddities;
 mod search;
 mod set;
 mod table;

@@ -2,12 +2,13 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use crate::data::{Lines, flavour};
+use crate::data::Lines;
 use crate::extrapolate::Extrapolator;
 use crate::info::Info;
 use crate::knots::Stencil;
+use crate::oddities::Keys;
 use crate::table::Table;
-use crate::{AlphaS, Error, Pid, Q2, SearchPath, text};
+use crate::{AlphaS, Error, Pid, Q2, SearchPath, Set};
 
 /// Where a density is evaluated.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +45,7 @@ pub struct Member {
     momentum_sum: f64,
     stated_x: RangeInclusive<f64>,
     particle: Option<Pid>,
+    oddities: Vec<String>,
     alphas: LazyAlphaS,
 }
 
@@ -54,49 +56,42 @@ impl Member {
         set.member(member.unwrap_or(0))
     }
 
-    pub(crate) fn load(
-        set_name: &str,
-        number: usize,
-        path: &Path,
-        set: &Arc<Info>,
-        set_alphas: &LazyAlphaS,
-    ) -> Result<Self, Error> {
-        let content = text::read(path, text::MAX_DATA_BYTES)?;
+    pub(crate) fn load(set: &Set, number: usize, path: &Path) -> Result<Self, Error> {
+        let content = set.read_file(path)?;
         let mut lines = Lines::new(path, &content);
-        let info = Info::parse(path, lines.header()?, Some(set.clone()))?;
+        let info = Info::parse(path, lines.header()?, Some(set.info.clone()))?;
         if let Some(format) = info.word("Format")?.filter(|format| format != "lhagrid1") {
             return Err(info.fault("Format", format_args!("is {format:?}; only lhagrid1 is known")));
         }
-        let data = lines.blocks()?;
+        let mut data = lines.blocks()?;
+        let mut keys = Keys { info: &info, remarks: [&set.remarks[..], &data.remarks].concat() };
+        keys.choose_columns(&mut data);
         let pids = data.pids.clone();
-        check_flavours(&info, &pids, path)?;
         let table = Table::new(data, &info)?;
-        check_last_block(&info, table.q2.last().sqrt(), path)?;
+        keys.check_last_block(table.q2.last().sqrt());
+        keys.check_alphas();
 
-        let floor = match info.required("ForcePositive", Info::integer)? {
-            0 => f64::NEG_INFINITY,
-            1 => 0.0,
-            2 => 1e-10,
-            other => {
-                return Err(info.fault("ForcePositive", format_args!("is {other}, not 0, 1 or 2")));
-            }
-        };
         let has_own_alphas = info.own_keys().any(crate::alphas::depends_on);
         Ok(Self {
-            name: format!("{set_name}/{number}"),
-            set_name: set_name.to_owned(),
-            path: path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            name: format!("{}/{number}", set.name()),
+            set_name: set.name().to_owned(),
+            path: set.resolved(path),
             pids,
             extrapolator: Extrapolator::new(&info)?,
-            floor,
+            floor: keys.floor()?,
             momentum_sum: table.momentum_sum(),
-            stated_x: info.number("XMin")?.unwrap_or(f64::EPSILON)
-                ..=info.number("XMax")?.unwrap_or(1.0),
-            particle: info.integer("Particle")?.filter(|&id| id != 0).map(Pid::new),
-            alphas: if has_own_alphas { LazyAlphaS::default() } else { set_alphas.clone() },
+            stated_x: keys.stated_x(),
+            particle: set.particle.or_else(|| keys.particle()),
+            oddities: keys.remarks,
+            alphas: if has_own_alphas { LazyAlphaS::default() } else { set.alphas.clone() },
             table,
             info,
         })
+    }
+
+    /// What is odd about the member or its set, and what was made of that. Each is a clause for a warning.
+    pub fn oddities(&self) -> &[String] {
+        &self.oddities
     }
 
     /// `SET/MEMBER`.
@@ -153,7 +148,7 @@ impl Member {
         self.momentum_sum
     }
 
-    /// From the first x knot to the last. Below it the member extrapolates.
+    /// From the first x knot to the last. Below it the member extrapolates, and above it is zero.
     pub fn x_range(&self) -> RangeInclusive<f64> {
         self.table.x.first()..=self.table.x.last()
     }
@@ -257,46 +252,4 @@ impl pulp::WithSimd for Batch<'_> {
     fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
         self.member.evaluate(self.columns, self.points, self.out)
     }
-}
-
-/// Blocks end at quark masses, so a file cut after one ends there, far below its `QMax`.
-fn check_last_block(info: &Info, last_q: f64, path: &Path) -> Result<(), Error> {
-    let stated = |key: &str| info.number(key).ok().flatten();
-    let ends_at = |key: &&str| stated(key).is_some_and(|mass| (last_q / mass - 1.0).abs() < 0.01);
-    let threshold =
-        ["MCharm", "MBottom", "MTop", "ThresholdCharm", "ThresholdBottom", "ThresholdTop"]
-            .into_iter()
-            .find(ends_at);
-    match threshold.zip(stated("QMax").filter(|&q_max| q_max > 2.0 * last_q)) {
-        Some((key, q_max)) => Err(Error::file(
-            path,
-            None,
-            format_args!("the file is cut short: it ends at {key}, but QMax is {q_max}"),
-        )),
-        None => Ok(()),
-    }
-}
-
-fn check_flavours(info: &Info, columns: &[Pid], path: &Path) -> Result<(), Error> {
-    let mut found = columns.to_vec();
-    found.sort_unstable();
-    if let Some(pair) = found.windows(2).find(|pair| pair[0] == pair[1]) {
-        return Err(Error::file(
-            path,
-            None,
-            format_args!("the flavour {} has two columns", pair[0]),
-        ));
-    }
-    if let Some(stated) = info.numbers("Flavors")? {
-        let mut stated: Vec<_> = stated.into_iter().map(flavour).collect();
-        stated.sort_unstable();
-        if !stated.into_iter().eq(found.iter().copied().map(Some)) {
-            let ids: Vec<i32> = columns.iter().map(|pid| pid.get()).collect();
-            return Err(info.fault(
-                "Flavors",
-                format_args!("differs from the columns {ids:?} of {}", path.display()),
-            ));
-        }
-    }
-    Ok(())
 }

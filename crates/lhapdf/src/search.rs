@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{env, fs};
 
+use crate::archive::is_archive;
 use crate::info::Info;
 use crate::{Error, Set, text};
 
@@ -36,7 +37,7 @@ impl SearchPath {
 
     /// The set that `name` stands for, and the member if it names one.
     ///
-    /// A set is the path of its folder or `.info` file, its name on the search path, or its
+    /// A set is the path of its folder, `.info` file or `.tar.gz`, its name on the search path, or its
     /// LHAPDF id. A member is `SET/MEMBER`, the path of its `.dat` file, or its own id.
     pub fn find(&self, name: &str) -> Result<(Set, Option<usize>), Error> {
         let defaults = self.defaults()?;
@@ -91,16 +92,20 @@ impl SearchPath {
         }
     }
 
+    /// Or the archive that holds it.
     fn info_file(&self, name: &str) -> Option<PathBuf> {
         let path = Path::new(name);
         if is_info_file(path) {
             return Some(path.to_owned());
         }
-        let on_path = self.folders.iter().map(|folder| folder.join(name));
-        std::iter::once(path.to_owned())
-            .chain(on_path)
-            .filter(|_| !name.is_empty())
+        let places = || {
+            let on_path = self.folders.iter().map(|folder| folder.join(name));
+            std::iter::once(path.to_owned()).chain(on_path).filter(|_| !name.is_empty())
+        };
+        let mut archives = places().flat_map(|place| [place.with_added_extension("tar.gz"), place]);
+        places()
             .find_map(|folder| info_file_in(&folder))
+            .or_else(|| archives.find(|own| is_archive(own)))
     }
 
     /// An id is a set's `SetIndex` plus a member's number. Old sets have theirs only in the
@@ -159,8 +164,12 @@ fn split_member(name: &str) -> Option<(String, usize)> {
 }
 
 fn is_info_file(path: &Path) -> bool {
+    is_info_name(path) && path.is_file()
+}
+
+pub(crate) fn is_info_name(path: &Path) -> bool {
     let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-    path.extension().is_some_and(|extension| extension == "info") && !is_hidden && path.is_file()
+    path.extension().is_some_and(|extension| extension == "info") && !is_hidden
 }
 
 /// The `.info` file named as the folder is or, if the folder was renamed, its only one.

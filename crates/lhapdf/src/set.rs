@@ -3,10 +3,11 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use crate::archive::Archive;
 use crate::info::Info;
 use crate::member::LazyAlphaS;
 use crate::uncertainty::ErrorModel;
-use crate::{ConfidenceLevel, Error, Member, SearchPath, Uncertainty};
+use crate::{ConfidenceLevel, Error, Member, Pid, SearchPath, Uncertainty, text};
 
 /// The largest real sets have a thousand.
 const MAX_MEMBERS: usize = 100_000;
@@ -18,7 +19,12 @@ pub struct Set {
     folder: PathBuf,
     count: usize,
     pub(crate) info: Arc<Info>,
-    alphas: LazyAlphaS,
+    archive: Option<Arc<Archive>>,
+    /// In place of the one that the set states.
+    pub(crate) particle: Option<Pid>,
+    /// What is odd about it.
+    pub(crate) remarks: Vec<String>,
+    pub(crate) alphas: LazyAlphaS,
     /// Read on first use: single members are good whatever the `ErrorType`.
     error_model: OnceLock<Result<ErrorModel, Error>>,
 }
@@ -35,22 +41,81 @@ impl Set {
         }
     }
 
-    pub(crate) fn read(info_file: &Path, defaults: Arc<Info>) -> Result<Self, Error> {
-        let info = Info::read(info_file, defaults)?;
-        let count = usize::try_from(info.required("NumMembers", Info::integer)?).unwrap_or(0);
-        if !(1..=MAX_MEMBERS).contains(&count) {
-            return Err(
-                info.fault("NumMembers", format_args!("must lie between 1 and {MAX_MEMBERS}"))
-            );
-        }
-        Ok(Self {
+    /// From its `.info` file, or from an archive.
+    pub(crate) fn read(file: &Path, defaults: Arc<Info>) -> Result<Self, Error> {
+        let archive = crate::archive::is_archive(file)
+            .then(|| Archive::open(file).map(Arc::new))
+            .transpose()?;
+        let (info_file, info) = match &archive {
+            Some(archive) => {
+                let file = archive.info_file()?;
+                let info = Info::parse(
+                    &file,
+                    &archive.read(&file, text::MAX_INFO_BYTES)?,
+                    Some(defaults),
+                )?;
+                (file, info)
+            }
+            None => (file.to_owned(), Info::read(file, defaults)?),
+        };
+        let stated =
+            info.integer("NumMembers").ok().flatten().and_then(|own| usize::try_from(own).ok());
+        let mut set = Self {
             name: info_file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             folder: info_file.parent().unwrap_or(Path::new("")).to_owned(),
-            count,
+            count: stated.unwrap_or(0),
             info: Arc::new(info),
+            archive,
+            particle: None,
+            remarks: Vec::new(),
             alphas: LazyAlphaS::default(),
             error_model: OnceLock::new(),
-        })
+        };
+        if set.count == 0 {
+            set.count = (0..MAX_MEMBERS).take_while(|&member| set.has_file(member)).count();
+            set.remarks.push(format!(
+                "it has no usable NumMembers, so its {} files are taken to be all",
+                set.count
+            ));
+        }
+        if !(1..=MAX_MEMBERS).contains(&set.count) {
+            return Err(set
+                .info
+                .fault("NumMembers", format_args!("must lie between 1 and {MAX_MEMBERS}")));
+        }
+        if set.error_model().is_ok_and(ErrorModel::has_unpaired_member) {
+            set.remarks.push("its last error member has no partner, and is left out of uncertainties as in LHAPDF".to_owned());
+        }
+        Ok(set)
+    }
+
+    /// Takes the set to describe this particle, whatever it says itself.
+    pub fn with_particle(self, particle: Pid) -> Self {
+        Self { particle: Some(particle), ..self }
+    }
+
+    fn file(&self, member: usize) -> PathBuf {
+        self.folder.join(format!("{}_{member:04}.dat", self.name))
+    }
+
+    fn has_file(&self, member: usize) -> bool {
+        let file = self.file(member);
+        self.archive.as_ref().map_or_else(|| file.is_file(), |archive| archive.has(&file))
+    }
+
+    pub(crate) fn read_file(&self, path: &Path) -> Result<Vec<u8>, Error> {
+        match &self.archive {
+            Some(archive) => archive.read(path, text::MAX_DATA_BYTES),
+            None => text::read(path, text::MAX_DATA_BYTES),
+        }
+    }
+
+    pub(crate) fn resolved(&self, path: &Path) -> PathBuf {
+        let resolved = self
+            .archive
+            .as_ref()
+            .map_or_else(|| path.canonicalize().ok(), |own| own.resolved(path));
+        resolved.unwrap_or_else(|| path.to_owned())
     }
 
     /// The set's name.
@@ -70,11 +135,10 @@ impl Set {
 
     /// Loads one member. The files of the others need not exist.
     pub fn member(&self, member: usize) -> Result<Member, Error> {
-        if member >= self.count {
+        if member >= self.count && !self.has_file(member) {
             return Err(Error::NoSuchMember { set: self.name.clone(), member, count: self.count });
         }
-        let path = self.folder.join(format!("{}_{member:04}.dat", self.name));
-        Member::load(&self.name, member, &path, &self.info, &self.alphas)
+        Member::load(self, member, &self.file(member))
     }
 
     /// Loads all members, in parallel. An error is that of the first member at fault.

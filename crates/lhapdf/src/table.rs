@@ -32,7 +32,7 @@ impl Table {
                 ));
             }
         };
-        let Data { x, q2, pids, mut values } = data;
+        let Data { x, q2, pids, mut values, .. } = data;
         values.extend([0.0; LANES]);
         values.shrink_to_fit();
         Ok(Self {

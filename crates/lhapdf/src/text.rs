@@ -23,10 +23,22 @@ pub(crate) fn read(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Error> {
     if !metadata.is_file() {
         return Err(fail(&"this is not a regular file"));
     }
-    if metadata.len() > max_bytes {
-        return Err(fail(&format_args!("{} bytes; the limit is {max_bytes}", metadata.len())));
+    check_size(path, metadata.len(), max_bytes)?;
+    clean(path, fs::read(path).map_err(|error| fail(&error))?)
+}
+
+pub(crate) fn check_size(path: &Path, bytes: u64, max_bytes: u64) -> Result<(), Error> {
+    match bytes > max_bytes {
+        true => {
+            Err(Error::file(path, None, format_args!("{bytes} bytes; the limit is {max_bytes}")))
+        }
+        false => Ok(()),
     }
-    let mut bytes = fs::read(path).map_err(|error| fail(&error))?;
+}
+
+/// The same for bytes that have been read from `path`.
+pub(crate) fn clean(path: &Path, mut bytes: Vec<u8>) -> Result<Vec<u8>, Error> {
+    let fail = |cause: &dyn std::fmt::Display| Error::file(path, None, cause);
     match Encoding::for_bom(&bytes) {
         Some((encoding, length)) if encoding == UTF_8 => drop(bytes.drain(..length)),
         Some((encoding, _)) => bytes = encoding.decode(&bytes).0.into_owned().into_bytes(),

@@ -107,7 +107,7 @@ impl ErrorModel {
         let core = match core {
             "replicas" => Core::Replicas,
             "symmhessian" => Core::SymmetricHessian,
-            "hessian" if end % 2 == 1 => Core::Hessian,
+            "hessian" if end > 2 => Core::Hessian,
             "hessian" => return Err(fault(", but the error members do not come in pairs")),
             _ => return Err(fault("; only replicas, hessian and symmhessian are known")),
         };
@@ -125,6 +125,10 @@ impl ErrorModel {
             _ => ConfidenceLevel::ONE_SIGMA,
         };
         Ok(Self { core, members: 1..end, variations, stated })
+    }
+
+    pub(crate) fn has_unpaired_member(&self) -> bool {
+        self.core == Core::Hessian && self.members.len() % 2 == 1
     }
 
     fn central(&self, values: &[f64]) -> f64 {
@@ -154,9 +158,9 @@ impl ErrorModel {
                 values.iter().fold(0.0_f64, |most, value| most.max(sign * (value - central)))
             };
             let core = match self.core {
-                Core::Hessian => {
-                    quadrature(values[self.members.clone()].chunks(2).map(|pair| reach(pair, sign)))
-                }
+                Core::Hessian => quadrature(
+                    values[self.members.clone()].chunks_exact(2).map(|pair| reach(pair, sign)),
+                ),
                 _ => quadrature(self.core_shifts(values)),
             };
             let of_parameter = |Parameter { members, mirrored }: &Parameter| {

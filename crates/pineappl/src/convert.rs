@@ -90,7 +90,8 @@ impl Original {
             warnings.push(Warning::BeyondUnitX { count: sink.beyond_unit_x });
         }
         let entries: Entries = sink.builder.finish()?;
-        Ok(Import { grid: Grid::new(header, [entries])?, basis, warnings })
+        let grid = crate::records::read(Grid::new(header, [entries])?, &mut warnings)?;
+        Ok(Import { grid, basis, warnings })
     }
 
     fn header(self, warnings: &mut Vec<Warning>) -> Result<(Header, Basis), Fault> {

@@ -90,6 +90,11 @@ pub enum Warning {
         /// What.
         what: &'static str,
     },
+    /// A file that partongrid exported with reference results was changed by another program.
+    #[error(
+        "left out the reference results, since the grid has changed since they were exported with it"
+    )]
+    ReferenceOutdated,
     /// A metadata key has a meaning of its own in partongrid.
     #[error("the metadata key {from:?} is reserved, and was renamed {to:?}")]
     #[non_exhaustive]

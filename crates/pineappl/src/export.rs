@@ -6,7 +6,9 @@ use std::ops::Range;
 use std::path::Path;
 
 use lz4_flex::frame::{FrameEncoder, FrameInfo};
-use partongrid_format::internal::{REFUSED_FILLS, label_keys, refused_fills};
+use partongrid_format::internal::{
+    REFUSED_FILLS, StagedFile, label_keys, refused_fills, require_memory,
+};
 use partongrid_format::{
     Axis, Basis, ConvolutionKind, Grid, Header, NodeMap, Pid, Q2, Scale, ScaleForm, Term,
 };
@@ -17,8 +19,7 @@ use pineappl::packed_array::PackedArray;
 use pineappl::pids::PidBasis;
 use pineappl::subgrid::ImportSubgridV1;
 
-use crate::convert::is_fk_table;
-use crate::{Fault, Warning, survey};
+use crate::{Fault, Warning, records, survey};
 
 type Theirs = pineappl::grid::Grid;
 
@@ -84,6 +85,9 @@ pub(crate) fn convert(grid: &Grid, basis: Basis) -> Result<(Theirs, Vec<Warning>
             "it would have {cells} subgrids; the limit is {MAX_SUBGRIDS}"
         )));
     }
+    let bytes = cells * size_of::<pineappl::subgrid::SubgridEnum>() + 32 * entries.len();
+    require_memory(format_args!("a PineAPPL grid of {cells} subgrids"), bytes)
+        .map_err(Fault::Unfit)?;
     let scales = ScaleAxes::new(header);
     let (mut theirs, factors) = empty(header, basis, &scales)?;
     for (key, rows) in entries.subgrids() {
@@ -92,16 +96,12 @@ pub(crate) fn convert(grid: &Grid, basis: Basis) -> Result<(Theirs, Vec<Warning>
             subgrid.into();
     }
 
+    records::write(grid, theirs.metadata_mut());
+
     let unknown_columns = !header.unknown_columns.is_empty() || entries.unknown_columns().is_some();
     let lost = [
-        (!header.reference.is_empty(), "the reference results"),
         (!header.measurement.points.is_empty(), "the data"),
         (unknown_columns || !header.unknown_files.is_empty(), "further columns and files"),
-        (header.descriptor.beams_folded == Some(true), "the record that the beams are folded"),
-        (
-            !header.descriptor.scales.fixed.is_empty() && !is_fk_table(&header.metadata),
-            "the record of the scales that cannot be varied",
-        ),
     ];
     Ok((
         theirs,
@@ -258,30 +258,28 @@ fn subgrid(
 /// The file appears whole or not at all.
 pub(crate) fn write(theirs: &Theirs, path: &Path, overwrite: bool) -> Result<(), Fault> {
     let is_empty = || path.metadata().is_ok_and(|own| own.is_file() && own.len() == 0);
-    if path.exists() && !(overwrite && (crate::recognises(path) || is_empty())) {
-        let cause = if overwrite {
-            "it is there already, and is not a PineAPPL file"
+    let taken = |cause: &str| {
+        io::Error::new(io::ErrorKind::AlreadyExists, format!("it is there already{cause}"))
+    };
+    if overwrite && path.exists() && !(crate::recognises(path) || is_empty()) {
+        return Err(taken(", and is not a PineAPPL file").into());
+    }
+    let staged = StagedFile::new(path, overwrite, |file| {
+        let mut file = BufWriter::new(file);
+        if path.extension().is_some_and(|extension| extension == "lz4") {
+            let mut frame =
+                FrameEncoder::with_frame_info(FrameInfo::new().content_checksum(true), &mut file);
+            encode(theirs, &mut frame)?;
+            frame.finish().map_err(io::Error::other)?;
         } else {
-            "it is there already"
-        };
-        return Err(io::Error::new(io::ErrorKind::AlreadyExists, cause).into());
-    }
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
-    // A file within a temporary folder gets the usual permissions, which a temporary file does not.
-    let staging = tempfile::Builder::new().prefix(".partongrid-").tempdir_in(folder)?;
-    let new = staging.path().join("new");
-    let mut file = BufWriter::new(std::fs::File::create(&new)?);
-    if path.extension().is_some_and(|extension| extension == "lz4") {
-        let mut frame =
-            FrameEncoder::with_frame_info(FrameInfo::new().content_checksum(true), &mut file);
-        encode(theirs, &mut frame)?;
-        frame.finish().map_err(io::Error::other)?;
-    } else {
-        encode(theirs, &mut file)?;
-    }
-    file.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
-    Ok(std::fs::rename(new, path)?)
+            encode(theirs, &mut file)?;
+        }
+        file.flush()
+    });
+    let explained = |error: io::Error| {
+        if error.kind() == io::ErrorKind::AlreadyExists { taken("") } else { error }
+    };
+    Ok(staged.and_then(StagedFile::commit).map_err(explained)?)
 }
 
 /// That crate's own `write` drops its buffer unflushed, and so would hide a full disk.

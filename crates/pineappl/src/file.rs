@@ -26,7 +26,8 @@ pub(crate) fn read(path: &Path) -> Result<(u64, Vec<u8>), Fault> {
         let mut frames =
             Frames(FrameDecoder::new(BufReader::new(io::Cursor::new(bytes).chain(file))));
         bytes = head(&mut frames).map_err(bad_lz4)?;
-        check_kind(&bytes).map_err(|_| Fault::damaged("the LZ4 file holds something else"))?;
+        check_kind(&bytes)
+            .map_err(|_| Fault::Content("the LZ4 file holds something else".to_owned()))?;
         rest(frames, &mut bytes).map_err(bad_lz4)?;
     } else {
         check_kind(&bytes)?;

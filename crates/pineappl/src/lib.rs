@@ -23,6 +23,7 @@ mod convert;
 mod error;
 mod export;
 mod file;
+mod records;
 mod survey;
 mod v0;
 mod v1;

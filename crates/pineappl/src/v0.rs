@@ -18,12 +18,17 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
     let grid: Grid = crate::file::decode(body)?;
     let subgrids = grid.subgrids();
     let (_, bin_count, channel_count) = subgrids.dim();
+    if bin_count > MAX_BINS && channel_count > 0 && !subgrids.is_empty() {
+        return Err(Fault::Content(format!("{bin_count} bins; the limit is {MAX_BINS}")));
+    }
     if grid.bin_info().bins() != bin_count || bin_count > MAX_BINS {
         return Err(Fault::damaged(format!(
             "it claims {} bins, and has subgrids for {bin_count}",
             grid.bin_info().bins()
         )));
     }
+
+    check_beam_keys(&grid)?;
 
     // A beam without a convolution, such as a lepton, has a density of 1 at each of its nodes.
     let (beams, convolutions): (Vec<usize>, Vec<_>) = grid
@@ -86,6 +91,38 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
             }
         })
     })
+}
+
+/// This version describes its beams by keys, which its users set by hand.
+fn check_beam_keys(grid: &Grid) -> Result<(), Fault> {
+    let get = |key: &String| grid.key_values()?.get(key).map(String::as_str);
+    let is_id = |text: &str| text.parse::<i32>().is_ok();
+    for beam in 1..=2 {
+        let [particle, kind, old] = ["convolution_particle", "convolution_type", "initial_state"]
+            .map(|stem| format!("{stem}_{beam}"));
+        let cause = match (get(&particle), get(&kind), get(&old)) {
+            (_, Some("None"), _) => continue,
+            (Some(_), None, _) => format!("it has the key {particle} but not {kind}"),
+            (None, Some(_), _) => format!("it has the key {kind} but not {particle}"),
+            (Some(text), ..) if !is_id(text) => {
+                format!("its key {particle} is {text:?}, not a PDG id")
+            }
+            (_, Some(text), _) if !["UnpolPDF", "PolPDF", "UnpolFF", "PolFF"].contains(&text) => {
+                format!("its key {kind} is {text:?}, not UnpolPDF, PolPDF, UnpolFF, PolFF or None")
+            }
+            (None, None, Some(text)) if !is_id(text) => {
+                format!("its key {old} is {text:?}, not a PDG id")
+            }
+            _ => continue,
+        };
+        return Err(Fault::Content(format!("{cause}; mend that with the PineAPPL that wrote it")));
+    }
+    match get(&"lumi_id_types".to_owned()) {
+        Some(text) if !["pdg_mc_ids", "evol"].contains(&text) => Err(Fault::Content(format!(
+            "its key lumi_id_types is {text:?}, not pdg_mc_ids or evol"
+        ))),
+        _ => Ok(()),
+    }
 }
 
 fn convolution(theirs: &Theirs) -> Option<Convolution> {

@@ -16,6 +16,12 @@ pub struct Figures {
 }
 
 impl Figures {
+    /// From what [`svg`](Self::svg) gave.
+    #[doc(hidden)]
+    pub fn from_svg(drawings: Vec<String>) -> Self {
+        Self { drawings, warnings: Vec::new() }
+    }
+
     /// The number of figures: at least one.
     pub fn count(&self) -> usize {
         self.drawings.len()
@@ -33,6 +39,13 @@ impl Figures {
         }
         let (tree, zoom) = (parse(self.svg(index))?, dpi / 72.0);
         let size = tree.size().to_int_size().scale_by(zoom);
+        // The picture, a copy for its encoder, and the layers of a clipped frame.
+        let bytes = size.map_or(0, |size| 12 * size.width() as usize * size.height() as usize);
+        partongrid_format::internal::require_memory(
+            format_args!("a picture at {dpi} dots per inch"),
+            bytes,
+        )
+        .map_err(failure)?;
         let pixels = size.and_then(|size| tiny_skia::Pixmap::new(size.width(), size.height()));
         let mut pixels = pixels.ok_or_else(|| failure("it is too large"))?;
         pixels.fill(tiny_skia::Color::WHITE);

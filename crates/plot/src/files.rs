@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+
+use partongrid_format::internal::StagedFile;
 
 use crate::{Error, Figures, Warning};
 
@@ -43,13 +46,23 @@ impl Figures {
         if let Some(taken) = paths.iter().find(|path| !overwrite && path.exists()) {
             return Err(Error::Exists { path: taken.clone() });
         }
+        let failure = |path: &PathBuf, cause: io::Error| match cause.kind() {
+            io::ErrorKind::AlreadyExists => Error::Exists { path: path.clone() },
+            _ => Error::Write { path: path.clone(), cause },
+        };
+        // All are written before any takes its name, so that a full disk leaves no mixture.
+        let mut staged = Vec::new();
         for (index, path) in paths.iter().enumerate() {
-            let bytes = match kind.as_str() {
+            let bytes: Vec<u8> = match kind.as_str() {
                 "svg" => self.svg(index).into(),
                 "png" => self.png(index, dpi)?,
                 _ => self.pdf()?,
             };
-            fs::write(path, bytes).map_err(|cause| Error::Write { path: path.clone(), cause })?;
+            let file = StagedFile::new(path, overwrite, |file| file.write_all(&bytes));
+            staged.push(file.map_err(|cause| failure(path, cause))?);
+        }
+        for (file, path) in staged.into_iter().zip(&paths) {
+            file.commit().map_err(|cause| failure(path, cause))?;
         }
 
         let mut others = if kind == "pdf" { BTreeSet::new() } else { namesakes(path) };

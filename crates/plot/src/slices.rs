@@ -43,7 +43,17 @@ pub(crate) fn slices(header: &Header, bins: &[BinId], plot: &Plot) -> Result<Vec
         return Ok(vec![Slice { caption: caption(header, only, named), members: vec![0], x }]);
     }
 
-    let groups = groups(&edges, along);
+    let mut groups = groups(&edges, along);
+    // Points that share no other observable, as in fixed-target data, make one figure.
+    let are_scattered_points = plot.along.is_some()
+        && groups.len() == bins.len()
+        && edges.iter().all(|own| own[along].is_point());
+    let is_one_cloud =
+        are_scattered_points && edges.iter().any(|own| own[along] != edges[0][along]);
+    if is_one_cloud {
+        groups = vec![groups.concat()];
+        groups[0].sort_by(|&a, &b| edges[a][along].low.total_cmp(&edges[b][along].low));
+    }
     let overlap = |group: &Vec<usize>| {
         group.windows(2).any(|pair| {
             let [a, b] = [pair[0], pair[1]].map(|bin| edges[bin][along]);
@@ -79,7 +89,9 @@ pub(crate) fn slices(header: &Header, bins: &[BinId], plot: &Plot) -> Result<Vec
             label = label.then("  (open bins are drawn cut off)");
         }
         let (spacing, places) = lay_out(&intervals, plot.x_scale)?;
-        let others = (0..dimensions).filter(|&index| index != along);
+        let is_shared =
+            |index: usize| !is_one_cloud || edges.iter().all(|own| own[index] == edges[0][index]);
+        let others = (0..dimensions).filter(|&index| index != along && is_shared(index));
         Ok(Slice {
             caption: caption(header, edges[members[0]], others),
             members,

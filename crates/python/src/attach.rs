@@ -13,11 +13,17 @@ use crate::functions::Sets;
 use crate::grid::Grid;
 use crate::work::{Dict, Result, column, detached, dict, threaded};
 
+/// The source, the two slices that a table is for, and its file.
+type Further = (String, Option<[usize; 2]>, PathBuf);
+
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub(crate) struct Settings {
-    table: Option<String>,
-    column: Option<String>,
+    tables: Vec<Option<String>>,
+    columns: Vec<String>,
+    slices_in_turn: bool,
+    not_normalised: bool,
+    covariance_factor: Option<f64>,
     bins: Option<Vec<usize>>,
     observables: Option<Vec<usize>>,
     by_position: bool,
@@ -27,7 +33,7 @@ pub(crate) struct Settings {
     errors: Option<String>,
     breakdown_errors: Option<String>,
     /// The breakdowns, the correlations and the covariances.
-    further: [Vec<(String, PathBuf)>; 3],
+    further: [Vec<Further>; 3],
     name: Option<String>,
     doi: Option<String>,
     replace: bool,
@@ -42,12 +48,17 @@ fn failure(error: Error) -> Failure {
         Choice::ByPosition => "by_position",
         Choice::Values => "values",
         Choice::Factor => "factor` or `normalised_to",
-        Choice::NormalisedTo => "normalised_to",
+        Choice::NormalisedTo => "normalised_to` or `not_normalised",
+        Choice::SlicesInTurn => "slices_in_turn",
+        Choice::CovarianceFactor => "covariance_factor",
         Choice::Errors => "errors",
         Choice::BreakdownErrors => "breakdown_errors",
         _ => "replace",
     };
     match error {
+        Error::Table { choice: Some(Choice::Block), .. } => Failure::argument(format_args!(
+            "{error}; give the tables of the slices, and say which ones it is for with a key such as (\"stat\", 0, 1)"
+        )),
         Error::Table { choice: Some(choice), .. } => Failure::argument(format_args!(
             "{error}; the argument `{}` settles it",
             argument(choice)
@@ -60,8 +71,13 @@ fn failure(error: Error) -> Failure {
 }
 
 impl Settings {
-    fn attach(self) -> std::result::Result<Attach, Error> {
-        let mut attach = Attach::new().by_position(self.by_position).replace(self.replace);
+    fn attach(self, first: &DataTable) -> std::result::Result<Attach, Error> {
+        let mut attach = Attach::new()
+            .columns(self.columns)
+            .slices_in_turn(self.slices_in_turn)
+            .not_normalised(self.not_normalised)
+            .by_position(self.by_position)
+            .replace(self.replace);
         attach = self
             .bins
             .into_iter()
@@ -78,14 +94,19 @@ impl Settings {
         attach = kind(self.breakdown_errors)?.into_iter().fold(attach, Attach::breakdown_errors);
         attach = self.factor.into_iter().fold(attach, Attach::factor);
         attach = self.normalised_to.into_iter().fold(attach, Attach::normalised_to);
-        attach = self.column.into_iter().fold(attach, Attach::column);
+        attach = self.covariance_factor.into_iter().fold(attach, Attach::covariance_factor);
         attach = self.name.into_iter().fold(attach, Attach::name);
         attach = self.doi.into_iter().fold(attach, Attach::doi);
         let adders: [fn(Attach, String, DataTable) -> Attach; 3] =
             [Attach::breakdown, Attach::correlation, Attach::covariance];
         for (add, tables) in adders.into_iter().zip(self.further) {
-            for (source, file) in tables {
-                attach = add(attach, source, DataTable::read(file, None)?);
+            for (source, block, file) in tables {
+                let table = first.read_further(file)?;
+                attach = add(
+                    attach,
+                    source,
+                    block.iter().fold(table, |table, &[a, b]| table.between(a, b)),
+                );
             }
         }
         Ok(attach)
@@ -96,14 +117,20 @@ impl Settings {
 pub(crate) fn attach(
     py: Python<'_>,
     grid: &Grid,
-    file: PathBuf,
+    files: Vec<PathBuf>,
     settings: Settings,
 ) -> Result<Grid> {
     detached(py, |warnings| {
-        let table = DataTable::read(file, settings.table.as_deref()).map_err(failure)?;
+        let tables = files.iter().flat_map(|file| {
+            settings.tables.iter().map(move |name| DataTable::read(file, name.as_deref()))
+        });
+        let tables: Vec<DataTable> =
+            tables.collect::<std::result::Result<_, _>>().map_err(failure)?;
+        let first =
+            tables.first().ok_or_else(|| Failure::argument("there is no table to attach"))?;
         let attached = settings
-            .attach()
-            .and_then(|attach| attach.apply(grid.0.header(), &table))
+            .attach(first)
+            .and_then(|attach| attach.apply_all(grid.0.header(), &tables))
             .map_err(failure)?;
         warnings.add(attached.warnings);
         Ok(partongrid_format::Grid::new(attached.header, [grid.0.grid()?.entries().clone()])?

@@ -42,7 +42,9 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
     Ok(match name {
         "shrink" => Box::new(Own::shrink),
         "split_channels" => Box::new(Own::split_channels),
-        "dedup_channels" => Box::new(Own::dedup_channels),
+        "dedup_channels" => {
+            edit!(given, |own, tolerance: f64| own.dedup_channels_within(tolerance))
+        }
         "absorb_factors" => Box::new(Own::absorb_factors),
         "fold_beams" => Box::new(Own::fold_beams),
         "delete_data" => Box::new(Own::delete_data),
@@ -50,6 +52,10 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
         "scale_bins" => edit!(given, |own, factors: Vec<f64>| own.scale_bins(&factors)),
         "scale_orders" => edit!(given, |own, orders: Vec<OrderName>, factor: f64| own
             .scale_orders(order_ids(own, &orders)?, factor)),
+        "scale_powers" => {
+            edit!(given, |own, power: String, factor: f64| own
+                .scale_powers(power.parse::<Order>()?, factor))
+        }
         "keep_bits" => edit!(given, |own, bits: u8| own.keep_bits(bits)),
         "select_bins" => {
             edit!(given, |own, bins: Vec<usize>| own.select_bins(bins.into_iter().map(BinId::new)))
@@ -57,8 +63,23 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
         "delete_bins" => {
             edit!(given, |own, bins: Vec<usize>| own.delete_bins(bins.into_iter().map(BinId::new)))
         }
-        "join_bins" => edit!(given, |own, first: usize, last: usize| own
-            .join_bins(&[BinId::new(first)..=BinId::new(last)])),
+        "join_bins" => edit!(given, |own, bins: Vec<usize>, gaps: bool| match gaps {
+            true => own.join_across_gaps(bins.into_iter().map(BinId::new)),
+            false => own.join_box(bins.into_iter().map(BinId::new)),
+        }),
+        "sum_over" => edit!(given, |own, observable: usize| own.sum_over(observable)),
+        "reorder_bins" => {
+            edit!(given, |own, bins: Vec<usize>| own.reorder_bins(bins.into_iter().map(BinId::new)))
+        }
+        "set_convolution" => {
+            edit!(given, |own,
+                          index: usize,
+                          particle: Option<i32>,
+                          kind: Option<String>,
+                          polarised: Option<bool>| {
+                partongrid_frontend::restate(own, index, particle, kind.as_deref(), polarised)
+            })
+        }
         "set_edges" => {
             edit!(given, |own, edges: Vec<Vec<f64>>| own.set_bins(Bin::lattice(&edges)?))
         }

@@ -3,7 +3,7 @@
 use numpy::{PyArray1, PyReadonlyArray1};
 use partongrid_convolve::{Coupling, Density, FunctionError, Inputs, Pid, Point, Properties, Q2};
 use partongrid_frontend::{Callbacks, Failure, Remotes, Warnings};
-use partongrid_lhapdf::{Member, SearchPath};
+use partongrid_lhapdf::Member;
 use pyo3::prelude::*;
 
 use crate::work::{Result, column, detached, wrong};
@@ -35,12 +35,9 @@ impl Sets {
         })
     }
 
-    #[staticmethod]
-    fn member_count(name: &str) -> Result<usize> {
-        match SearchPath::from_env().find(name)? {
-            (set, None) => Ok(set.member_count()),
-            _ => Err(wrong(format_args!("{name:?} is one member, not a whole set"))),
-        }
+    /// The name and the number of members of each set, with the member if the name gives one.
+    fn slots(&self) -> Vec<(&str, usize, Option<usize>)> {
+        self.0.slots().collect()
     }
 
     /// By point, then parton.
@@ -77,11 +74,18 @@ enum Function {
     Sets(Py<Sets>),
 }
 
+#[derive(FromPyObject)]
+struct Known {
+    particle: Option<i32>,
+    x_range: Option<[f64; 2]>,
+    q2_range: Option<[f64; 2]>,
+}
+
 /// From the class `Bundle` of `_functions.py`.
 #[derive(FromPyObject)]
 pub(crate) struct Functions {
-    /// A name, the particle, and `(partons, x, q2) -> x·f` by point and then parton.
-    densities: Vec<(String, Option<i32>, Py<PyAny>)>,
+    /// A name, what is known, and `(partons, x, q2) -> x·f` by point and then parton.
+    densities: Vec<(String, Known, Py<PyAny>)>,
     couplings: Vec<Py<PyAny>>,
     /// For each prediction, its densities and its coupling.
     inputs: Vec<(Vec<Function>, Option<Function>)>,
@@ -127,9 +131,11 @@ impl Functions {
 
     fn callbacks(&self) -> Callbacks<'_> {
         let mut callbacks = Callbacks::default();
-        for (name, particle, function) in &self.densities {
+        for (name, known, function) in &self.densities {
             let mut properties = Properties::new(name);
-            properties.particle = particle.map(Pid::new);
+            properties.particle = known.particle.map(Pid::new);
+            properties.x_range = known.x_range.map(|[low, high]| low..=high);
+            properties.q2_range = known.q2_range.map(|[low, high]| Q2::new(low)..=Q2::new(high));
             let call = |pids: &[Pid], points: &[Point]| {
                 Python::attach(|py| {
                     let pids = Vec::from_iter(pids.iter().map(|pid| pid.get()));

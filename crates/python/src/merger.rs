@@ -32,12 +32,14 @@ impl Merger {
 #[pymethods]
 impl Merger {
     #[new]
-    fn new(average: bool, is_stage: bool) -> Self {
-        Self(Some(match (average, is_stage) {
+    fn new(average: bool, is_stage: bool, bin_order: Option<&str>) -> Result<Self> {
+        let merger = match (average, is_stage) {
             (_, true) => partongrid_edit::Merger::stage(),
             (true, _) => partongrid_edit::Merger::average(),
             (false, _) => partongrid_edit::Merger::sum(),
-        }))
+        };
+        let order = bin_order.map(str::parse).transpose()?;
+        Ok(Self(Some(order.into_iter().fold(merger, partongrid_edit::Merger::bin_order))))
     }
 
     /// Fails if a grid could not be written there.

@@ -15,6 +15,11 @@ pub(crate) struct Figures(partongrid_plot::Figures);
 
 #[pymethods]
 impl Figures {
+    #[new]
+    fn new(drawings: Vec<String>) -> Self {
+        Self(partongrid_plot::Figures::from_svg(drawings))
+    }
+
     fn svg(&self) -> Vec<&str> {
         (0..self.0.count()).map(|index| self.0.svg(index)).collect()
     }

@@ -59,6 +59,30 @@ impl Destination {
     }
 }
 
+/// The same for a command with one input, where OUT may follow IN or `-o`.
+#[derive(clap::Args)]
+#[group(skip)]
+pub(crate) struct SecondPath {
+    /// The grid to write: a folder NAME.pgrid, or a ZIP if the name ends in .zip
+    #[arg(value_name = "OUT", required_unless_present = "output")]
+    path: Option<PathBuf>,
+    /// The same as OUT
+    #[arg(short, long, value_name = "OUT", conflicts_with = "path")]
+    output: Option<PathBuf>,
+    /// Replace OUT if it is a grid already
+    #[arg(short, long, visible_alias = "overwrite")]
+    pub(crate) force: bool,
+}
+
+impl SecondPath {
+    pub(crate) fn destination(&self) -> Destination {
+        Destination {
+            path: self.path.clone().or(self.output.clone()).unwrap_or_default(),
+            force: self.force,
+        }
+    }
+}
+
 /// Adds the remedy that the command line has for a failure to write.
 pub(crate) fn explain_write(error: Error) -> anyhow::Error {
     match error {
@@ -88,6 +112,10 @@ impl Limit {
         self.limit == Some(0)
     }
 
+    pub(crate) fn listed(&self, printing: Printing) -> usize {
+        self.limit.unwrap_or(if printing.is_for_reading() { 10 } else { usize::MAX })
+    }
+
     /// The rows of one bin, each with the `ranked` channels that it sums. A table for reading has
     /// a last row for those that are not listed.
     pub(crate) fn rows<'a, T>(
@@ -96,7 +124,7 @@ impl Limit {
         printing: Printing,
         id: impl Fn(&T) -> ChannelId,
     ) -> Vec<(Part, &'a [T])> {
-        let limit = self.limit.unwrap_or(if printing.is_for_reading() { 10 } else { usize::MAX });
+        let limit = self.listed(printing);
         let (listed, others) = ranked.split_at(limit.min(ranked.len()));
         let mut rows: Vec<_> =
             listed.chunks(1).map(|own| (Part::Channel(id(&own[0])), own)).collect();
@@ -141,18 +169,23 @@ pub(crate) fn numbers(text: &str) -> anyhow::Result<Vec<f64>> {
     text.split(',').map(number).collect()
 }
 
-/// `3` or `3-5`.
+/// The end of a range such as `3-`, which goes to the last id.
+pub(crate) const OPEN: usize = usize::MAX;
+
+/// `3`, `3-5` or `3-`.
 pub(crate) fn id_range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
-    match (first.trim().parse(), last.trim().parse()) {
-        (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
+    match (first.trim().parse(), last.trim().parse::<usize>()) {
+        (Ok(first), _) if last.trim().is_empty() => Ok(first..=OPEN),
+        (Ok(first), Ok(last)) if first <= last => Ok(first..=last.min(OPEN - 1).max(first)),
         _ => Err("expected a number from 0 such as 3, or an ascending range such as 3-5"),
     }
 }
 
 /// The ids in `ranges`. A range far past the `count` that there is ends at its first wrong id.
 pub(crate) fn ids(ranges: &[RangeInclusive<usize>], count: usize) -> impl Iterator<Item = usize> {
-    ranges
-        .iter()
-        .flat_map(move |range| *range.start()..=(*range.end()).min(count.max(*range.start())))
+    ranges.iter().flat_map(move |range| {
+        let last = if *range.end() == OPEN { count.saturating_sub(1) } else { count };
+        *range.start()..=(*range.end()).min(last.max(*range.start()))
+    })
 }

@@ -6,7 +6,7 @@ const OURS: &[(&str, &str)] = &[
     ("read", "`info`"),
     ("write", "`edit`"),
     ("subgrids", "`info --nodes` or `info --sizes`"),
-    ("analyze", "`orders --channels`"),
+    ("analyze", "`channels --relative-to lo`"),
     ("--conv-fun", "nothing, or --vary N, which counts from 1"),
     ("--scale-env", "--scales N"),
     ("--scale-cov", "--scales N --scale-error symmetric"),
@@ -19,16 +19,18 @@ const OURS: &[(&str, &str)] = &[
     ("--optimize", "--fold-beams --shrink"),
     ("--merge-bins", "--join-bins"),
     ("--scale-by-bin", "--scale-bins"),
-    ("--scale-by-order", "--scale-orders as1a2=F"),
+    ("--scale-by-order", "--scale-powers a1=F, or --scale-orders as1a2=F"),
     ("--mul-bin-norm", "--scale-norms"),
     ("--div-bin-norm-dims", "--divide-norms N, which counts from 1"),
     ("--cc", "--conjugate N, which counts from 1"),
     ("--merge-channel-factors", "--absorb-factors"),
     ("--set-key-value", "--set-key KEY=TEXT"),
+    ("--dont-sort", "--by-id"),
+    ("--rotate-pid-basis", "`export --evolution-basis`"),
     ("--upgrade", "`import`"),
 ];
 
-const LACKING: [&str; 4] = ["evolve", "--rotate-pid-basis", "--optimize-fk-table", "--repair"];
+const LACKING: [&str; 3] = ["evolve", "--optimize-fk-table", "--repair"];
 
 /// In place of a guess by spelling, which would lead to something else.
 pub(crate) fn answer(error: &clap::Error) -> Option<String> {

@@ -172,6 +172,7 @@ fn the_functions_of_today_do_their_jobs_and_a_misuse_ends_the_program() {
     run.stdout();
     for (misuse, status, said) in [
         ("folded", 1, "the grid's beams are folded"),
+        ("exported-folded", 1, "the grid's beams are folded"),
         ("maybe-folded", 0, "function 2"),
         ("choices", 1, "2 scale choices"),
         ("bins", 1, "there is no bin 2"),

@@ -241,8 +241,10 @@ static void two_functions_for_one_density(void) {
 
 static void misuse(const char *how) {
     pineappl_grid *grid = hadron_production();
-    if (!strcmp(how, "folded") || !strcmp(how, "maybe-folded")) {
-        grid = pineappl_grid_read(how[0] == 'f' ? "folded.pgrid" : "folded.pineappl");
+    if (strstr(how, "folded")) {
+        /* A PineAPPL file says so if its beams are folded, but never that they are not. */
+        if (how[0] == 'm') pineappl_grid_write(folded(1), "plain.pineappl");
+        grid = pineappl_grid_read(how[0] == 'f' ? "folded.pgrid" : how[0] == 'e' ? "folded.pineappl" : "plain.pineappl");
         pineappl_grid_convolute_with_two(grid, 2212, xfx, 2212, differs_at_small_x, NULL, factors, NULL, NULL, 1, 1, values);
     }
     if (!strcmp(how, "choices")) pineappl_grid_convolve(grid, xfx, alphas, states, NULL, NULL, NULL, NULL, 2, (double[]){1, 1, 1, 2, 2, 2}, values);

@@ -60,6 +60,13 @@ impl<'a> Evaluation<'a> {
                 "the result would have {values} numbers, and the limit is {MAX_VALUES}; select fewer bins"
             )));
         }
+        // The sums, the result that is made of them, and what one part adds.
+        let bytes = 3 * size_of::<f64>() * values;
+        partongrid_format::internal::require_memory(
+            format_args!("a result of {values} numbers"),
+            bytes,
+        )
+        .map_err(|cause| Error::Argument(format!("{cause}; select fewer bins")))?;
         let mirror_pairs =
             options.asymmetry.then(|| sums::mirror_pairs(&layout.header, &layout.bins));
         let mut warnings = Vec::new();

@@ -1,6 +1,6 @@
 //! Notes how far a grid reaches outside the range of each set.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use crate::binding::Binding;
@@ -30,6 +30,7 @@ pub(super) struct Ranges {
     /// The bounds of ξR², ξF² and ξA².
     factors: [Bounds; 3],
     by_set: BTreeMap<String, BTreeMap<Variable, Excess>>,
+    without_range: BTreeSet<String>,
 }
 
 /// The x outside which a density is taken as zero, if anywhere.
@@ -52,7 +53,12 @@ impl Ranges {
                 bounds.add(xi2);
             }
         }
-        Self { out_of_range: options.out_of_range, factors, by_set: BTreeMap::new() }
+        Self {
+            out_of_range: options.out_of_range,
+            factors,
+            by_set: BTreeMap::new(),
+            without_range: BTreeSet::new(),
+        }
     }
 
     /// Fails if the part leaves a range and that is forbidden.
@@ -68,6 +74,12 @@ impl Ranges {
         for (link, &[mut x, mu2]) in binding.links.iter().zip(&part.reach) {
             let source = &binding.sources[link.source];
             let function = &source.properties;
+            if self.out_of_range != OutOfRange::Extrapolate
+                && function.x_range.is_none()
+                && function.q2_range.is_none()
+            {
+                self.without_range.insert(function.set.clone());
+            }
             if let Some(kept) = kept_x(function, self.out_of_range).map(of_x) {
                 self.note(function, Variable::ZeroedX, x, Some(kept));
                 x = Bounds { min: x.min.max(kept.min), max: x.max.min(kept.max) };
@@ -110,7 +122,8 @@ impl Ranges {
     }
 
     pub(super) fn warnings(&self) -> Vec<Warning> {
-        let mut warnings = Vec::new();
+        let mut warnings =
+            Vec::from_iter(self.without_range.iter().cloned().map(|set| Warning::NoRange { set }));
         for (set, excesses) in &self.by_set {
             let (zeroed, extrapolated) =
                 (describe(excesses.range(..Variable::X)), describe(excesses.range(Variable::X..)));

@@ -3,10 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use partongrid_format::internal::id_mask;
-use partongrid_format::{BinId, Header, Interval};
+use partongrid_format::{BinId, Header, Interval, Label};
 
 use super::Attach;
-use crate::hepdata::cells::{self, Position, Reading, Variable};
+use super::slices::{self, Stated};
+use crate::hepdata::cells::{Position, Reading, Variable};
 use crate::{Choice, DataTable, Error, units};
 
 /// The ways to pair variables with observables that are tried.
@@ -40,6 +41,22 @@ pub(super) fn cell_key(cell: &Position, wants_point: bool, factor: f64) -> Optio
     Some(key(if wants_point { point.or(cell.range) } else { cell.range.or(point) }?, factor))
 }
 
+/// From a table's unit to an observable's, or `None` if they measure different things. Where either is
+/// not stated, the edges speak for themselves.
+pub(super) fn edge_factor(units: &str, label: &Label) -> Option<f64> {
+    let own = label.unit.as_deref().filter(|own| !own.is_empty() && !units.is_empty());
+    own.map_or(Some(1.0), |own| units::factor(units, own))
+}
+
+/// Where a slice stands among those that are attached together.
+#[derive(Clone, Copy)]
+pub(super) struct Turn {
+    pub(super) place: usize,
+    pub(super) count: usize,
+    pub(super) first_row: usize,
+    pub(super) all_rows: usize,
+}
+
 struct Matcher<'a> {
     header: &'a Header,
     table: &'a DataTable,
@@ -47,6 +64,8 @@ struct Matcher<'a> {
     candidates: Vec<BinId>,
     /// Whether the user chose those.
     are_chosen: bool,
+    turn: Turn,
+    in_turn: bool,
 }
 
 pub(super) fn matched(
@@ -54,6 +73,7 @@ pub(super) fn matched(
     header: &Header,
     table: &DataTable,
     column: &Variable<Reading>,
+    turn: Turn,
 ) -> Result<Matched, Error> {
     let count = header.bins.len();
     let given =
@@ -64,17 +84,25 @@ pub(super) fn matched(
         .map(BinId::new)
         .collect();
     if attach.by_position {
-        if candidates.len() != table.rows() {
-            let cause = format!("it has {} rows for {} bins", table.rows(), candidates.len());
+        if candidates.len() != turn.all_rows {
+            let cause = format!("there are {} rows for {} bins", turn.all_rows, candidates.len());
             return Err(table.ask(Choice::Bins, cause));
         }
         return Ok(Matched {
-            bins: candidates.into_iter().map(Some).collect(),
+            bins: candidates.into_iter().skip(turn.first_row).take(table.rows).map(Some).collect(),
             observables: Vec::new(),
         });
     }
 
-    let matcher = Matcher { header, table, column, candidates, are_chosen: given.is_some() };
+    let matcher = Matcher {
+        header,
+        table,
+        column,
+        candidates,
+        are_chosen: given.is_some(),
+        turn,
+        in_turn: attach.slices_in_turn,
+    };
     let mut best: Vec<(usize, Result<Matched, Error>)> = Vec::new();
     for observables in matcher.pairings(attach)? {
         best.push(matcher.with(observables));
@@ -103,18 +131,8 @@ impl Matcher<'_> {
         self.header.bins[bin.index()].edges[observable]
     }
 
-    /// From the table's unit to the grid's, or `None` if they measure different things. Where
-    /// either is not stated, the edges speak for themselves.
-    fn factor(&self, units: &str, observable: usize) -> Option<f64> {
-        let own = self
-            .header
-            .descriptor
-            .labels
-            .observables
-            .get(observable)
-            .and_then(|label| label.unit.as_deref());
-        let own = own.filter(|own| !own.is_empty() && !units.is_empty());
-        own.map_or(Some(1.0), |own| units::factor(units, own))
+    fn label(&self, observable: usize) -> Label {
+        self.header.descriptor.labels.observables.get(observable).cloned().unwrap_or_default()
     }
 
     fn pairings(&self, attach: &Attach) -> Result<Vec<Vec<usize>>, Error> {
@@ -163,7 +181,11 @@ impl Matcher<'_> {
             .iter()
             .zip(&observables)
             .map(|(variable, &observable)| {
-                (variable, has_points(observable), self.factor(&variable.units, observable))
+                (
+                    variable,
+                    has_points(observable),
+                    edge_factor(&variable.units, &self.label(observable)),
+                )
             })
             .collect();
         let row_key = |row: usize| -> Option<Vec<Key>> {
@@ -178,7 +200,7 @@ impl Matcher<'_> {
                 .map(|&observable| key(self.edges(bin, observable), 1.0))
                 .collect::<Vec<_>>()
         };
-        let rows: Vec<Option<Vec<Key>>> = (0..self.table.rows()).map(row_key).collect();
+        let rows: Vec<Option<Vec<Key>>> = (0..self.table.rows).map(row_key).collect();
         let known: HashSet<Vec<Key>> = self.candidates.iter().copied().map(bin_key).collect();
         let hits = rows.iter().flatten().filter(|row| known.contains(*row)).count();
 
@@ -217,42 +239,55 @@ impl Matcher<'_> {
     /// The bins that agree in the observables that the table lacks: all, or those that its
     /// qualifiers name.
     fn slice(&self, observables: &[usize]) -> Result<Vec<BinId>, Error> {
+        let others: Vec<usize> = (0..self.header.observable_count())
+            .filter(|other| !observables.contains(other))
+            .collect();
         let mut bins = self.candidates.clone();
-        for other in
-            (0..self.header.observable_count()).filter(|other| !observables.contains(other))
-        {
+        if self.in_turn {
+            let own = |bin: BinId| -> Vec<Key> {
+                others.iter().map(|&other| key(self.edges(bin, other), 1.0)).collect()
+            };
+            let mut seen = HashSet::new();
+            let slices: Vec<Vec<Key>> =
+                bins.iter().copied().map(own).filter(|own| seen.insert(own.clone())).collect();
+            if slices.len() != self.turn.count {
+                let cause = format!(
+                    "{} slices are attached, and the grid has {}",
+                    self.turn.count,
+                    slices.len()
+                );
+                return Err(self.table.ask(Choice::Bins, cause));
+            }
+            bins.retain(|&bin| own(bin) == slices[self.turn.place]);
+            return Ok(bins);
+        }
+
+        for other in others {
             let own = |bin: BinId| key(self.edges(bin, other), 1.0);
             let slices: HashSet<Key> = bins.iter().copied().map(own).collect();
-            let stated = self.column.qualifiers.iter().filter_map(|[_, value, units]| {
-                let edges = cells::range(value)
-                    .or(cells::number(value).map(|point| Interval::new(point, point)))?;
-                Some(key(edges, self.factor(units, other)?))
-            });
-            // Any number may be a qualifier, but a range is likely to be that of a slice.
-            let has_range = self.column.qualifiers.iter().any(|[_, value, units]| {
-                cells::range(value).is_some() && self.factor(units, other).is_some()
-            });
-            match Vec::from_iter(stated.filter(|key| slices.contains(key)).collect::<HashSet<_>>())
-                [..]
-            {
-                [] if slices.len() == 1 && has_range && !self.are_chosen => {
-                    let cause = format!(
-                        "none of its qualifiers has the grid's edges in observable {}",
-                        other + 1
-                    );
-                    return Err(self.table.ask(Choice::Bins, cause));
+            let cause = match slices::stated(self.column, &self.label(other), &slices) {
+                Stated::Slice(only) => {
+                    bins.retain(|&bin| own(bin) == only);
+                    continue;
                 }
-                _ if slices.len() == 1 => {}
-                [only] => bins.retain(|&bin| own(bin) == only),
-                _ => {
-                    let cause = format!(
-                        "it does not say which of the {} slices in observable {} it is for",
-                        slices.len(),
+                _ if slices.len() == 1 && self.are_chosen => continue,
+                Stated::Nothing if slices.len() == 1 => continue,
+                Stated::Nothing => format!(
+                    "it does not say which of the {} slices in observable {} it is for",
+                    slices.len(),
+                    other + 1
+                ),
+                Stated::Otherwise(text) => {
+                    format!(
+                        "it is for {text:?}, and none of its qualifiers has the grid's edges in observable {}",
                         other + 1
-                    );
-                    return Err(self.table.ask(Choice::Bins, cause));
+                    )
                 }
-            }
+            };
+            return Err(self.table.ask(
+                if self.turn.count > 1 { Choice::SlicesInTurn } else { Choice::Bins },
+                cause,
+            ));
         }
         Ok(bins)
     }

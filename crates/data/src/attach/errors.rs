@@ -1,12 +1,12 @@
 //! The errors that stand beside each value.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Attach, Errors, Row};
 use crate::hepdata::cells::{Amount, Reading, Variable};
-use crate::{Choice, DataTable, Error};
+use crate::{Choice, DataTable, Error, Warning, names, units};
 
-pub(super) fn mentions_percent(text: &str) -> bool {
+fn mentions_percent(text: &str) -> bool {
     ["percent", "per cent", "relative"].iter().any(|word| text.to_lowercase().contains(word))
 }
 
@@ -16,25 +16,34 @@ pub(super) fn read(
     table: &DataTable,
     column: &Variable<Reading>,
     rows: &mut [Row],
-) -> Result<(), Error> {
+) -> Result<Option<Warning>, Error> {
     let bare = attach.errors.map_or_else(|| check_absolute(table, column, rows), Ok)?;
+    let mut limit = None;
     for row in rows {
-        let absolute = |Amount { number, is_percent }| match is_percent || bare == Errors::Percent {
-            true => number / 100.0 * row.value,
-            false => number,
-        };
-        let mut seen = HashMap::new();
-        for error in &column.cells[row.index].errors {
-            // Tables often have several errors that are all called sys.
-            let name = match *seen.entry(&error.label).and_modify(|count| *count += 1).or_insert(1)
-            {
-                1 => error.label.clone(),
-                count => format!("{} {count}", error.label),
+        let absolute =
+            |Amount { number, is_percent, .. }| match is_percent || bare == Errors::Percent {
+                true => number / 100.0 * row.value,
+                false => number,
             };
+        let errors = &column.cells[row.index].errors;
+        let labels: HashSet<&String> = errors.iter().map(|error| &error.label).collect();
+        let mut counts = HashMap::new();
+        for error in errors {
+            // Tables often have several errors that are all called sys.
+            let (count, mut name) = (counts.entry(&error.label).or_insert(0), error.label.clone());
+            *count += 1;
+            if *count > 1 {
+                let numbered = |count: usize| format!("{} {count}", error.label);
+                *count = (*count..).find(|&own| !labels.contains(&numbered(own))).unwrap_or(0);
+                name = numbered(*count);
+            }
+            if error.shifts.iter().any(|shift| shift.is_limit) {
+                limit.get_or_insert(Warning::ErrorIsLimit { first: row.index + 1 });
+            }
             row.errors.push((name, error.shifts.map(absolute)));
         }
     }
-    Ok(())
+    Ok(limit)
 }
 
 /// By HEPData's rules a bare error is absolute, but some records mean per cent.
@@ -49,9 +58,26 @@ fn check_absolute(
             .filter(|shift| !shift.is_percent)
             .fold(0.0, |most, shift| shift.number.abs().max(most))
     };
-    let cause = if rows.iter().any(|row| largest(row) > 0.0)
-        && mentions_percent(&table.about.description)
-    {
+    let has_bare = rows.iter().any(|row| largest(row) > 0.0);
+    let bare = rows
+        .iter()
+        .flat_map(|row| &column.cells[row.index].errors)
+        .filter(|error| error.shifts.iter().any(|shift| !shift.is_percent && shift.number != 0.0));
+    let labels: std::collections::BTreeSet<&String> = bare.map(|error| &error.label).collect();
+    let is_in_percent = units::is_percent(&column.units) || names::says_percent(&column.name);
+    let says_percent = |text: &str| names::says_percent(text) && !is_in_percent;
+    let is_odd = |label: &&&String| {
+        says_percent(label)
+            || crate::notation::pattern!(r"(?i)\brel(ative|\.)|\[.*10\s*\^|\(\s*(x|\\times)\s*\d")
+                .is_match(label)
+    };
+    let cause = if let Some(label) = labels.iter().find(is_odd) {
+        &format!(
+            "the label {label:?} speaks of a factor or of per cent, but the error has no % sign"
+        )
+    } else if has_bare && column.qualifiers.iter().any(|[_, value, _]| says_percent(value)) {
+        "a qualifier speaks of per cent, but the errors have no % sign"
+    } else if has_bare && mentions_percent(&table.about.description) {
         "its description speaks of relative errors, but they have no % sign"
     } else if 2 * rows.iter().filter(|row| largest(row) > row.value.abs()).count() > rows.len() {
         "most of its errors are larger than their values, as if they were in per cent"

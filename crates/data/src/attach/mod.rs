@@ -1,90 +1,30 @@
-//! From a HEPData table to a grid's measurement.
+//! From HEPData tables to a grid's measurement.
 
 mod bins;
+mod breakdown;
+mod column;
+mod dataset;
+mod elements;
 mod errors;
 mod further;
+mod matrices;
+pub(crate) mod normalised;
+mod options;
+mod rows;
+mod slices;
 mod values;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use partongrid_format::{
-    BinId, DataCorrelation, DataError, DataPoint, Dataset, Header, Measurement,
+    BinId, DataCorrelation, DataError, DataPoint, Dataset, Header, HeaderParts, Measurement,
 };
 
 use crate::hepdata::cells::{Reading, Variable};
-use crate::{Choice, DataTable, Error, Warning};
-
-/// What the values of a table are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Values {
-    /// Just what the grid predicts.
-    AsPredicted,
-    /// Divided by the widths of the table's own bins.
-    PerWidth,
-    /// Integrated over each bin.
-    Integrated,
-}
-
-/// From `as-predicted`, `per-width` or `integrated`.
-impl std::str::FromStr for Values {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let names = [
-            (Self::AsPredicted, "as-predicted"),
-            (Self::PerWidth, "per-width"),
-            (Self::Integrated, "integrated"),
-        ];
-        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
-    }
-}
-
-/// What errors without a `%` sign are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Errors {
-    /// In the unit of the values.
-    Absolute,
-    /// In per cent of them.
-    Percent,
-}
-
-/// From `absolute` or `percent`.
-impl std::str::FromStr for Errors {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let names = [(Self::Absolute, "absolute"), (Self::Percent, "percent")];
-        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
-    }
-}
-
-/// How to attach a table. What it leaves open and no option settles is an error that names a
-/// [`Choice`].
-#[derive(Clone, Debug, Default)]
-pub struct Attach {
-    column: Option<String>,
-    bins: Option<Vec<BinId>>,
-    observables: Option<Vec<usize>>,
-    by_position: bool,
-    values: Option<Values>,
-    factor: Option<f64>,
-    normalised_to: Option<f64>,
-    errors: Option<Errors>,
-    breakdown_errors: Option<Errors>,
-    further: Vec<(Further, String, DataTable)>,
-    name: Option<String>,
-    doi: Option<String>,
-    replace: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Further {
-    Breakdown,
-    Correlation,
-    Covariance,
-}
+use crate::{Choice, DataTable, Error, Warning, names};
+use normalised::Total;
+use options::Further;
+pub use options::{Attach, Errors, Values};
 
 /// The result of [`Attach::apply`].
 #[derive(Clone, Debug)]
@@ -92,7 +32,7 @@ enum Further {
 pub struct Attached {
     /// The header with the data, which takes the same entries.
     pub header: Header,
-    /// The bins that got a value, in the order of the table.
+    /// The bins that got a value, in the order of the tables.
     pub bins: Vec<BinId>,
     /// What the table's numbers were multiplied by in each of those.
     pub factors: Vec<f64>,
@@ -100,9 +40,72 @@ pub struct Attached {
     pub warnings: Vec<Warning>,
 }
 
-/// A row of the table that has a value and a bin. Its numbers are still in the table's unit.
+/// One column of one table, with the bins of its rows.
+struct Slice<'a> {
+    table: &'a DataTable,
+    column: &'a Variable<Reading>,
+    matched: bins::Matched,
+    /// The number of rows in the slices before it.
+    first_id: usize,
+}
+
+impl Slice<'_> {
+    fn uses(&self, row: usize) -> bool {
+        self.matched.bins[row].is_some() && self.column.cells[row].value.is_some()
+    }
+
+    /// The rows that have a value but no bin.
+    fn left_out(&self) -> Vec<usize> {
+        (0..self.table.rows)
+            .filter(|&row| self.column.cells[row].value.is_some() && !self.uses(row))
+            .collect()
+    }
+
+    /// Without their errors. `place` is this slice's among all.
+    fn rows(&self, place: usize, warnings: &mut Vec<Warning>) -> Result<Vec<Row>, Error> {
+        let (mut rows, mut texts) = (Vec::new(), Vec::new());
+        for (index, (cell, bin)) in self.column.cells.iter().zip(&self.matched.bins).enumerate() {
+            let Some(bin) = *bin else { continue };
+            texts.extend(cell.other.as_ref().map(|text| (index, text)));
+            let row = |value| Row {
+                slice: place,
+                index,
+                id: self.first_id + index,
+                bin,
+                value,
+                errors: Vec::new(),
+            };
+            rows.extend(self.table.value(cell)?.map(row));
+        }
+        if rows.is_empty() {
+            let example = texts
+                .first()
+                .map_or(String::new(), |(_, text)| format!(", but texts such as {text:?}"));
+            return Err(self
+                .table
+                .fault(format_args!("the rows that match a bin have no values{example}")));
+        }
+        let left_out = self.left_out();
+        warnings.extend(
+            left_out
+                .first()
+                .map(|first| Warning::RowsLeftOut { first: first + 1, count: left_out.len() }),
+        );
+        warnings.extend(texts.first().map(|&(first, text)| Warning::NotNumbers {
+            first: first + 1,
+            text: text.clone(),
+            count: texts.len(),
+        }));
+        Ok(rows)
+    }
+}
+
+/// A row that has a value and a bin. Its numbers are still in its table's unit.
 struct Row {
+    slice: usize,
+    /// Its place in its table, and among the rows of all slices.
     index: usize,
+    id: usize,
     bin: BinId,
     value: f64,
     /// Each source with its shifts down and up.
@@ -110,236 +113,195 @@ struct Row {
 }
 
 impl Attach {
-    /// With nothing settled.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The dependent variable: its number from 1, or its name or the value of one of its qualifiers.
-    pub fn column(self, column: impl Into<String>) -> Self {
-        Self { column: Some(column.into()), ..self }
-    }
-
-    /// The only bins that rows may go to, such as those of one slice.
-    pub fn bins(self, bins: impl IntoIterator<Item = BinId>) -> Self {
-        Self { bins: Some(bins.into_iter().collect()), ..self }
-    }
-
-    /// The observable, counted from 0, that each independent variable is.
-    pub fn observables(self, observables: impl IntoIterator<Item = usize>) -> Self {
-        Self { observables: Some(observables.into_iter().collect()), ..self }
-    }
-
-    /// Whether the rows go to the bins in turn, whatever their edges.
-    pub fn by_position(self, by_position: bool) -> Self {
-        Self { by_position, ..self }
-    }
-
-    /// What the values are.
-    pub fn values(self, values: Values) -> Self {
-        Self { values: Some(values), ..self }
-    }
-
-    /// What turns the table's unit into the grid's. The units are then not looked at.
-    pub fn factor(self, factor: f64) -> Self {
-        Self { factor: Some(factor), ..self }
-    }
-
-    /// Says that the values were divided by their total, and what the bins matched add up to.
-    pub fn normalised_to(self, total: f64) -> Self {
-        Self { normalised_to: Some(total), ..self }
-    }
-
-    /// What errors without a `%` sign are.
-    pub fn errors(self, kind: Errors) -> Self {
-        Self { errors: Some(kind), ..self }
-    }
-
-    /// What the numbers of a [breakdown](Self::breakdown) are, if it states no unit.
-    pub fn breakdown_errors(self, kind: Errors) -> Self {
-        Self { breakdown_errors: Some(kind), ..self }
-    }
-
-    /// Replaces the error `source` by its parts, from a table with a row for each bin and part, and
-    /// a column for each direction. They are called `source: part`.
-    pub fn breakdown(self, source: impl Into<String>, table: DataTable) -> Self {
-        self.with(Further::Breakdown, source.into(), table)
-    }
-
-    /// Correlates the error `source` by a matrix whose diagonal is 1 or 100.
-    pub fn correlation(self, source: impl Into<String>, table: DataTable) -> Self {
-        self.with(Further::Correlation, source.into(), table)
-    }
-
-    /// Adds or replaces the error `source` by a matrix. If that states no unit, it has the square of
-    /// the table's.
-    pub fn covariance(self, source: impl Into<String>, table: DataTable) -> Self {
-        self.with(Further::Covariance, source.into(), table)
-    }
-
-    fn with(mut self, kind: Further, source: String, table: DataTable) -> Self {
-        self.further.push((kind, source, table));
-        self
-    }
-
-    /// What to call the dataset, in place of the table's name.
-    pub fn name(self, name: impl Into<String>) -> Self {
-        Self { name: Some(name.into()), ..self }
-    }
-
-    /// The table's DOI, in place of the one that its record gives.
-    pub fn doi(self, doi: impl Into<String>) -> Self {
-        Self { doi: Some(doi.into()), ..self }
-    }
-
-    /// Whether data that those bins have already make way.
-    pub fn replace(self, replace: bool) -> Self {
-        Self { replace, ..self }
-    }
-
     /// Matches the rows with the bins, and converts them to what the grid predicts.
     pub fn apply(&self, header: &Header, table: &DataTable) -> Result<Attached, Error> {
-        for number in [self.factor, self.normalised_to].into_iter().flatten() {
-            if !(number > 0.0 && number.is_finite()) {
-                return Err(Error::Argument(format!(
-                    "a factor or a total of {number} is not positive and finite"
-                )));
-            }
-        }
-        let column = self.choose_column(table)?;
-        let matched = bins::matched(self, header, table, column)?;
-        let (mut rows, mut left_out) = (Vec::new(), Vec::new());
-        for (index, (cell, bin)) in column.cells.iter().zip(&matched.bins).enumerate() {
-            match bin {
-                Some(bin) => rows.extend(table.value(cell)?.map(|value| Row {
-                    index,
-                    bin: *bin,
-                    value,
-                    errors: Vec::new(),
-                })),
-                None => left_out.extend(cell.value.map(|_| index + 1)),
-            }
-        }
-        if rows.is_empty() {
-            return Err(table.fault("the rows that match a bin have no values"));
-        }
-        let mut warnings = Vec::from_iter(
-            left_out.first().map(|&first| Warning::RowsLeftOut { first, count: left_out.len() }),
-        );
+        self.apply_all(header, std::slice::from_ref(table))
+    }
 
-        errors::read(self, table, column, &mut rows)?;
-        let mut correlations = Vec::new();
-        for (kind, source, own) in &self.further {
-            let further = further::Table::new(own, table, &column.units, source);
-            let matrix = match kind {
-                Further::Breakdown => {
-                    warnings.extend(further.break_down(self.breakdown_errors, &mut rows)?);
-                    continue;
-                }
-                Further::Correlation => further.correlations(&rows)?,
-                Further::Covariance => further.covariances(&mut rows)?,
-            };
-            warnings.extend(further.doubt(&matrix, rows.len()));
-            correlations.extend(matrix);
+    /// The same for the slices of one measurement: each chosen column of each table in turn. They are
+    /// normalised together, and a matrix may reach across them.
+    pub fn apply_all(&self, header: &Header, tables: &[DataTable]) -> Result<Attached, Error> {
+        self.check()?;
+        let slices = self.slices(header, tables)?;
+        let all_tables = tables.iter().chain(self.further.iter().map(|own| &own.2));
+        let mut warnings: Vec<Warning> =
+            all_tables.flat_map(|table| table.warnings.clone()).collect();
+        let mut rows = Vec::new();
+        for (place, slice) in slices.iter().enumerate() {
+            let mut own = slice.rows(place, &mut warnings)?;
+            warnings.extend(errors::read(self, slice.table, slice.column, &mut own)?);
+            rows.extend(own);
         }
-        let conversion =
-            values::Subject { attach: self, header, table, column, matched: &matched, rows: &rows };
-        let conversion = conversion.conversion(!left_out.is_empty(), &mut warnings)?;
+        let correlations = self.further_errors(header, &slices, &mut rows, &mut warnings)?;
+        let (datasets, factors) = self.convert(header, &slices, &rows)?;
 
         let bins: Vec<BinId> = rows.iter().map(|row| row.bin).collect();
-        let (mut parts, taken) = (header.clone().into_parts(), HashSet::<&BinId>::from_iter(&bins));
-        if self.replace {
-            parts.retain_data(|bin| !taken.contains(&bin))?;
-        } else if let Some(point) =
-            parts.measurement.points.iter().find(|point| taken.contains(&point.bin))
-        {
-            return Err(
-                table.ask(Choice::Replace, format_args!("bin {} has data already", point.bin))
-            );
+        let mut parts = self.with_room(header, &slices, &rows)?;
+        parts.add_data(&datasets, measurement(rows, &factors, datasets.len(), correlations))?;
+        if datasets[0].normalised_to.is_some() {
+            warnings.extend((datasets.len() == 1).then(|| normalised::join(&mut parts)).flatten());
+            warnings.extend(normalised::doubts(&parts));
         }
-        let dataset = self.dataset(table, column, &conversion);
-        parts.add_data(&[dataset], measurement(rows, &conversion.factors, correlations))?;
-        Ok(Attached { header: Header::new(parts)?, bins, factors: conversion.factors, warnings })
+        Ok(Attached { header: Header::new(parts)?, bins, factors, warnings })
     }
 
-    fn choose_column<'a>(&self, table: &'a DataTable) -> Result<&'a Variable<Reading>, Error> {
-        let has_errors =
-            |column: &Variable<Reading>| column.cells.iter().any(|cell| !cell.errors.is_empty());
-        // A column of bin numbers is no measurement.
-        let any_has_errors = table.dependent.iter().any(has_errors);
-        let fits = |(number, column): &(usize, &Variable<Reading>)| match &self.column {
-            None => has_errors(column) == any_has_errors,
-            Some(text) if text.parse::<usize>().is_ok_and(|own| own <= table.dependent.len()) => {
-                text.parse() == Ok(*number)
-            }
-            Some(text) => {
-                let texts =
-                    column.qualifiers.iter().map(|[_, value, _]| value).chain([&column.name]);
-                texts.into_iter().any(|own| own.eq_ignore_ascii_case(text))
-            }
-        };
-        if let [(_, only)] = (1..).zip(&table.dependent).filter(fits).collect::<Vec<_>>()[..] {
-            return Ok(only);
-        }
-        let describe = |(number, column): (usize, &Variable<Reading>)| {
-            let is_own = |own: &&[String; 3]| {
-                !table.dependent.iter().all(|other| other.qualifiers.contains(own))
+    fn check(&self) -> Result<(), Error> {
+        let mut numbers =
+            [self.factor, self.normalised_to, self.covariance_factor].into_iter().flatten();
+        let lacks = |kind| self.further.iter().all(|own| own.0 != kind);
+        let cause =
+            if let Some(number) = numbers.find(|number| !(*number > 0.0 && number.is_finite())) {
+                &format!("a factor or a total of {number} is not positive and finite")
+            } else if self.not_normalised && self.normalised_to.is_some() {
+                "values that are not normalised have no total"
+            } else if self.covariance_factor.is_some() && lacks(Further::Covariance) {
+                "there is a factor for a covariance, but no covariance"
+            } else if self.breakdown_errors.is_some() && lacks(Further::Breakdown) {
+                "the errors of a breakdown are described, but there is no breakdown"
+            } else if self.by_position && self.observables.is_some() {
+                "rows that are taken by position have no use for the observables"
+            } else {
+                return Ok(());
             };
-            let own = column
-                .qualifiers
-                .iter()
-                .filter(is_own)
-                .take(4)
-                .map(|[_, value, _]| format!(" ({value})"));
-            format!("{number}: {}{}", column.name, own.collect::<String>())
-        };
-        let all: Vec<String> = (1..=20).zip(&table.dependent).map(describe).collect();
-        Err(table.ask(Choice::Column, format_args!("its columns are {}", all.join("; "))))
+        Err(Error::Argument(cause.to_owned()))
     }
 
-    fn dataset(
+    fn slices<'a>(
         &self,
-        table: &DataTable,
-        column: &Variable<Reading>,
-        conversion: &values::Conversion,
-    ) -> Dataset {
-        let stated = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
-        let stem = || table.file_name().trim_end_matches(".yaml").to_owned();
-        let mut dataset =
-            Dataset::new(self.name.clone().or(stated(&table.about.name)).unwrap_or_else(stem));
-        dataset.doi = self.doi.as_ref().or(Some(&table.about.doi)).and_then(stated);
-        dataset.description = stated(&table.about.description);
-        dataset.normalised_to = conversion.normalised_to;
+        header: &Header,
+        tables: &'a [DataTable],
+    ) -> Result<Vec<Slice<'a>>, Error> {
+        let wanted: Vec<Option<&String>> = match &self.columns[..] {
+            [] => vec![None],
+            some => some.iter().map(Some).collect(),
+        };
+        let (count, mut slices, mut first_id) = (tables.len() * wanted.len(), Vec::new(), 0);
+        let all_rows = tables.iter().map(|table| table.rows * wanted.len()).sum();
+        for table in tables {
+            for &wanted in &wanted {
+                let column = column::choose(table, wanted)?;
+                let turn = bins::Turn { place: slices.len(), count, first_row: first_id, all_rows };
+                let matched = bins::matched(self, header, table, column, turn)?;
+                slices.push(Slice { table, column, matched, first_id });
+                first_id += table.rows;
+            }
+        }
+        if slices.is_empty() {
+            Err(Error::Argument("there is no table to attach".to_owned()))
+        } else {
+            Ok(slices)
+        }
+    }
 
-        let qualifiers = column
-            .qualifiers
-            .iter()
-            .map(|[name, value, units]| format!("{name}: {value} {units}").trim().to_owned());
-        let further = self
-            .further
-            .iter()
-            .map(|(kind, source, own)| format!("{kind:?} of {source}: {}", own.file_name()));
-        let provenance = [
-            ("file", table.file_name()),
-            ("text_sha256", table.sha256.clone()),
-            ("location", table.about.location.clone()),
-            ("column", column.name.clone()),
-            ("units", column.units.clone()),
-            ("qualifiers", qualifiers.collect::<Vec<_>>().join("; ")),
-            ("values", conversion.account.clone()),
-            ("further_tables", further.collect::<Vec<_>>().join("; ")),
-        ];
-        dataset.provenance.extend(
-            provenance.iter().filter_map(|(key, text)| Some(((*key).to_owned(), stated(text)?))),
-        );
-        dataset
+    /// Applies the breakdowns and the matrices.
+    fn further_errors(
+        &self,
+        header: &Header,
+        slices: &[Slice<'_>],
+        rows: &mut [Row],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Vec<DataCorrelation>, Error> {
+        let (mut correlations, mut seen) = (Vec::new(), HashSet::new());
+        for (kind, source, _) in
+            self.further.iter().filter(|own| seen.insert((own.0 as u8, &own.1)))
+        {
+            let tables = self.further.iter().filter(|own| (&own.0, &own.1) == (kind, source));
+            let tables: Vec<_> =
+                tables.map(|(.., own)| further::Table { own, source, header, slices }).collect();
+            if *kind == Further::Breakdown {
+                for table in &tables {
+                    warnings.extend(breakdown::apply(table, self.breakdown_errors, rows)?);
+                }
+                continue;
+            }
+            let matrix = matrices::Matrix::new(&tables, rows)?;
+            let (own, doubt) = match kind {
+                Further::Correlation => matrix.correlations(rows)?,
+                _ => matrix.covariances(self.covariance_factor, rows)?,
+            };
+            warnings.extend(doubt);
+            correlations.extend(own);
+        }
+        Ok(correlations)
+    }
+
+    /// A dataset for each slice or one for all, and the factor of each row.
+    fn convert(
+        &self,
+        header: &Header,
+        slices: &[Slice<'_>],
+        rows: &[Row],
+    ) -> Result<(Vec<Dataset>, Vec<f64>), Error> {
+        let is_normalised = |slice: &Slice<'_>| {
+            !self.not_normalised
+                && (self.normalised_to.is_some() || names::says_normalised(&slice.column.name))
+        };
+        let (mut datasets, mut factors, mut sums) = (Vec::new(), Vec::new(), Vec::new());
+        for (slice, rows) in slices.iter().zip(rows.chunk_by(|a, b| a.slice == b.slice)) {
+            let Slice { table, column, matched, .. } = slice;
+            if is_normalised(slice) != is_normalised(&slices[0]) {
+                return Err(table
+                    .fault("only some of the slices are normalised; attach those by themselves"));
+            }
+            let subject = values::Subject { attach: self, header, table, column, matched, rows };
+            let (own, account) = subject.conversion(is_normalised(slice))?;
+            let shares = rows
+                .iter()
+                .zip(&own)
+                .map(|(row, factor)| row.value * factor * header.bins[row.bin.index()].norm);
+            sums.push(shares.sum());
+            datasets.push(dataset::new(self, slice, account));
+            factors.extend(own);
+        }
+        if is_normalised(&slices[0]) {
+            let total = normalised::total(slices, &sums, self.normalised_to)?;
+            if let Total::Together(_) = total {
+                datasets
+                    .split_off(1)
+                    .into_iter()
+                    .for_each(|other| dataset::join(&mut datasets[0], other));
+            }
+            let (Total::Each(total) | Total::Together(total)) = total;
+            datasets.iter_mut().for_each(|dataset| dataset.normalised_to = Some(total));
+        }
+        Ok((datasets, factors))
+    }
+
+    /// The header without data in the bins of these rows.
+    fn with_room(
+        &self,
+        header: &Header,
+        slices: &[Slice<'_>],
+        rows: &[Row],
+    ) -> Result<HeaderParts, Error> {
+        let mut taken = HashMap::new();
+        for row in rows {
+            if taken.insert(row.bin, slices[row.slice].table).is_some() {
+                let cause = format!("bin {} has a value from an earlier slice", row.bin);
+                return Err(slices[row.slice].table.ask(Choice::SlicesInTurn, cause));
+            }
+        }
+        let mut parts = header.clone().into_parts();
+        if self.replace {
+            parts.retain_data(|bin| !taken.contains_key(&bin))?;
+        } else if let Some((bin, table)) =
+            parts.measurement.points.iter().find_map(|point| taken.get_key_value(&point.bin))
+        {
+            return Err(table.ask(Choice::Replace, format_args!("bin {bin} has data already")));
+        }
+        Ok(parts)
     }
 }
 
-fn measurement(rows: Vec<Row>, factors: &[f64], correlations: Vec<DataCorrelation>) -> Measurement {
+fn measurement(
+    rows: Vec<Row>,
+    factors: &[f64],
+    datasets: usize,
+    correlations: Vec<DataCorrelation>,
+) -> Measurement {
     let mut measurement = Measurement::default();
-    for (Row { bin, value, errors, .. }, factor) in rows.into_iter().zip(factors) {
-        measurement.points.push(DataPoint::new(bin, 0, factor * value));
+    for (Row { slice, bin, value, errors, .. }, factor) in rows.into_iter().zip(factors) {
+        measurement.points.push(DataPoint::new(bin, slice.min(datasets - 1), factor * value));
         let error = |(source, [down, up]): (String, [f64; 2])| {
             DataError::new(bin, source, factor * down, factor * up)
         };

@@ -6,18 +6,7 @@ use super::bins::Matched;
 use super::{Attach, Row, Values};
 use crate::hepdata::cells::{Reading, Variable};
 use crate::units::{self, Unit};
-use crate::{Choice, DataTable, Error, Warning};
-
-/// How far normalised values, as they are printed, may miss their total.
-const ROUNDING: f64 = 0.01;
-
-pub(super) struct Conversion {
-    /// For each row.
-    pub(super) factors: Vec<f64>,
-    pub(super) normalised_to: Option<f64>,
-    /// For the provenance.
-    pub(super) account: String,
-}
+use crate::{Choice, DataTable, Error, names};
 
 pub(super) struct Subject<'a> {
     pub(super) attach: &'a Attach,
@@ -29,13 +18,8 @@ pub(super) struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    pub(super) fn conversion(
-        &self,
-        is_partial: bool,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Conversion, Error> {
-        let is_normalised =
-            self.attach.normalised_to.is_some() || units::says_normalised(&self.column.name);
+    /// The factor of each row, and an account of it for the provenance.
+    pub(super) fn conversion(&self, is_normalised: bool) -> Result<(Vec<f64>, String), Error> {
         let values = self.attach.values.map_or_else(|| self.stated_values(is_normalised), Ok)?;
         let unit =
             self.attach.factor.map_or_else(|| self.unit_factor(values, is_normalised), Ok)?;
@@ -46,26 +30,7 @@ impl Subject<'_> {
         };
         let factors: Vec<f64> = self.rows.iter().map(factor).collect::<Result<_, Error>>()?;
         let kind = ["as predicted", "per width", "integrated"][values as usize];
-        let account = format!("{kind}; the unit's factor is {unit:e}");
-        if !is_normalised {
-            return Ok(Conversion { factors, normalised_to: None, account });
-        }
-
-        let sum: f64 = self
-            .rows
-            .iter()
-            .zip(&factors)
-            .map(|(row, factor)| row.value * factor * self.bin(row).norm)
-            .sum();
-        let stated = self.attach.normalised_to.unwrap_or(1.0);
-        let is_off = (sum / stated - 1.0).abs() > ROUNDING;
-        if self.attach.normalised_to.is_none() && (is_off || is_partial) {
-            let cause =
-                format!("its values are normalised, and those that match a bin add up to {sum:.4}");
-            return Err(self.table.ask(Choice::NormalisedTo, cause));
-        }
-        warnings.extend(is_off.then_some(Warning::OffTotal { sum, stated }));
-        Ok(Conversion { factors, normalised_to: Some(stated), account })
+        Ok((factors, format!("{kind}; the unit's factor is {unit:e}")))
     }
 
     fn bin(&self, row: &Row) -> &Bin {
@@ -94,9 +59,9 @@ impl Subject<'_> {
             let edges = observables.iter().map(|&observable| self.bin(row).edges[observable]);
             is_close(Bin::with_volume(edges).norm, self.bin(row).norm)
         };
-        let variables = self.table.independent.iter().map(|own| own.name.as_str());
-        let is_differential = units::says_differential(&self.column.name) == Some(variables.len())
-            && units::is_by(&self.column.name, variables);
+        let variables: Vec<&str> =
+            self.table.independent.iter().map(|own| own.name.as_str()).collect();
+        let is_differential = names::is_derivative_by(&self.column.name, &variables);
         let has_widths = self.rows.iter().all(|row| self.width(row).is_ok());
         let fits_norms =
             observables.len() == self.table.independent.len() && self.rows.iter().all(is_width);
@@ -105,14 +70,17 @@ impl Subject<'_> {
             self.bin(row).norm == 1.0
                 && (is_point || self.width(row).is_ok_and(|width| is_close(width, 1.0)))
         };
-        let cause = match (is_differential, self.rows.iter().all(has_no_choice)) {
+        // A width of 1 in the table's own variables says nothing of a further differential.
+        let is_plain = is_differential
+            || names::differentials(&self.column.name) <= variables.len()
+            || self.rows.iter().all(|row| self.bin(row).edges.iter().all(|own| own.is_point()))
+            || self.header.observable_count() > variables.len();
+        let cause = match (is_differential, is_plain && self.rows.iter().all(has_no_choice)) {
             (true, _) if has_widths && is_normalised => return Ok(Values::PerWidth),
             (true, _) if fits_norms => return Ok(Values::AsPredicted),
             (_, true) => return Ok(Values::AsPredicted),
             (true, _) => &self.describe_norms(),
-            (false, _) => {
-                "does not say whether it is differential in the table's variables, or integrated over the bins"
-            }
+            (false, _) => "does not say that it is differential in just the table's variables",
         };
         Err(self.table.ask(Choice::Values, format_args!("{} {cause}", self.column.name)))
     }
@@ -130,11 +98,15 @@ impl Subject<'_> {
     fn unit_factor(&self, values: Values, is_normalised: bool) -> Result<f64, Error> {
         let (given, own) = (&self.column.units, self.header.descriptor.labels.value.unit.as_ref());
         let ask = |cause: String| self.table.ask(Choice::Factor, cause);
-        if units::says_factor(&self.column.name, given) {
+        if names::says_factor(&self.column.name, given) {
             return Err(ask(format!(
                 "the name {} has a factor or a unit of its own, beside {given:?}",
                 self.column.name
             )));
+        }
+        let has_factor = |[name, value, _]: &&[String; 3]| names::qualifier_has_factor(name, value);
+        if let Some([name, value, _]) = self.column.qualifiers.iter().find(has_factor) {
+            return Err(ask(format!("the qualifier \"{name}: {value}\" speaks of a factor")));
         }
         let own = match own {
             _ if is_normalised => "",

@@ -1,11 +1,17 @@
-//! The variables of a table, and their cells.
+//! The variables of a table and their cells, from the texts that any format gives.
 
 use partongrid_format::Interval;
 
-use super::yaml::{Fault, Node};
+use super::yaml::Fault;
+use crate::names;
+use crate::notation::{Bounds, number, pattern, plain};
 
-/// Of a name, a unit or a label. They are copied into every row.
+/// Of a name, a unit or a label. They are copied into every row, so longer ones are cut.
 const MAX_NAME_BYTES: usize = 1000;
+
+pub(super) fn name(text: &str) -> String {
+    text[..text.floor_char_boundary(MAX_NAME_BYTES)].trim().to_owned()
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Variable<C> {
@@ -14,6 +20,25 @@ pub(crate) struct Variable<C> {
     /// The name, the value and the units of each.
     pub(crate) qualifiers: Vec<[String; 3]>,
     pub(crate) cells: Vec<C>,
+    /// Why it cannot be used. Its neighbours still can.
+    pub(crate) fault: Option<Fault>,
+}
+
+impl<C> Variable<C> {
+    /// Without `units`, a unit at the end of the name counts.
+    pub(super) fn new(heading: &str, units: &str, cells: Vec<C>) -> Self {
+        let (heading, units) = (name(heading), name(units));
+        let units =
+            if units.is_empty() { names::unit_in(&heading).unwrap_or(units) } else { units };
+        Self { name: heading, units, qualifiers: Vec::new(), cells, fault: None }
+    }
+}
+
+/// Splits `NAME [UNITS]`, as CSV and JSON have it.
+pub(super) fn split_heading(heading: &str) -> (&str, &str) {
+    let heading = heading.trim_end();
+    let parts = heading.strip_suffix(']').and_then(|rest| rest.rsplit_once(" ["));
+    parts.unwrap_or((heading, ""))
 }
 
 /// A cell of an independent variable.
@@ -24,15 +49,86 @@ pub(crate) struct Position {
     pub(crate) text: String,
 }
 
+impl Position {
+    /// Any of the texts may be empty. A cell that is neither a range nor a point matches no bin.
+    pub(super) fn new(value: &str, low: &str, high: &str) -> Self {
+        let point = number(value);
+        let range = match number(low).zip(number(high)) {
+            Some((low, high)) => Some(Interval::new(low.min(high), low.max(high))),
+            None if point.is_some() => None,
+            None => match &Bounds::read_each(&name(value))[..] {
+                [Some(only)] => Some(only.edges).filter(|edges| !edges.is_point()),
+                _ => None,
+            },
+        };
+        let text = match (value, range) {
+            ("", None) => name(&format!("{low} {high}")),
+            _ => name(value),
+        };
+        Self { range, point, text }
+    }
+}
+
 /// A cell of a dependent variable.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Reading {
-    /// `None` if it is missing.
+    /// `None` unless it is a number.
     pub(crate) value: Option<f64>,
-    /// What stands there if it is neither missing nor a number, such as a limit.
+    /// What stands there if it is neither a number nor a placeholder, such as a limit.
     pub(crate) other: Option<String>,
     pub(crate) errors: Vec<RawError>,
     pub(crate) line: usize,
+    /// Why it cannot be used. Its neighbours still can.
+    pub(crate) fault: Option<String>,
+}
+
+impl Reading {
+    /// The errors count only if there is a value.
+    pub(super) fn new(
+        text: &str,
+        line: usize,
+        errors: impl FnOnce() -> Result<Vec<RawError>, Fault>,
+    ) -> Self {
+        match number(text).filter(|value| value.is_finite()) {
+            Some(value) => match errors() {
+                Ok(errors) => Self { value: Some(value), errors, line, ..Self::default() },
+                Err(fault) => Self { value: Some(value), ..Self::faulty(fault) },
+            },
+            // Passing over a decimal comma would leave only the whole numbers of a table.
+            None if pattern!(r"^[-+]?\d+,\d+([eE][-+]?\d+)?$").is_match(text) => {
+                Self::faulty((line, format!("the value {text:?} has a comma in it")))
+            }
+            None => {
+                let other = (!is_placeholder(text)).then(|| text.chars().take(40).collect());
+                Self { other, line, ..Self::default() }
+            }
+        }
+    }
+
+    pub(super) fn faulty((line, cause): Fault) -> Self {
+        Self { line, fault: Some(cause), ..Self::default() }
+    }
+}
+
+/// Whether a text only says that there is no number: dashes, dots, `n/a` and the like.
+fn is_placeholder(text: &str) -> bool {
+    let letters: String = plain(&name(text)).chars().filter(|own| own.is_alphanumeric()).collect();
+    [
+        "",
+        "na",
+        "nan",
+        "nd",
+        "x",
+        "none",
+        "null",
+        "nil",
+        "ldots",
+        "cdots",
+        "dots",
+        "negl",
+        "negligible",
+    ]
+    .contains(&letters.as_str())
 }
 
 #[derive(Clone, Debug)]
@@ -42,137 +138,42 @@ pub(crate) struct RawError {
     pub(crate) shifts: [Amount; 2],
 }
 
+impl RawError {
+    /// Without `minus` it is symmetric.
+    pub(super) fn new(label: &str, minus: Option<&str>, plus: &str) -> Result<Self, String> {
+        let up = Amount::new(plus)?;
+        let down = match minus.map(Amount::new).transpose()? {
+            Some(down) if down.is_limit => Amount { number: -down.number.abs(), ..down },
+            Some(down) => down,
+            None => Amount { number: -up.number, ..up },
+        };
+        let label = if label.is_empty() { "error".to_owned() } else { name(label) };
+        Ok(Self { label, shifts: [down, up] })
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Amount {
     pub(crate) number: f64,
     pub(crate) is_percent: bool,
+    /// Whether the table says only that the error is smaller than this.
+    pub(crate) is_limit: bool,
 }
 
-pub(crate) fn number(text: &str) -> Option<f64> {
-    let text = text.trim().replace('−', "-").to_lowercase().replace(".inf", "inf");
-    // `100-200` is a range here, and not Fortran's 100e-200.
-    let has_bare_exponent =
-        text.as_bytes().windows(2).any(|pair| matches!(pair, [b'0'..=b'9' | b'.', b'+' | b'-']));
-    partongrid_units::numbers::number(&text).filter(|own| !own.is_nan() && !has_bare_exponent)
-}
-
-/// `66-116` or `71 TO 111`.
-pub(crate) fn range(text: &str) -> Option<Interval> {
-    let text = text.to_lowercase().replace(" to ", "-").replace('–', "-");
-    let splits = text.match_indices('-').map(|(at, _)| (&text[..at], &text[at + 1..]));
-    splits.take(8).find_map(|(low, high)| {
-        Some(Interval::new(number(low)?, number(high)?)).filter(|own| own.low < own.high)
-    })
-}
-
-fn name(node: &Node, key: &str) -> Result<String, Fault> {
-    match node.text_of(key) {
-        text if text.len() <= MAX_NAME_BYTES => Ok(text.to_owned()),
-        _ => Err((node.line, format!("the {key} is over the limit of {MAX_NAME_BYTES} bytes"))),
+impl Amount {
+    /// A placeholder is zero, as for the other side of a one-sided error.
+    fn new(text: &str) -> Result<Self, String> {
+        let finite = |text: &str| number(text).filter(|number| number.is_finite());
+        if let Some(number) = finite(text).or_else(|| is_placeholder(text).then_some(0.0)) {
+            return Ok(Self { number, is_percent: false, is_limit: false });
+        }
+        let text = name(text);
+        let spelled = plain(&text);
+        let found = pattern!(r"^\s*(?:±|pm|\+/?-)?\s*(-?<)?(.*?)(%|pct)?\s*$").captures(&spelled);
+        let amount = found.and_then(|found| {
+            let (is_limit, is_percent) = (found.get(1).is_some(), found.get(3).is_some());
+            Some(Self { number: finite(&found[2])?, is_percent, is_limit })
+        });
+        amount.ok_or_else(|| format!("the error {text:?} is not a number"))
     }
-}
-
-/// A list that is not there is empty.
-fn list<'a>(node: &'a Node, key: &str) -> Result<&'a [Node], Fault> {
-    match node.get(key).filter(|list| !list.is_nothing()) {
-        Some(list) => list.items().ok_or((list.line, format!("{key} must be a list"))),
-        None => Ok(&[]),
-    }
-}
-
-pub(super) fn variables<C>(
-    table: &Node,
-    key: &str,
-    cell: fn(&Node) -> Result<C, Fault>,
-) -> Result<Vec<Variable<C>>, Fault> {
-    let variable = |node: &Node| {
-        let header =
-            node.get("header").ok_or((node.line, "a variable has no header".to_owned()))?;
-        let qualifier =
-            |node: &Node| Ok([name(node, "name")?, name(node, "value")?, name(node, "units")?]);
-        Ok(Variable {
-            name: name(header, "name")?,
-            units: name(header, "units")?,
-            qualifiers: list(node, "qualifiers")?
-                .iter()
-                .map(qualifier)
-                .collect::<Result<_, Fault>>()?,
-            cells: list(node, "values")?.iter().map(cell).collect::<Result<_, _>>()?,
-        })
-    };
-    list(table, key)?.iter().map(variable).collect()
-}
-
-pub(super) fn position(node: &Node) -> Result<Position, Fault> {
-    node.check_keys(&["value", "low", "high"])?;
-    let text = name(node, "value")?;
-    let range = match [node.text_of("low"), node.text_of("high")] {
-        ["", ""] if text.is_empty() => {
-            return Err((node.line, "there is neither a value nor low and high".to_owned()));
-        }
-        ["", ""] => range(&text),
-        [low, high] => match number(low).zip(number(high)).filter(|(low, high)| low <= high) {
-            Some((low, high)) => Some(Interval::new(low, high)),
-            None => {
-                return Err((
-                    node.line,
-                    format!("{low:?} and {high:?} are not the edges of a bin"),
-                ));
-            }
-        },
-    };
-    Ok(Position { range, point: number(&text), text })
-}
-
-pub(super) fn reading(node: &Node) -> Result<Reading, Fault> {
-    node.check_keys(&["value", "errors"])?;
-    let text = node
-        .get("value")
-        .ok_or((node.line, "there is no value".to_owned()))?
-        .text()
-        .unwrap_or_default();
-    let value = number(text).filter(|value| value.is_finite());
-    let is_missing =
-        ["", "-", "--", "–", "nan", ".nan", "n/a"].contains(&text.to_lowercase().as_str());
-    let other = (value.is_none() && !is_missing).then(|| text.chars().take(40).collect());
-    let errors = if value.is_some() { list(node, "errors")? } else { &[] };
-    Ok(Reading {
-        value,
-        other,
-        errors: errors.iter().map(error).collect::<Result<_, _>>()?,
-        line: node.line,
-    })
-}
-
-fn error(node: &Node) -> Result<RawError, Fault> {
-    node.check_keys(&["label", "symerror", "asymerror"])?;
-    let amount = |text: &str| {
-        let digits = text.strip_suffix('%').unwrap_or(text);
-        // An empty side is that of a one-sided error.
-        let number = if digits.is_empty() || digits == "-" { Some(0.0) } else { number(digits) };
-        let number = number.filter(|number| number.is_finite());
-        let number =
-            number.ok_or_else(|| (node.line, format!("the error {text:?} is not a number")))?;
-        Ok::<_, Fault>(Amount { number, is_percent: digits != text })
-    };
-    let side = |both: &Node, key: &str| match both.get(key) {
-        Some(side) => amount(side.text().unwrap_or_default()),
-        None => Err((node.line, format!("an asymerror has no {key}"))),
-    };
-    let shifts = match (node.get("symerror").map(Node::text), node.get("asymerror")) {
-        (Some(Some(text)), None) => {
-            amount(text).map(|up| [Amount { number: -up.number, ..up }, up])?
-        }
-        (None, Some(both)) => both
-            .check_keys(&["minus", "plus"])
-            .and(Ok([side(both, "minus")?, side(both, "plus")?]))?,
-        _ => {
-            return Err((
-                node.line,
-                "an error must have either a symerror or an asymerror".to_owned(),
-            ));
-        }
-    };
-    let label = name(node, "label")?;
-    Ok(RawError { label: if label.is_empty() { "error".to_owned() } else { label }, shifts })
 }

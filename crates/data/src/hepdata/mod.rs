@@ -1,17 +1,20 @@
-//! Reads a table in HEPData's YAML.
+//! Reads a table in any of the forms in which HEPData takes or hands it out.
 
 pub(crate) mod cells;
+mod csv;
+mod files;
+mod layouts;
+mod record;
 mod yaml;
 
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use crate::{Choice, Error};
+use crate::{Choice, Error, Warning};
 use cells::{Position, Reading, Variable};
-use yaml::Node;
+use yaml::Fault;
 
-const SUBMISSION: &str = "submission.yaml";
 const MAX_VARIABLES: usize = 1000;
 
 /// One table of a HEPData record.
@@ -21,8 +24,11 @@ pub struct DataTable {
     pub(crate) about: About,
     pub(crate) sha256: String,
     pub(crate) independent: Vec<Variable<Position>>,
-    /// At least one, and all variables have the same number of cells.
+    /// At least one has no fault, and all that have none have a cell for each row.
     pub(crate) dependent: Vec<Variable<Reading>>,
+    pub(crate) rows: usize,
+    pub(crate) block: Option<[usize; 2]>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 /// What the record says of a table. Any of it may be empty.
@@ -35,123 +41,91 @@ pub(crate) struct About {
 }
 
 impl About {
-    fn new(node: &Node) -> Self {
-        let [name, description, location, doi] = ["name", "description", "location", "table_doi"]
-            .map(|key| node.text_of(key).chars().take(10_000).collect());
-        Self { name, description, location, doi }
+    const MAX_BYTES: usize = 10_000;
+
+    fn cut(text: &str) -> String {
+        text[..text.floor_char_boundary(Self::MAX_BYTES)].to_owned()
     }
 }
 
-fn load(path: &Path) -> Result<(String, Vec<Node>), Error> {
-    if path.exists() && !path.is_file() {
-        return Err(Error::at(path, None, "this is not a regular file"));
-    }
-    let text = partongrid_format::internal::read_text(path)
-        .map_err(|(line, cause)| Error::at(path, line.map(|line| line as usize), cause))?;
-    let documents =
-        yaml::documents(&text).map_err(|(line, cause)| Error::at(path, Some(line), cause))?;
-    Ok((text, documents))
+#[derive(Default)]
+struct Contents {
+    independent: Vec<Variable<Position>>,
+    dependent: Vec<Variable<Reading>>,
+    /// A key outside the cells that has two values.
+    repeated: Option<Fault>,
 }
 
 impl DataTable {
-    /// Reads a table's own file, or the table called `name` of a record: its `submission.yaml`, the
-    /// folder that holds that, or a single file with all its tables.
+    /// Reads a table's own file in YAML, CSV or JSON, or the table called `name` of a record. A record
+    /// is a folder, a ZIP or a tar archive, a `submission.yaml`, or a single file with all its tables.
+    /// A path may lead into an archive, as `record.zip/table1.yaml` does.
     ///
     /// A `submission.yaml` beside a table's file gives it its name, description and DOI.
     pub fn read(path: impl AsRef<Path>, name: Option<&str>) -> Result<Self, Error> {
+        record::read(path.as_ref(), name)
+    }
+
+    /// Reads the file at `path`. If there is none, it reads the table of this table's record that has
+    /// `path` as its name or as the name of its file.
+    pub fn read_further(&self, path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let path = &if path.is_dir() { path.join(SUBMISSION) } else { path.to_owned() };
-        let (text, documents) = load(path)?;
-        let is_table =
-            |node: &&Node| node.get("dependent_variables").or(node.get("data_file")).is_some();
-        let tables: Vec<&Node> = documents.iter().filter(is_table).collect();
-        let is_named =
-            |node: &&&Node| name.is_none_or(|name| node.text_of("name").eq_ignore_ascii_case(name));
-        let table = match tables.iter().filter(is_named).collect::<Vec<_>>()[..] {
-            [only] => *only,
-            _ if tables.is_empty() => {
-                return Err(Error::at(
-                    path,
-                    None,
-                    "this is not a HEPData table in YAML: it has no dependent_variables",
-                ));
-            }
-            _ => {
-                let names: Vec<String> = tables
-                    .iter()
-                    .take(50)
-                    .map(|node| format!("{:?}", node.text_of("name")))
-                    .collect();
-                return Err(Error::ask(
-                    path,
-                    Choice::Table,
-                    format_args!("its tables are {}", names.join(", ")),
-                ));
-            }
-        };
+        let neighbour = (!path.exists()).then(|| record::neighbour(&self.path, path));
+        neighbour.flatten().unwrap_or_else(|| Self::read(path, None))
+    }
 
-        match table.text_of("data_file") {
-            "" => {
-                let about = Self::about_beside(path)?.filter(|_| table.get("name").is_none());
-                Self::new(path, &text, table, about.unwrap_or_else(|| About::new(table)))
-            }
-            file if file.contains(['/', '\\', ':']) || file == ".." => Err(Error::at(
-                path,
-                Some(table.line),
-                format_args!("the data_file {file:?} is not a plain name"),
-            )),
-            file => {
-                let path = path.with_file_name(file);
-                let (text, documents) = load(&path)?;
-                let data =
-                    documents.first().ok_or_else(|| Error::at(&path, None, "it holds no table"))?;
-                Self::new(&path, &text, data, About::new(table))
-            }
+    /// Makes a matrix the block between two of the slices that are attached together, counted from 0.
+    /// Its first variables name the rows of the first. With one slice twice, it is that slice's own
+    /// matrix or breakdown.
+    pub fn between(self, first: usize, second: usize) -> Self {
+        Self { block: Some([first, second]), ..self }
+    }
+
+    fn new(
+        path: &Path,
+        text: &str,
+        contents: Result<Contents, Fault>,
+        about: About,
+    ) -> Result<Self, Error> {
+        let Contents { independent, mut dependent, repeated } =
+            contents.map_err(|(line, cause)| Error::at(path, Some(line), cause))?;
+        if independent.len() + dependent.len() > MAX_VARIABLES {
+            let cause = format!("it has over {MAX_VARIABLES} variables, which is the limit");
+            return Err(Error::at(path, None, cause));
         }
-    }
-
-    fn about_beside(path: &Path) -> Result<Option<About>, Error> {
-        let submission = path.with_file_name(SUBMISSION);
-        if !submission.is_file() {
-            return Ok(None);
+        let rows = independent.iter().map(|own| own.cells.len()).max();
+        let rows = rows.or(dependent.iter().map(|own| own.cells.len()).max()).unwrap_or(0);
+        let short = |count: usize| {
+            format!("a variable has {count} values for {rows} rows; it may be cut short")
+        };
+        if let Some(own) = independent.iter().find(|own| own.cells.len() != rows) {
+            return Err(Error::at(path, None, short(own.cells.len())));
         }
-        let is_ours =
-            |node: &&Node| path.file_name().is_some_and(|name| name == node.text_of("data_file"));
-        Ok(load(&submission)?.1.iter().find(is_ours).map(About::new))
-    }
+        if rows == 0 && dependent.iter().all(|own| own.fault.is_none()) || dependent.is_empty() {
+            return Err(Error::at(path, None, "the table has no values"));
+        }
+        for own in dependent.iter_mut().filter(|own| own.cells.len() != rows) {
+            let line = own.cells.last().map_or(1, |cell| cell.line);
+            own.fault.get_or_insert_with(|| (line, short(own.cells.len())));
+        }
 
-    fn new(path: &Path, text: &str, table: &Node, about: About) -> Result<Self, Error> {
-        let fault = |(line, cause)| Error::at(path, Some(line), cause);
-        let independent =
-            cells::variables(table, "independent_variables", cells::position).map_err(fault)?;
-        let dependent =
-            cells::variables(table, "dependent_variables", cells::reading).map_err(fault)?;
-        let lengths = || {
-            independent
-                .iter()
-                .map(|own| own.cells.len())
-                .chain(dependent.iter().map(|own| own.cells.len()))
+        let repeated = repeated.map(|(line, cause)| Warning::RepeatedKey {
+            cause: Error::at(path, Some(line), cause).to_string(),
+        });
+        let table = Self {
+            path: path.to_owned(),
+            about,
+            sha256: hex::encode(Sha256::digest(text)),
+            independent,
+            dependent,
+            rows,
+            block: None,
+            warnings: Vec::from_iter(repeated),
         };
-        let cause = match (lengths().min(), lengths().max()) {
-            _ if dependent.is_empty() || dependent[0].cells.is_empty() => {
-                "the table has no values".to_owned()
-            }
-            _ if lengths().count() > MAX_VARIABLES => {
-                format!("it has over {MAX_VARIABLES} variables, which is the limit")
-            }
-            (Some(fewest), Some(most)) if fewest != most => {
-                format!("its variables have from {fewest} to {most} values; it may be cut short")
-            }
-            _ => {
-                let sha256 = hex::encode(Sha256::digest(text));
-                return Ok(Self { path: path.to_owned(), about, sha256, independent, dependent });
-            }
-        };
-        Err(Error::at(path, None, cause))
-    }
-
-    pub(crate) fn rows(&self) -> usize {
-        self.dependent[0].cells.len()
+        if table.dependent.iter().all(|own| own.fault.is_some()) {
+            table.sound(&table.dependent[0])?;
+        }
+        Ok(table)
     }
 
     pub(crate) fn file_name(&self) -> String {
@@ -166,15 +140,34 @@ impl DataTable {
         Error::ask(&self.path, choice, cause)
     }
 
-    /// The value of a cell, unless it is missing.
+    /// The column, unless it has a fault.
+    pub(crate) fn sound<'a>(
+        &self,
+        column: &'a Variable<Reading>,
+    ) -> Result<&'a Variable<Reading>, Error> {
+        match &column.fault {
+            Some((line, cause)) => Err(Error::at(&self.path, Some(*line), cause)),
+            None => Ok(column),
+        }
+    }
+
+    /// The value of a cell, if it is a number.
     pub(crate) fn value(&self, cell: &Reading) -> Result<Option<f64>, Error> {
+        match &cell.fault {
+            Some(cause) => Err(Error::at(&self.path, Some(cell.line), cause)),
+            None => Ok(cell.value),
+        }
+    }
+
+    /// The same for a matrix or a breakdown, where a number that is passed over would be lost.
+    pub(crate) fn strict_value(&self, cell: &Reading) -> Result<Option<f64>, Error> {
         match &cell.other {
             Some(text) => Err(Error::at(
                 &self.path,
                 Some(cell.line),
                 format_args!("the value {text:?} is not a number"),
             )),
-            None => Ok(cell.value),
+            None => self.value(cell),
         }
     }
 }

@@ -210,9 +210,8 @@ fn a_table_reads_the_same_however_it_was_saved_and_a_bad_one_names_its_line() {
     }
     for (values, message) in [
         ("value: 8; value: 4", "cut short"),
-        ("value: 8; value: '<4'; value: 2", "line 6: the value \"<4\" is not a number"),
+        ("value: 8; value: '4,5'; value: 2", "line 6: the value \"4,5\" has a comma"),
         ("value: 8; value: 4,5; value: 2", "line 6"),
-        ("value: 8; value: 100-200; value: 2", "\"100-200\" is not a number"),
         ("value: 8, value: 9; value: 4; value: 2", "is repeated"),
         ("value: 8, errors: [{symerror: big}]; value: 4; value: 2", "\"big\" is not a number"),
         ("value: 8, error: [{symerror: 1}]; value: 4; value: 2", "\"error\""),

@@ -2,6 +2,9 @@
 
 mod attaching;
 mod comparing;
+mod formats;
+mod matrices;
+mod meaning;
 
 use partongrid_data::{Attach, Choice, DataTable, Error};
 use partongrid_format::{Bin, Header, HeaderParts, Label};

@@ -132,7 +132,7 @@ impl Editor {
         Ok(())
     }
 
-    fn convolution(&self, index: usize) -> Result<&Convolution, Error> {
+    pub(super) fn convolution(&self, index: usize) -> Result<&Convolution, Error> {
         let convolutions = &self.parts.descriptor.convolutions;
         let missing = || {
             format!(

@@ -1,7 +1,5 @@
-use std::ops::RangeInclusive;
-
 use partongrid_format::internal::label_keys;
-use partongrid_format::{Bin, BinId, Interval, ReferenceResult, Table};
+use partongrid_format::{Bin, BinId, ReferenceResult, Table};
 
 use super::rows::BIN;
 use super::{Editor, data, deleting, follow, marked, renumber};
@@ -20,41 +18,30 @@ impl Editor {
     pub fn delete_bins(&mut self, bins: impl IntoIterator<Item = BinId>) -> Result<(), Error> {
         let marks = marked("bin", self.parts.bins.len(), bins.into_iter().map(BinId::index))?;
         require!(marks.contains(&false), "that would leave no bin");
-        self.move_bins(&deleting(&marks), self.parts.bins.clone())
+        self.move_bins(renumber(&deleting(&marks)), self.parts.bins.clone())
     }
 
-    /// Makes each range of bins one bin, whose norm is the sum of theirs. In a range, each bin must
-    /// begin where the one before ends, along one observable.
-    pub fn join_bins(&mut self, ranges: &[RangeInclusive<BinId>]) -> Result<(), Error> {
-        let mut bins = self.parts.bins.clone();
-        let mut targets: Vec<Option<usize>> = vec![None; bins.len()];
-        for range in ranges {
-            let (first, last) = (range.start().index(), range.end().index());
-            marked("bin", bins.len(), [first, last])?;
-            require!(
-                first <= last && targets[first..=last].iter().all(Option::is_none),
-                "the ranges must ascend, and not share bins"
-            );
-            targets[first..=last].fill(Some(first));
-            for next in first + 1..=last {
-                let joined = join(&bins[first], &bins[next]);
-                let apart = || {
-                    Error::Argument(format!(
-                        "bin {next}, {}, does not continue {} along one observable",
-                        bins[next], bins[first]
-                    ))
-                };
-                bins[first] = joined.ok_or_else(apart)?;
-            }
-        }
-        let targets: Vec<_> =
-            targets.into_iter().enumerate().map(|(bin, target)| target.or(Some(bin))).collect();
-        self.move_bins(&targets, bins)
+    /// Puts the bins in this sequence, which must name each once.
+    pub fn reorder_bins(&mut self, bins: impl IntoIterator<Item = BinId>) -> Result<(), Error> {
+        let sequence: Vec<usize> = bins.into_iter().map(BinId::index).collect();
+        let marks = marked("bin", self.parts.bins.len(), sequence.iter().copied())?;
+        require!(
+            sequence.len() == marks.len() && !marks.contains(&false),
+            "the sequence must name each of the {} bins once",
+            marks.len()
+        );
+        let mut new_ids = vec![None; marks.len()];
+        sequence.iter().enumerate().for_each(|(new, &old)| new_ids[old] = Some(new));
+        self.move_bins((new_ids, sequence), self.parts.bins.clone())
     }
 
-    /// `bins` are by the old ids, and hold what each bin that stays is to become.
-    fn move_bins(&mut self, targets: &[Option<usize>], bins: Vec<Bin>) -> Result<(), Error> {
-        let (new_ids, kept) = renumber(targets);
+    /// Takes the new id of each old bin, and the old id of each new one. `bins` are by the old ids, and
+    /// hold what each bin that stays is to become.
+    pub(super) fn move_bins(
+        &mut self,
+        (new_ids, kept): (Vec<Option<usize>>, Vec<usize>),
+        bins: Vec<Bin>,
+    ) -> Result<(), Error> {
         // For each new bin: its integrated result and error, the old bins that lack one, and a row.
         let mut sums = vec![(0.0, 0.0_f64, 0_usize, None); kept.len()];
         new_ids.iter().flatten().for_each(|&new| sums[new].2 += 1);
@@ -171,16 +158,4 @@ impl Editor {
         );
         Ok(())
     }
-}
-
-fn join(first: &Bin, next: &Bin) -> Option<Bin> {
-    let mut differing =
-        (0..first.edges.len()).filter(|&index| !first.edges[index].is_close_to(next.edges[index]));
-    let along = differing.next().filter(|_| differing.next().is_none())?;
-    let (own, other) = (first.edges[along], next.edges[along]);
-    let touches =
-        own.is_close_to(Interval::new(own.low, other.low)) && !own.is_point() && !other.is_point();
-    let mut joined = Bin::new(first.edges.iter().copied(), first.norm + next.norm);
-    joined.edges[along].high = other.high;
-    touches.then_some(joined)
 }

@@ -1,10 +1,12 @@
 use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use partongrid_format::{Channel, ChannelId, Table, Term};
 
 use super::rows::{BIN, CHANNEL, ORDER};
 use super::{Editor, deleting, follow, marked, renumber};
 use crate::Error;
+use crate::near::{Digest, Near};
 
 /// A channel as terms, each with its row in the table of terms if it had one.
 pub(super) type Traced = Vec<(Term, Option<usize>)>;
@@ -76,18 +78,25 @@ impl Editor {
                 && (rows.weights[a] - rows.weights[b]).abs() <= tolerance * rows.weights[a].abs()
         };
 
-        let mut by_size: HashMap<usize, Vec<usize>> = HashMap::new();
+        let mut by_nodes: HashMap<(usize, u64), Near> = HashMap::new();
         let mut marks = vec![false; channels.len()];
         // Empty channels have nothing in common.
         for (channel, own) in rows_of.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
-            let candidates = by_size.entry(own.len()).or_default();
-            match candidates.iter().find(|&&other| rows_of[other].iter().zip(own).all(agree)) {
-                Some(&other) => {
+            let mut nodes = DefaultHasher::new();
+            for &row in own {
+                (rows.id(BIN, row), rows.id(ORDER, row)).hash(&mut nodes);
+                rows.nodes.iter().for_each(|column| column[row].to_bits().hash(&mut nodes));
+            }
+            let near = by_nodes.entry((own.len(), nodes.finish())).or_default();
+            let digest = Digest::of(own.iter().map(|&row| rows.weights[row]));
+            let is_same = |&other: &usize| rows_of[other].iter().zip(own).all(agree);
+            match near.candidates(digest, tolerance).filter(is_same).min() {
+                Some(other) => {
                     let terms = std::mem::take(&mut channels[channel]);
                     channels[other].extend(terms);
                     marks[channel] = true;
                 }
-                None => candidates.push(channel),
+                None => near.insert(digest, channel),
             }
         }
         self.move_channels(&deleting(&marks), channels)

@@ -18,7 +18,8 @@ impl Editor {
         let text =
             text.ok_or_else(|| Error::Argument("the metadata has no key \"results\"".to_owned()))?;
         let rows = read(text).ok_or_else(|| {
-            let cause = "the key \"results\" is not a table with the columns MC and sigma (1/100)";
+            let cause =
+                "the key \"results\" is not a table with the columns MC and sigma (in per cent)";
             Error::Argument(cause.to_owned())
         })?;
         require!(
@@ -48,10 +49,14 @@ fn read(text: &str) -> Option<Vec<(f64, f64)>> {
     let (names, units) = (lines.next()?, lines.next()?);
     let column = names.windows(2).position(|pair| pair == ["MC", "sigma"])?;
     let row = |words: Vec<&str>| {
-        let (value, percent): (f64, f64) =
-            (words.get(column)?.parse().ok()?, words.get(column + 1)?.parse().ok()?);
+        let (value, percent): (f64, f64) = (
+            words.get(column)?.parse().ok()?,
+            words.get(column + 1)?.trim_end_matches('%').parse().ok()?,
+        );
+        // Early tables have a % sign on each error, and later ones 1/100 in the heading.
+        (units[0] == "1/100" || words[column + 1].ends_with('%')).then_some(())?;
         // The relative error of an empty bin is printed as 0/0.
         Some((value, if value == 0.0 { 0.0 } else { percent }))
     };
-    lines.map(row).collect::<Option<_>>().filter(|_| units[0] == "1/100")
+    lines.map(row).collect()
 }

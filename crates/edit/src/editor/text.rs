@@ -60,7 +60,9 @@ impl Editor {
     }
 
     /// Sets a key of the metadata. PineAPPL's keys for labels, such as `y_unit`, also set the label.
+    /// Its older keys for a beam, such as `convolution_particle_2`, also restate that convolution.
     pub fn set_key(&mut self, key: &str, value: &str) -> Result<(), Error> {
+        self.adopt_convolution_key(key, value)?;
         self.change_header(|parts| {
             adopt_label(parts, key, value);
             parts.metadata.insert(key.to_owned(), value.to_owned());

@@ -1,4 +1,4 @@
-use partongrid_format::OrderId;
+use partongrid_format::{Order, OrderId};
 
 use super::rows::{BIN, ORDER};
 use super::{Editor, marked};
@@ -36,6 +36,33 @@ impl Editor {
             self.scale_reference(|_, _| factor);
         } else if factor != 1.0 && counted.iter().any(|&order| marks[order]) {
             self.outdate_reference("scaling some orders");
+        }
+        Ok(())
+    }
+
+    /// Multiplies each order by a factor once for each power that it has of the one coupling or
+    /// logarithm in `power`. So the order `a1` and the factor 1.02 stand for an α that is 2 % larger.
+    pub fn scale_powers(&mut self, power: Order, factor: f64) -> Result<(), Error> {
+        let powers = |own: Order| {
+            [own.alphas, own.alpha, own.log_xir, own.log_xif, own.log_xia].map(i32::from)
+        };
+        require!(
+            powers(power).iter().sum::<i32>() == 1,
+            "{power} is not the first power of one coupling or logarithm"
+        );
+        let count =
+            |order: &Order| powers(*order).iter().zip(powers(power)).map(|(a, b)| a * b).sum();
+        let factors: Vec<f64> =
+            self.parts.orders.iter().map(|order| factor.powi(count(order))).collect();
+        let counted =
+            Vec::from_iter(self.orders_at_central_scales().into_iter().map(|order| factors[order]));
+        self.rows.scale(ORDER, &factors)?;
+        match counted[..] {
+            [first, ..] if counted.iter().all(|&own| own == first) => {
+                self.scale_reference(|_, _| first)
+            }
+            [] => {}
+            _ => self.outdate_reference("scaling some orders"),
         }
         Ok(())
     }

@@ -9,20 +9,26 @@ use partongrid_interp::Error as FileError;
 use partongrid_interp::csv::Reader;
 
 use super::ResultsByScales;
-use crate::Error;
 use crate::files::{edge_columns, edges, is_edge};
 use crate::meaning::same_edges;
+use crate::{Error, Warning};
 
 const VALUES: [&str; 3] = ["value", "reference", "integrated"];
 const FACTORS: [&str; 3] = ["xir", "xif", "xia"];
 /// Each is a convolution of the whole grid. A band has at most 27.
 const MAX_CHOICES: usize = 1000;
 
-pub(super) fn read(path: &Path, bins: &[Bin]) -> Result<ResultsByScales, Error> {
+pub(super) fn read(
+    path: &Path,
+    bins: &[Bin],
+    warnings: &mut Vec<Warning>,
+) -> Result<ResultsByScales, Error> {
     let is_known = |name: &str| {
         is_edge(name) || [&VALUES[..], &FACTORS, &["bin_id", "error"]].concat().contains(&name)
     };
     let mut reader = Reader::open(path, is_known)?;
+    // `gridtool info --bins` writes the norms too.
+    warnings.extend(reader.unused(|name| is_known(name) || name == "norm").map(Warning::Input));
     let (value, is_integrated) = match VALUES.map(|name| reader.column(name)) {
         [Some(column), None, None] | [None, Some(column), None] => (column, false),
         [None, None, Some(column)] => (column, true),

@@ -10,7 +10,7 @@ use partongrid_format::{HeaderParts, ReferenceResult};
 use partongrid_interp::Error as FileError;
 use partongrid_interp::csv::read_text;
 
-use crate::Error;
+use crate::{Error, Warning};
 
 /// A generator's results for the bins of a grid, at each of some scale choices.
 pub type ResultsByScales = Vec<(ScaleFactors, Vec<ReferenceResult>)>;
@@ -25,12 +25,16 @@ pub type ResultsByScales = Vec<(ScaleFactors, Vec<ReferenceResult>)>;
 ///
 /// Of an HwU file's histograms, the one with the grid's edges is taken. If several have them, the
 /// grid's key `histogram` must give the title.
-pub fn read_results(path: impl AsRef<Path>, grid: &HeaderParts) -> Result<ResultsByScales, Error> {
+pub fn read_results(
+    path: impl AsRef<Path>,
+    grid: &HeaderParts,
+    warnings: &mut Vec<Warning>,
+) -> Result<ResultsByScales, Error> {
     let path = path.as_ref();
     let is_hwu = || read_text(path).ok().filter(|text| text.contains(hwu::START));
     match path.is_file().then(is_hwu).flatten() {
         Some(text) => Ok(hwu::File::parse(path, &text)?.results_for(grid)?),
-        None => csv::read(path, &grid.bins),
+        None => csv::read(path, &grid.bins, warnings),
     }
 }
 
@@ -38,8 +42,10 @@ pub fn read_results(path: impl AsRef<Path>, grid: &HeaderParts) -> Result<Result
 pub fn read_reference(
     path: impl AsRef<Path>,
     grid: &HeaderParts,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Vec<ReferenceResult>, Error> {
-    let central = read_results(&path, grid)?.into_iter().find(|own| own.0 == ScaleFactors::CENTRAL);
+    let central =
+        read_results(&path, grid, warnings)?.into_iter().find(|own| own.0 == ScaleFactors::CENTRAL);
     let lacking =
         || FileError::file(path.as_ref(), None, "it has no results at the central scales");
     Ok(central.ok_or_else(lacking)?.1)

@@ -8,7 +8,8 @@ use partongrid_format::{Bin, BinId, Header, HeaderParts, ReferenceResult};
 
 use crate::error::require;
 use crate::meaning::{is_close, same_edges};
-use crate::{Error, Warning};
+use crate::near::{Digest, Near};
+use crate::{BinOrder, Error, Warning};
 
 type Place = (usize, f64);
 
@@ -18,6 +19,8 @@ pub(super) struct Bins {
     tallies: Vec<Tally>,
     /// Whether some input had another list of bins than the first.
     mixed: bool,
+    /// The places of the bins of the first input that has the most.
+    fullest: Vec<usize>,
     has_reference: bool,
     /// Whether any bin that is not an earlier one is appended, and stays where it is.
     appends: bool,
@@ -62,6 +65,9 @@ impl Bins {
             && self.bins.iter().zip(&header.bins).all(|(a, b)| self.is_same(a, b));
         let places =
             if is_same_list { (0..known).collect() } else { self.place(&name, &header.bins) };
+        if places.len() > self.fullest.len() {
+            self.fullest.clone_from(&places);
+        }
         self.mixed |= known > 0 && !is_same_list;
         let refuse = |tally: &Tally, cause| {
             Err(Error::Incompatible {
@@ -123,24 +129,15 @@ impl Bins {
 
     /// Finds or appends each bin. The n-th repetition of a point goes to the n-th here.
     fn place(&mut self, name: &Arc<str>, given: &[Bin]) -> Vec<usize> {
-        let low = |bin: &Bin| bin.edges[0].low;
-        let mut by_low: Vec<usize> = (0..self.bins.len()).collect();
-        by_low.sort_by(|&a, &b| {
-            low(&self.bins[a]).partial_cmp(&low(&self.bins[b])).unwrap_or(Ordering::Equal)
-        });
-        let mut taken = vec![false; self.bins.len()];
+        let digest =
+            |bin: &Bin| Digest::of(bin.edges.iter().flat_map(|edges| [edges.low, edges.high]));
+        let mut free = Near::default();
+        self.bins.iter().enumerate().for_each(|(known, bin)| free.insert(digest(bin), known));
         let mut place = |bin: &Bin| {
-            let finite = |edge: f64| if edge.is_finite() { edge.abs() } else { 0.0 };
-            let margin = 1e-11 * finite(low(bin)).max(finite(bin.edges[0].high));
-            let near = by_low
-                [by_low.partition_point(|&known| low(&self.bins[known]) < low(bin) - margin)..]
-                .iter()
-                .copied();
-            let near = near.take_while(|&known| low(&self.bins[known]) <= low(bin) + margin);
-            if let Some(known) =
-                near.filter(|&known| !taken[known] && self.is_same(&self.bins[known], bin)).min()
-            {
-                taken[known] = true;
+            let is_same = |&known: &usize| self.is_same(&self.bins[known], bin);
+            let found = free.candidates(digest(bin), 1e-11).find(is_same);
+            if let Some(known) = found {
+                free.remove(digest(&self.bins[known]), known);
                 return known;
             }
             self.bins.push(bin.clone());
@@ -159,11 +156,12 @@ impl Bins {
     pub(super) fn finish(
         self,
         average: bool,
+        order: Option<BinOrder>,
         parts: &mut HeaderParts,
         warnings: &mut Vec<Warning>,
     ) -> Result<(Vec<Place>, Vec<f64>), Error> {
         let mut sequence: Vec<usize> = (0..self.bins.len()).collect();
-        if self.mixed && !self.appends {
+        if self.mixed && !self.appends && order != Some(BinOrder::Inputs) {
             // To ten digits, so that the rounding of one edge does not tear a slice apart.
             let rounded = |edge: f64| format!("{edge:.9e}").parse::<f64>().unwrap_or(edge) + 0.0;
             let keys: Vec<Vec<f64>> = self
@@ -178,6 +176,8 @@ impl Bins {
                 .collect();
             sequence.sort_by(|&a, &b| keys[a].partial_cmp(&keys[b]).unwrap_or(Ordering::Equal));
         }
+        let is_of_inputs = sequence.is_sorted() || sequence == self.fullest;
+        warnings.extend((order.is_none() && !is_of_inputs).then_some(Warning::BinsSorted));
         let keeps_reference = self.has_reference && parts.descriptor.reference.is_some();
         let mut places = vec![(0, 1.0); self.bins.len()];
         let mut lacking = None;

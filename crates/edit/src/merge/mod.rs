@@ -39,6 +39,26 @@ pub enum Weight {
     Summed(Vec<f64>),
 }
 
+/// The sequence of the bins after a merge of grids whose bins differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BinOrder {
+    /// As they were first met.
+    Inputs,
+    /// Ascending, by the first observable first.
+    Sorted,
+}
+
+/// From `inputs` or `sorted`.
+impl std::str::FromStr for BinOrder {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names = [(Self::Inputs, "inputs"), (Self::Sorted, "sorted")];
+        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
+    }
+}
+
 /// What [`Merger::write`] has to tell.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -82,6 +102,7 @@ impl Weight {
 pub struct Merger {
     goal: Goal,
     appends_bins: bool,
+    bin_order: Option<BinOrder>,
     state: Option<State>,
     failed: bool,
 }
@@ -109,7 +130,7 @@ struct State {
 impl Merger {
     /// For the sum of the inputs, each times its weight.
     pub fn sum() -> Self {
-        Self { goal: Goal::Sum, appends_bins: false, state: None, failed: false }
+        Self { goal: Goal::Sum, appends_bins: false, bin_order: None, state: None, failed: false }
     }
 
     /// For that sum divided, in each bin, by the sum of the weights of the inputs that have the bin.
@@ -121,6 +142,12 @@ impl Merger {
     #[doc(hidden)]
     pub fn stage() -> Self {
         Self { goal: Goal::Stage, ..Self::sum() }
+    }
+
+    /// Chooses the sequence of bins that differ. Without this they are sorted, with a warning if that
+    /// moves any.
+    pub fn bin_order(self, order: BinOrder) -> Self {
+        Self { bin_order: Some(order), ..self }
     }
 
     /// Puts each new bin after those of the earlier inputs, as PineAPPL does, and does not sort them.
@@ -237,7 +264,7 @@ impl Merger {
             self.state.ok_or_else(|| Error::Argument("there is nothing to merge".to_owned()))?;
         let (mut parts, mut warnings): (HeaderParts, _) = common.finish();
         let average = self.goal == Goal::Average;
-        let (places, weights) = bins.finish(average, &mut parts, &mut warnings)?;
+        let (places, weights) = bins.finish(average, self.bin_order, &mut parts, &mut warnings)?;
         let mut runs = String::new();
         if self.goal == Goal::Stage {
             let ids = Vec::from_iter(0..orders.len().max(channels.len()));

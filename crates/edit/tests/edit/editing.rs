@@ -103,7 +103,7 @@ fn an_edit_that_fails_says_why_and_changes_nothing() {
         (|editor| editor.scale_bins(&[1.0; 3]), "3 factors for 2 bins"),
         (|editor| editor.select_bins([]), "no bin"),
         (|editor| editor.delete_bins([BinId::new(2)]), "no bin 2"),
-        (|editor| editor.join_bins(&[range(0, 1)]), "bin 1, [5, 6), does not continue [0, 2)"),
+        (|editor| editor.join_bins(&[range(0, 1)]), "leave a gap in [0, 6)"),
         (|editor| editor.join_bins(&[range(0, 0), range(0, 1)]), "not share bins"),
         (|editor| editor.set_norms(&[1.0, 0.0]), "bin 1: norm is 0.0"),
         (|editor| editor.find_orders(Order::new(2, 2)).map(drop), "no order as2a2"),

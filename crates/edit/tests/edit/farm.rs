@@ -92,9 +92,10 @@ fn a_merge_in_stages_warns_as_one_at_once_does() {
     let empty = Grid::new(job(1.0).header().clone(), []).unwrap();
     let runs = [beside, job(1.0), job(2.0), empty, job_in(&[[1, 0]]), job(1.0)];
     let folder = tempfile::tempdir().unwrap();
-    let (mut at_once, mut last) = (Merger::average(), Merger::average());
+    let sorting = |merger: Merger| merger.bin_order(partongrid_edit::BinOrder::Sorted);
+    let (mut at_once, mut last) = (sorting(Merger::average()), sorting(Merger::average()));
     for (number, some) in runs.chunks(2).enumerate() {
-        let mut stage = Merger::stage();
+        let mut stage = sorting(Merger::stage());
         for (index, run) in (2 * number..).zip(some) {
             for merger in [&mut stage, &mut at_once] {
                 merger.add(&format!("run {index}"), run, &Weight::ONE).unwrap();

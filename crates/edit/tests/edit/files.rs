@@ -13,7 +13,7 @@ fn reading<T>(text: &str, read: impl FnOnce(&Path) -> T) -> T {
 #[test]
 fn lists_of_inputs() {
     let list = |text: &str| {
-        reading(text, |path| read_list(path)).map(|inputs| {
+        reading(text, |path| read_list(path, &mut Vec::new())).map(|inputs| {
             inputs
                 .into_iter()
                 .map(|input| (input.path.display().to_string(), input.weight))
@@ -48,7 +48,7 @@ fn lists_of_inputs() {
 
 #[test]
 fn bins() {
-    let bins = |text: &str| reading(text, |path| read_bins(path));
+    let bins = |text: &str| reading(text, |path| read_bins(path, &mut Vec::new()));
     assert_eq!(
         bins("low1,high1\n0,2\n2,inf\n").unwrap(),
         [Bin::between(0.0, 2.0), Bin::new([Interval::new(2.0, f64::INFINITY)], 1.0)]
@@ -65,7 +65,7 @@ fn bins() {
 fn reference_results() {
     let mut grid = partongrid_testkit::small::parts(&[2212], &[&[21]]);
     grid.bins = vec![Bin::between(0.0, 2.0), Bin::between(2.0, 6.0)];
-    let results = |text: &str| reading(text, |path| read_reference(path, &grid));
+    let results = |text: &str| reading(text, |path| read_reference(path, &grid, &mut Vec::new()));
     let both = [
         ReferenceResult::new(BinId::new(0), 5.0, 0.5),
         ReferenceResult::new(BinId::new(1), 3.0, 0.25),

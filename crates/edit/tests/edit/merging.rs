@@ -21,7 +21,11 @@ fn disjoint_bins_are_joined_in_ascending_order_and_equal_lists_keep_theirs() {
         let (merged, warnings) = merge(&inputs).unwrap();
         assert_eq!(
             (bins(&merged).join(" "), weights(&merged), warnings),
-            ("[0, 1) [1, 2) [2, 3)".to_owned(), vec![2.0, 4.0, 9.0], vec![])
+            (
+                "[0, 1) [1, 2) [2, 3)".to_owned(),
+                vec![2.0, 4.0, 9.0],
+                vec![partongrid_edit::Warning::BinsSorted]
+            )
         );
     }
     assert_eq!(weights(&merge(&[&a, &a]).unwrap().0), [2.0, 4.0]);

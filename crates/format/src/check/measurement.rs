@@ -6,8 +6,13 @@ use crate::{DataCorrelation, DataError, DataPoint, Measurement, Report, Rule, Ta
 
 pub(crate) fn check(measurement: &Measurement, bins: usize, datasets: usize, report: &mut Report) {
     let Measurement { points, errors, correlations } = measurement;
-    report.within(Table::DataErrors, "rows", errors.len(), limits::DATA_ROWS);
-    report.within(Table::DataCorrelations, "rows", correlations.len(), limits::DATA_ROWS);
+    report.within(Table::DataErrors, "errors of the data", errors.len(), limits::DATA_ROWS);
+    report.within(
+        Table::DataCorrelations,
+        "correlations of the data",
+        correlations.len(),
+        limits::DATA_ROWS,
+    );
 
     let mut measured = HashSet::new();
     for (row, &DataPoint { bin, dataset, value }) in points.iter().enumerate() {

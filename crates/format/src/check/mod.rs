@@ -24,7 +24,7 @@ pub(crate) fn header(parts: &HeaderParts, report: &mut Report) {
         bins(&parts.bins, report);
         descriptor::with_bins(&parts.descriptor, &parts.bins, report);
     }
-    report.within(Table::Orders, "rows", parts.orders.len(), limits::ORDERS);
+    report.within(Table::Orders, "orders", parts.orders.len(), limits::ORDERS);
     orders(&parts.orders, report);
     descriptor::with_orders(&parts.descriptor, &parts.orders, report);
     channels(parts, report);
@@ -48,7 +48,7 @@ fn bins_are_rectangular(bins: &[Bin], report: &mut Report) -> bool {
         report.row(Rule::BinEdges, Table::Bins, row, message);
     }
     odd.is_none()
-        && report.within(Table::Bins, "rows", bins.len(), limits::BINS)
+        && report.within(Table::Bins, "bins", bins.len(), limits::BINS)
         && report.within(Table::Bins, "observables", dimensions, limits::DIMENSIONS)
 }
 
@@ -94,7 +94,7 @@ fn channels(parts: &HeaderParts, report: &mut Report) {
         report.table(Rule::ChannelId, Table::Lumi, format!("channel {id} has no terms"));
     }
     let all = || parts.channels.iter().flat_map(|channel| &channel.terms);
-    report.within(Table::Lumi, "rows", all().count(), limits::TERMS);
+    report.within(Table::Lumi, "terms of channels", all().count(), limits::TERMS);
     terms(all(), parts.descriptor.convolutions.len(), report);
 }
 
@@ -156,7 +156,7 @@ fn metadata(parts: &HeaderParts, report: &mut Report) {
         let message = format!("the key {DESCRIPTOR_KEY:?} is reserved for the descriptor");
         report.table(Rule::MetadataKey, Table::Metadata, message);
     }
-    report.within(Table::Metadata, "rows", parts.metadata.len() + 1, limits::METADATA_KEYS);
+    report.within(Table::Metadata, "keys", parts.metadata.len() + 1, limits::METADATA_KEYS);
 }
 
 fn unknown_columns(parts: &HeaderParts, report: &mut Report) {

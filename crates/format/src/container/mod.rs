@@ -3,6 +3,7 @@
 pub(crate) mod blob;
 mod folder;
 mod replace;
+pub(crate) mod single;
 pub(crate) mod sniff;
 pub(crate) mod staging;
 mod zip;

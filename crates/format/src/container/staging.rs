@@ -36,28 +36,15 @@ pub(crate) struct Staging {
 impl Staging {
     /// Fails with [`io::ErrorKind::AlreadyExists`] if the target exists and may not be overwritten.
     pub(crate) fn new(target: &Path, overwrite: bool) -> io::Result<Self> {
-        // Through a link, it is the grid behind it that is replaced.
-        let is_link = target.components().as_path().is_symlink();
-        let target = &if is_link { target.canonicalize()? } else { target.to_owned() };
-        let (Some(parent), Some(name)) = (target.parent(), target.file_name()) else {
-            return Err(io::Error::other("the output needs a name, such as NAME.pgrid"));
-        };
-        let parent = if parent.as_os_str().is_empty() { Path::new(".") } else { parent };
-        let target = parent.join(name);
+        let target = resolve(target)?;
         if let Some((_, kind)) = FOREIGN.iter().find(|(own, _)| has_extension(&target, own)) {
             let then = if *kind == "a PineAPPL" { ", and then `gridtool export`" } else { "" };
             return Err(io::Error::other(format!(
                 "that is the name of {kind} file; use NAME.pgrid or NAME.pgrid.zip{then}"
             )));
         }
-        if !parent.is_dir() {
-            return Err(io::Error::new(
-                io::ErrorKind::NotFound,
-                format!("there is no folder {}", parent.display()),
-            ));
-        }
         may_replace(&target, overwrite)?;
-        let scratch = tempfile::Builder::new().prefix(".partongrid-").tempdir_in(parent)?;
+        let scratch = scratch_beside(&target)?;
         Ok(Self { scratch, target, overwrite, names: Vec::new() })
     }
 
@@ -105,12 +92,7 @@ impl Staging {
             }
         }
         if !replaces {
-            match rename(&new, &self.target, Mode::NoReplace) {
-                Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
-                    fs::rename(&new, &self.target)?
-                }
-                other => other?,
-            }
+            rename_to_new(&new, &self.target)?;
         } else if new.is_file() && !self.target.is_dir() {
             fs::rename(&new, &self.target)?;
         } else if rename(&new, &self.target, Mode::Exchange).is_err() {
@@ -134,12 +116,51 @@ impl Staging {
     }
 }
 
+/// With a folder before the name. Through a link, it is what lies behind it that is replaced.
+pub(super) fn resolve(target: &Path) -> io::Result<PathBuf> {
+    let is_link = target.components().as_path().is_symlink();
+    let target = &if is_link { target.canonicalize()? } else { target.to_owned() };
+    let (Some(parent), Some(name)) = (target.parent(), target.file_name()) else {
+        return Err(io::Error::other("the output needs a name, such as NAME.pgrid"));
+    };
+    Ok(if parent.as_os_str().is_empty() { Path::new(".") } else { parent }.join(name))
+}
+
+pub(super) fn scratch_beside(target: &Path) -> io::Result<TempDir> {
+    match target.parent().unwrap_or(Path::new(".")) {
+        parent if parent.is_dir() => {
+            tempfile::Builder::new().prefix(".partongrid-").tempdir_in(parent)
+        }
+        parent => Err(io::Error::new(
+            io::ErrorKind::NotFound,
+            format!("there is no folder {}", parent.display()),
+        )),
+    }
+}
+
+/// Fails with [`io::ErrorKind::AlreadyExists`] if the name is taken, however late that happened.
+pub(super) fn rename_to_new(from: &Path, to: &Path) -> io::Result<()> {
+    let is_settled = |result: &io::Result<()>| {
+        result.as_ref().map_or_else(|error| error.kind() == io::ErrorKind::AlreadyExists, |()| true)
+    };
+    // NFS has no such renaming. There a link takes no name that a file has, and a plain renaming none
+    // that a folder with a grid has.
+    let attempts: [&dyn Fn() -> io::Result<()>; 2] =
+        [&|| rename(from, to, Mode::NoReplace), &|| fs::hard_link(from, to)];
+    attempts.into_iter().map(|attempt| attempt()).find(is_settled).unwrap_or_else(|| {
+        fs::rename(from, to).map_err(|error| match error.kind() {
+            io::ErrorKind::DirectoryNotEmpty => io::ErrorKind::AlreadyExists.into(),
+            _ => error,
+        })
+    })
+}
+
 fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
 /// Not every system can sync a folder, and the grid is whole either way.
-fn sync_folder(folder: &Path) {
+pub(super) fn sync_folder(folder: &Path) {
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }
 

@@ -66,7 +66,7 @@ impl Bin {
         let count = edges
             .iter()
             .fold(1_usize, |count, edges| count.saturating_mul(edges.len().saturating_sub(1)));
-        report.within(Table::Bins, "rows", count, limits::BINS);
+        report.within(Table::Bins, "bins", count, limits::BINS);
         report.within(Table::Bins, "observables", edges.len(), limits::DIMENSIONS);
         for (number, _) in (1..)
             .zip(edges)

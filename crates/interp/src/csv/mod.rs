@@ -132,6 +132,11 @@ impl<'a> Reader<'a> {
         &self.names
     }
 
+    /// Names the columns for which `is_used` does not hold.
+    pub fn unused(&self, is_used: impl Fn(&str) -> bool) -> Option<crate::Warning> {
+        crate::Warning::unused_columns(&self.path, self.names.iter().filter(|name| !is_used(name)))
+    }
+
     /// The position of a column.
     pub fn column(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|own| own == name)

@@ -45,7 +45,7 @@ impl Analytic {
             Self::Constant(value) => return *value,
             Self::Running(running, lambdas) => (running, lambdas),
         };
-        let flavours = running.active(q2).clamp(lambdas[0].0, lambdas[lambdas.len() - 1].0);
+        let flavours = running.active_among(lambdas[0].0..=lambdas[lambdas.len() - 1].0, q2);
         let (_, lambda2) = lambdas[lambdas.partition_point(|&(known, _)| known <= flavours) - 1];
         if q2 <= lambda2 {
             return f64::INFINITY;

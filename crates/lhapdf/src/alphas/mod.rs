@@ -8,7 +8,9 @@ mod tabulated;
 use std::ops::RangeInclusive;
 
 use analytic::Analytic;
+pub(crate) use running::mass_keys;
 use tabulated::Tabulated;
+pub(crate) use tabulated::unphysical_start;
 
 use crate::info::Info;
 use crate::{Error, Q2};

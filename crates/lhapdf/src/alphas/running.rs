@@ -34,9 +34,9 @@ impl Running {
                 Some("variable") | None => (false, flavours),
                 Some(_) => (false, 5),
             };
-        let masses2 = squares(info, "M")?
+        let masses2 = squares(info, "M")
             .ok_or_else(|| info.fault("MCharm", "and the other quark masses are missing"))?;
-        let thresholds2 = squares(info, "Threshold")?.unwrap_or(masses2);
+        let thresholds2 = squares(info, "Threshold").unwrap_or(masses2);
         Ok(Self {
             loops: count(&["AlphaS_OrderQCD"], 5)?,
             masses2,
@@ -56,6 +56,14 @@ impl Running {
             .rposition(|&threshold| threshold < q2)
             .map_or(0, |index| index + 1)
             .min(self.flavours)
+    }
+
+    /// The same among the quarks of these numbers, of which the first is always active.
+    pub(super) fn active_among(&self, numbers: std::ops::RangeInclusive<usize>, q2: f64) -> usize {
+        let first = *numbers.start();
+        let active =
+            numbers.rev().find(|&number| self.is_fixed || self.thresholds2[number - 1] < q2);
+        active.unwrap_or(first).min(self.flavours).max(first)
     }
 
     /// b₀ to b₄ in dαs/d ln Q² = −Σ bᵢ αs^(i+2), with zeros past the number of loops. They are
@@ -80,17 +88,22 @@ pub(super) fn polynomial(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
+/// Every key that may give a quark's mass or threshold.
+pub(crate) fn mass_keys() -> impl Iterator<Item = String> {
+    let stems = ["M", "Threshold", "AlphaS_M", "AlphaS_Threshold"].into_iter();
+    stems.flat_map(|stem| QUARKS.map(|quark| format!("{stem}{quark}")))
+}
+
 /// The squares of `AlphaS_{stem}Down` to `AlphaS_{stem}Top` if all six are given, or else of the
 /// same keys without `AlphaS_`.
-fn squares(info: &Info, stem: &str) -> Result<Option<[f64; 6]>, Error> {
+fn squares(info: &Info, stem: &str) -> Option<[f64; 6]> {
     let families =
         ["AlphaS_", ""].map(|prefix| QUARKS.map(|quark| format!("{prefix}{stem}{quark}")));
-    let Some(keys) = families.iter().find(|keys| keys.iter().all(|key| info.has(key))) else {
-        return Ok(None);
-    };
+    let keys = families.iter().find(|keys| keys.iter().all(|key| info.has(key)))?;
     let mut squares = [0.0; 6];
     for (square, key) in squares.iter_mut().zip(keys) {
-        *square = info.required(key, Info::number)?.powi(2).min(f64::MAX);
+        // LHAPDF reads a mass that is no number as 0.
+        *square = info.required(key, Info::number).unwrap_or(0.0).powi(2).min(f64::MAX);
     }
-    Ok(Some(squares))
+    Some(squares)
 }

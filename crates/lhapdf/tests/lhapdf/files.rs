@@ -110,17 +110,16 @@ fn a_broken_member_is_refused_with_its_file_and_line() {
     };
     for (text, message) in [
         (with_line(1, "Format: lhagrid2"), "line 1: Format is \"lhagrid2\""),
-        (with_line(1, "Flavors: [2, 22]"), "line 1: Flavors differs"),
         (with_line(1, "Interpolator: spline"), "line 1: Interpolator is \"spline\""),
         (with_line(3, "1 0.1"), "line 3: there must be at least two x knots"),
-        (with_line(4, "2"), "line 4: there must be at least two Q knots"),
+        (with_line(4, "5 2"), "line 4: the Q knots must be positive, and ascend"),
         (with_line(5, "2 2.5"), "line 5: the flavours must be whole"),
         (with_line(6, "0,5 0,5"), "line 6: \"0,5\" is not a number"),
         (with_line(7, "0.5 ********"), "line 7: \"********\" is not a number"),
         (with_line(8, "0.5"), "line 8: 1 values for 2 flavours"),
         (with_line(9, ""), "line 10: the block has 3 lines of values; its knots need 4"),
         (with_line(11, "0.2 1"), "line 11: the x knots differ"),
-        (with_line(12, "4 9"), "line 12: there must be at least two Q knots"),
+        (with_line(12, "1 9"), "line 12: the Q knots must be positive, and ascend"),
         (with_line(13, "21 2"), "line 13: the flavours differ"),
         (with_line(18, ""), "line 18: the file is cut short"),
         (String::new(), "the file is empty"),
@@ -129,13 +128,6 @@ fn a_broken_member_is_refused_with_its_file_and_line() {
     ] {
         assert_says(member("", &text).unwrap_err(), &["T_0000.dat", message]);
     }
-    let first_block: String = text.split_inclusive("---\n").take(2).collect();
-    assert_says(
-        member("MBottom: 5\nQMax: 1000", &first_block).unwrap_err(),
-        &["cut short: it ends at MBottom"],
-    );
-    member("MBottom: 5\nQMax: 5", &first_block).unwrap();
-    assert_says(member("NumMembers: many", &text).unwrap_err(), &["T.info, line 1: NumMembers"]);
     assert_says(member("NumMembers: 2000000000", &text).unwrap_err(), &["between 1 and 100000"]);
 }
 

@@ -4,6 +4,7 @@
 mod alphas;
 mod corpus;
 mod files;
+mod odd;
 mod search;
 mod uncertainty;
 

@@ -125,6 +125,8 @@ impl Canvas {
         bottom: f64,
     ) -> f64 {
         for (at, label) in labels(ticks) {
+            // A label at the end of the axis moves inwards rather than off the page.
+            let at = at.min(WIDTH - 2.0 - label.width(TICK_SIZE).min(60.0) / 2.0);
             self.text(label, [at, bottom + 17.0], TICK_SIZE, Anchor::Middle, 60.0);
         }
         let [left, right] = axis.ends;

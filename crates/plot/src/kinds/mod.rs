@@ -7,7 +7,7 @@ mod sensitivity;
 use partongrid_convolve::Sets;
 use partongrid_format::{BinId, Header};
 
-use crate::chart::{Chart, Frame, Heading};
+use crate::chart::{Chart, Frame, Heading, Series};
 use crate::slices::slices;
 use crate::text::Text;
 use crate::{Error, Figures, Plot, Warning, draw, tex};
@@ -60,11 +60,16 @@ impl Plot {
         let draw = |slice: crate::slices::Slice| {
             let mut frames: Vec<Frame> =
                 frames.iter().map(|frame| frame.at(&slice.members)).collect();
-            // A slice without data needs no key for them.
+            // A slice without data needs no panel and no key for them.
+            let (mut is_top, has_points) =
+                (true, |own: &Series| own.samples.iter().any(|sample| sample.value.is_finite()));
+            frames.retain(|frame| {
+                let is_empty = frame.series.iter().any(|own| own.pen.is_data && !has_points(own))
+                    || !frame.series.iter().any(has_points);
+                std::mem::take(&mut is_top) || self.panels.is_some() || !is_empty
+            });
             for frame in &mut frames {
-                frame.series.retain(|own| {
-                    !own.pen.is_data || own.samples.iter().any(|sample| sample.value.is_finite())
-                });
+                frame.series.retain(|own| !own.pen.is_data || has_points(own));
             }
             let mut chart =
                 Chart { heading: self.heading(header, slice.caption), x: slice.x, frames };

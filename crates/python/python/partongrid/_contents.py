@@ -2,8 +2,7 @@ import html
 import json
 from collections.abc import Mapping
 from functools import cached_property
-from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 
@@ -15,6 +14,18 @@ from partongrid._types import Floats, index
 TableName = Literal[
     "entries", "bins", "lumi", "orders", "reference", "data", "data_errors", "data_correlations"
 ]
+
+
+class _Metadata(dict[str, str]):
+    """A `dict` that cannot be changed, since a change would not reach the grid."""
+
+    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+        raise TypeError("a grid never changes; use grid.edit().set_key(...)")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, str]]]:
+        return _Metadata, (dict(self),)
 
 
 class Contents:
@@ -36,7 +47,7 @@ class Contents:
     @property
     def metadata(self) -> Mapping[str, str]:
         """The free text, by key."""
-        return MappingProxyType(self._about["metadata"])
+        return _Metadata(self._about["metadata"])
 
     @property
     def orders(self) -> list[str]:

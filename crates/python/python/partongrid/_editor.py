@@ -1,11 +1,11 @@
 from collections.abc import Sequence
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from partongrid import _core
-from partongrid._errors import ArgumentError
+from partongrid._errors import ArgumentError, collecting
 from partongrid._functions import Alphas, Bundle, Pdf
 from partongrid._grid import Grid
 from partongrid._types import Floats, OneOrMoreIds, Orders, floats, ids, index, order_names
@@ -18,6 +18,13 @@ class Editor:
     """
 
     def __init__(self, grid: Grid) -> None:
+        self._inner = _core.Editor(grid._inner)
+
+    def __getstate__(self) -> Grid:
+        with collecting([]):
+            return self.finish()
+
+    def __setstate__(self, grid: Grid) -> None:
         self._inner = _core.Editor(grid._inner)
 
     def _apply(self, name: str, *arguments: object) -> Self:
@@ -39,6 +46,10 @@ class Editor:
     def scale_orders(self, orders: Orders, factor: float) -> Self:
         """Multiply orders: ids, or powers such as "as1a2", which bring their logarithms."""
         return self._apply("scale_orders", order_names(orders), factor)
+
+    def scale_powers(self, power: str, factor: float) -> Self:
+        """Multiply each order by the factor for each power of "as1", "a1", "lr1", "lf1" or "la1"."""
+        return self._apply("scale_powers", power, factor)
 
     def shrink(self) -> Self:
         """Drop what is empty or cancels, and join what is equal."""
@@ -72,12 +83,17 @@ class Editor:
         """Delete these bins."""
         return self._apply("delete_bins", ids(bins))
 
-    def join_bins(self, bins: OneOrMoreIds) -> Self:
-        """Make one bin of some neighbours, as in `range(2, 5)`."""
-        own = ids(bins)
-        if not own or own != list(range(own[0], own[0] + len(own))):
-            raise ArgumentError(f"the bins {own} do not follow each other")
-        return self._apply("join_bins", own[0], own[-1])
+    def join_bins(self, bins: OneOrMoreIds, *, gaps: bool = False) -> Self:
+        """Make one bin of some that fill a box, as in `range(2, 5)`. With `gaps` they need not fill it."""
+        return self._apply("join_bins", ids(bins), gaps)
+
+    def sum_over(self, observable: int) -> Self:
+        """Add up the bins along an observable, which the grid then no longer has."""
+        return self._apply("sum_over", index(observable))
+
+    def reorder_bins(self, bins: OneOrMoreIds) -> Self:
+        """Put the bins in this sequence, which names each once."""
+        return self._apply("reorder_bins", ids(bins))
 
     def set_edges(self, *edges: ArrayLike) -> Self:
         """Give each observable new edges, the last one fastest. Norms become the volumes."""
@@ -119,9 +135,9 @@ class Editor:
         """Make each term a channel of its own."""
         return self._apply("split_channels")
 
-    def dedup_channels(self) -> Self:
-        """Join the channels whose weights agree."""
-        return self._apply("dedup_channels")
+    def dedup_channels(self, *, tolerance: float = 1e-14) -> Self:
+        """Join the channels whose weights agree to a relative tolerance."""
+        return self._apply("dedup_channels", tolerance)
 
     def absorb_factors(self) -> Self:
         """Move each channel's smallest factor into its weights."""
@@ -134,6 +150,17 @@ class Editor:
     def conjugate(self, convolution: int) -> Self:
         """Conjugate a convolution's particle and partons. The prediction stays."""
         return self._apply("conjugate", index(convolution))
+
+    def set_convolution(
+        self,
+        convolution: int,
+        *,
+        particle: int | None = None,
+        kind: Literal["pdf", "fragmentation"] | None = None,
+        polarised: bool | None = None,
+    ) -> Self:
+        """Restate what a convolution is with. The partons stay, so a new particle changes the prediction."""
+        return self._apply("set_convolution", index(convolution), particle, kind, polarised)
 
     def fix_convolution(self, convolution: int, pdf: Pdf) -> Self:
         """Carry out one convolution."""

@@ -30,5 +30,14 @@ class Figures:
         """Write a .pdf, or a .svg or .png for each figure, numbered from 1. Return the files."""
         return self._inner.write(path, dpi, overwrite)
 
+    def __getstate__(self) -> list[str]:
+        return self._inner.svg()
+
+    def __setstate__(self, drawings: list[str]) -> None:
+        self._inner = _core.Figures(drawings)
+
+    def __repr__(self) -> str:
+        return f"<Figures: {len(self)}>"
+
     def _repr_png_(self) -> bytes:
         return self.png(dpi=100)

@@ -8,7 +8,7 @@ from partongrid import _core
 from partongrid._errors import ArgumentError, warn
 from partongrid._grid import Grid
 from partongrid._results import Finding, Report
-from partongrid._types import Path, floats
+from partongrid._types import BinOrder, Path, floats
 
 
 def weighted(inputs: Iterable[Any], weights: Iterable[ArrayLike] | None) -> list[tuple[Any, Any]]:
@@ -23,9 +23,12 @@ def weighted(inputs: Iterable[Any], weights: Iterable[ArrayLike] | None) -> list
 
 
 def _add_up(
-    grids: Iterable[Grid | Path], weights: Iterable[ArrayLike] | None, average: bool
+    grids: Iterable[Grid | Path],
+    weights: Iterable[ArrayLike] | None,
+    average: bool,
+    bin_order: BinOrder | None,
 ) -> _core.Merger:
-    merger = _core.Merger(average, False)
+    merger = _core.Merger(average, False, bin_order)
     for position, (grid, factors) in enumerate(weighted(grids, weights)):
         if isinstance(grid, Grid):
             merger.add(f"grid {position}", grid._inner, factors, None)
@@ -39,13 +42,15 @@ def merge(
     *,
     weights: Iterable[ArrayLike] | None = None,
     average: bool = False,
+    bin_order: BinOrder | None = None,
 ) -> Grid:
     """Add up grids, and join their bins. Files are read one after another.
 
     `weights` has a number for each grid, or one for each of its bins. With `average`, each bin is
-    divided by the total weight of the grids that have it.
+    divided by the total weight of the grids that have it. Different bins are sorted, with a
+    warning if that moves any, unless `bin_order` says which sequence is wanted.
     """
-    return Grid(_add_up(grids, weights, average).finish())
+    return Grid(_add_up(grids, weights, average, bin_order).finish())
 
 
 def merge_to(
@@ -54,11 +59,12 @@ def merge_to(
     *,
     weights: Iterable[ArrayLike] | None = None,
     average: bool = False,
+    bin_order: BinOrder | None = None,
     overwrite: bool = False,
 ) -> None:
     """Do as `merge` does, but write the result, which then need not fit in memory."""
     _core.Merger.check(out, overwrite)
-    for message in _add_up(grids, weights, average).write(out, overwrite)[1]:
+    for message in _add_up(grids, weights, average, bin_order).write(out, overwrite)[1]:
         warn(message)
 
 

@@ -109,7 +109,11 @@ class Filler:
             raise ArgumentError("give either bin or observables")
         shapes = {name: own.shape for name, own in columns.items() if own.ndim}
         if len(set(shapes.values())) > 1:
-            raise ArgumentError(f"the arrays have different shapes: {shapes}")
+            some = {shape: name for name, shape in reversed(shapes.items())}
+            told = ", ".join(f"{name} has {shape}" for shape, name in reversed(some.items()))
+            raise ArgumentError(
+                f"the arrays have different shapes: {told}; x lists an array for each convolution, not a row for each event"
+            )
         arrays = (own.flatten() for own in np.broadcast_arrays(*columns.values()))
         self.fill_table(Table(_core.Table(list(zip(columns, arrays, strict=True)))))
 
@@ -136,6 +140,9 @@ class Filler:
     def finish(self) -> Grid:
         """Return the grid of the fills so far. The filler can go on."""
         return Grid(self._inner.finish())
+
+    def __repr__(self) -> str:
+        return f"<Filler of {sum(self.fills.values())} fills>"
 
     def __getstate__(self) -> tuple[Grid, Sets | None]:
         """Only the set-up is pickled, so that no fill can be counted by each of many workers."""

@@ -1,3 +1,4 @@
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
@@ -34,7 +35,7 @@ class Fit:
     In every array the member runs fastest. x·f is by point, parton and member, for each of
     `functions`; αs by `alphas_scales` and member; a prediction by `bins` and member. C-contiguous
     float64 arrays are not copied. Like beams share a function, unless `separate_functions` is set.
-    The work is done on the calling thread, so give each thread a fit of its own.
+    The work is done on the calling thread, and threads that share a fit take turns.
     """
 
     functions: list[FitFunction]
@@ -59,9 +60,13 @@ class Fit:
     def __setstate__(self, arguments: tuple[Grid, int, bool, Any]) -> None:
         grid, self.members, separate, resolved = self._arguments = arguments
         self._inner = _core.Fit(grid._inner, self.members, separate, resolved)
+        self._turn = threading.Lock()
         needs = self._inner.needs()
         self.functions = [FitFunction(**own) for own in needs["functions"]]
         self.alphas_scales, self.bins = needs["alphas_scales"], needs["bins"]
+
+    def __repr__(self) -> str:
+        return f"<Fit of {len(self.bins)} bins and {self.members} members>"
 
     def _array(self, name: str, given: ArrayLike, *shape: int) -> Floats:
         array, shape = np.ascontiguousarray(floats(given)), (*shape, self.members)
@@ -88,7 +93,8 @@ class Fit:
         out = np.empty((len(self.bins), self.members)) if out is None else out
         arrays, alphas = self._inputs(xf, alphas)
         _check_outputs([out], [(len(self.bins), self.members)], [*arrays, alphas])
-        self._inner.predict(arrays, alphas, out)
+        with self._turn:
+            self._inner.predict(arrays, alphas, out)
         return out
 
     def gradient(
@@ -111,7 +117,8 @@ class Fit:
             [own.shape for own in (*arrays, alphas)],
             [*arrays, alphas, weights],
         )
-        self._inner.gradient(arrays, alphas, weights, by_xf, by_alphas)
+        with self._turn:
+            self._inner.gradient(arrays, alphas, weights, by_xf, by_alphas)
         return by_xf, by_alphas
 
 

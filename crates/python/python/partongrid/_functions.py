@@ -18,7 +18,8 @@ class Sets:
     """The LHAPDF sets of one prediction, loaded once for any number of grids.
 
     `name` is "SET" or "SET/MEMBER", by path, name or LHAPDF id; "A,B" gives each convolution its
-    own. Of those, `alphas_from` gives αs, and only those in `vary` count for an uncertainty.
+    own, and "SET@211" overrules the particle that a set states. `alphas_from` is the set that
+    gives αs, and only those in `vary` count for an uncertainty.
     """
 
     def __init__(
@@ -59,13 +60,15 @@ class Function:
     """A vectorised `xfx(pid, x, q2)`, which gives x·f, with its `alphas(q2)`.
 
     `particle` is what it describes. Without one it is for the particle, not the antiparticle, of
-    whatever the grid asks for.
+    whatever the grid asks for. `x_range` and `q2_range` are where `out_of_range` begins.
     """
 
     xfx: Xfx
     alphas: Alphas | None = None
     _: KW_ONLY
     particle: int | None = None
+    x_range: tuple[float, float] | None = None
+    q2_range: tuple[float, float] | None = None
 
 
 class Lhapdf(Protocol):
@@ -99,16 +102,29 @@ def _from_lhapdf(pdf: Any) -> Function:
     def alphas(q2: Floats) -> list[float]:
         return [pdf.alphasQ2(own) for own in q2.tolist()]
 
+    def ends(*names: str) -> tuple[float, float] | None:
+        if not all(hasattr(pdf, name) for name in names):
+            return None
+        low, high = (getattr(pdf, name) for name in names)
+        return (low(), high()) if callable(low) else (low, high)
+
     known = pdf.set() if hasattr(pdf, "set") else None
-    particle = int(known.get_entry("Particle")) if known and known.has_key("Particle") else None
-    return Function(xfx, alphas if hasattr(pdf, "alphasQ2") else None, particle=particle or None)
+    stated = str(known.get_entry("Particle")) if known and known.has_key("Particle") else ""
+    particle = int(stated) if stated.lstrip("+-").isdecimal() else 0
+    return Function(
+        xfx,
+        alphas if hasattr(pdf, "alphasQ2") else None,
+        particle=particle or None,
+        x_range=ends("xMin", "xMax"),
+        q2_range=ends("q2Min", "q2Max"),
+    )
 
 
 class Bundle:
     """The functions of some predictions, for `_core`. One that stands twice is evaluated once."""
 
     def __init__(self, pdfs: Iterable[Pdf], alphas: Alphas | None = None) -> None:
-        self.densities: list[tuple[str, int | None, Callable[..., Floats]]] = []
+        self.densities: list[tuple[str, Function, Callable[..., Floats]]] = []
         self.couplings: list[Callable[[Floats], Floats]] = []
         self.inputs: list[tuple[list[int | _core.Sets], int | _core.Sets | None]] = []
         given_coupling = self._coupling(alphas)
@@ -144,7 +160,7 @@ class Bundle:
             ]
             return np.stack(columns, axis=1).ravel()
 
-        self.densities.append((name, function.particle, call))
+        self.densities.append((name, function, call))
         return len(self.densities) - 1, self._coupling(function.alphas)
 
     def _coupling(self, alphas: Alphas | None) -> int | None:

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import pathlib
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, Unpack
 
 from partongrid import _core
@@ -11,7 +11,17 @@ from partongrid._errors import collecting
 from partongrid._functions import Alphas, Bundle, Pdf
 from partongrid._questions import Questions
 from partongrid._results import Difference, PredictionDiff
-from partongrid._types import ArrowTable, OneOrMoreIds, Orders, Path, ids, texts
+from partongrid._types import (
+    ArrowTable,
+    FurtherTables,
+    OneOrMoreIds,
+    Orders,
+    Path,
+    further,
+    ids,
+    listed,
+    texts,
+)
 
 if TYPE_CHECKING:
     from partongrid._editor import Editor
@@ -48,33 +58,42 @@ class Grid(Questions):
 
     def attach(
         self,
-        file: Path,
+        file: Path | Sequence[Path],
         *,
-        table: str | None = None,
-        column: str | int | None = None,
+        table: str | Sequence[str] | None = None,
+        column: str | int | Sequence[str | int] | None = None,
+        slices_in_turn: bool = False,
         bins: OneOrMoreIds | None = None,
         observables: OneOrMoreIds | None = None,
         by_position: bool = False,
         values: Literal["as-predicted", "per-width", "integrated"] | None = None,
         factor: float | None = None,
         normalised_to: float | None = None,
+        not_normalised: bool = False,
         errors: Literal["absolute", "percent"] | None = None,
-        breakdown: Mapping[str, Path] | None = None,
+        breakdown: FurtherTables | None = None,
         breakdown_errors: Literal["absolute", "percent"] | None = None,
-        correlation: Mapping[str, Path] | None = None,
-        covariance: Mapping[str, Path] | None = None,
+        correlation: FurtherTables | None = None,
+        covariance: FurtherTables | None = None,
+        covariance_factor: float | None = None,
         name: str | None = None,
         doi: str | None = None,
         replace: bool = False,
     ) -> Grid:
-        """Return this grid with a HEPData table in it.
+        """Return this grid with HEPData tables in it.
 
         The options are those of `gridtool attach`, but a `column` that is a number counts from 0.
+        Lists of files, tables or columns are the slices of one measurement. The key
+        `("stat", 0, 1)` makes a matrix the block between the first two.
         What the table leaves open is never guessed: the error names the argument that settles it.
         """
+        columns = [] if column is None else listed(column)
         settings = {
-            "table": table,
-            "column": column if column is None or isinstance(column, str) else str(column + 1),
+            "tables": listed(table),
+            "columns": [own if isinstance(own, str) else str(own + 1) for own in columns],
+            "slices_in_turn": slices_in_turn,
+            "not_normalised": not_normalised,
+            "covariance_factor": covariance_factor,
             "bins": None if bins is None else ids(bins),
             "observables": None if observables is None else ids(observables),
             "by_position": by_position,
@@ -83,12 +102,12 @@ class Grid(Questions):
             "normalised_to": normalised_to,
             "errors": errors,
             "breakdown_errors": breakdown_errors,
-            "further": [list((own or {}).items()) for own in (breakdown, correlation, covariance)],
+            "further": [further(own or {}) for own in (breakdown, correlation, covariance)],
             "name": name,
             "doi": doi,
             "replace": replace,
         }
-        return Grid(_core.attach(self._inner, file, settings))
+        return Grid(_core.attach(self._inner, listed(file), settings))
 
     def diff(
         self,
@@ -126,6 +145,12 @@ class Grid(Questions):
         return PredictionDiff(
             **_core.diff_predictions(*sides, settings, Bundle([pdf], alphas), by_order)
         )
+
+    def __copy__(self) -> Grid:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Grid:
+        return self
 
     def __getstate__(self) -> bytes:
         """A pickle holds the grid as a ZIP, so it opens in every later version."""

@@ -4,7 +4,7 @@ from typing import Literal, Unpack
 from partongrid import _core
 from partongrid._choices import Choices, Resolved
 from partongrid._contents import Contents
-from partongrid._errors import ArgumentError
+from partongrid._errors import ArgumentError, warn
 from partongrid._figures import Figures
 from partongrid._functions import Alphas, Bundle, Pdf, Sets, as_sets
 from partongrid._results import Breakdown, Closure, Comparison, Pulls, ScaleBand, Uncertainties
@@ -172,9 +172,12 @@ class Questions(Contents):
         """Draw the figures of `gridtool plot`, whose options these are."""
         if not sets:
             raise ArgumentError("a plot needs at least one set")
+        if scales is not None and kind != "distribution":
+            warn(f"scales has no effect on a plot of the kind {kind!r}")
+        names = [own.strip() for text in texts(panels or ()) for own in text.split(",")]
         settings = {
             "kind": kind,
-            "panels": None if panels is None else texts(panels),
+            "panels": None if panels is None else [own for own in names if own != "none"],
             "data": data,
             "title": title,
             "x_label": x_label,

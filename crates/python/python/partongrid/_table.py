@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,12 @@ class Table:
             raise KeyError(f"{name!r} is not one of {self.keys()}")
         column = self._inner.column(name)
         return np.array(column, dtype=object) if isinstance(column, list) else column
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._inner.names()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
 
     def __len__(self) -> int:
         return self._inner.rows()

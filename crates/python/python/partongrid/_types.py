@@ -1,7 +1,7 @@
 import operator
 import os
-from collections.abc import Iterable
-from typing import Any, Protocol, SupportsIndex, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, Protocol, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,8 @@ Flags: TypeAlias = NDArray[np.bool_]
 Path: TypeAlias = str | os.PathLike[str]
 OneOrMoreIds: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
 Orders: TypeAlias = str | SupportsIndex | Iterable[str | SupportsIndex]
+BinOrder: TypeAlias = Literal["inputs", "sorted"]
+FurtherTables: TypeAlias = Mapping[str, Path] | Mapping[str | tuple[str, int, int], Path]
 
 
 class ArrowTable(Protocol):
@@ -46,8 +48,27 @@ def texts(given: str | Iterable[str]) -> list[str]:
     return [given] if isinstance(given, str) else list(given)
 
 
+def listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def further(tables: FurtherTables) -> list[tuple[str, list[int] | None, Path]]:
+    """The source, the slices and the file of each."""
+    return [
+        (key, None, file) if isinstance(key, str) else (key[0], ids(key[1:]), file)
+        for key, file in tables.items()
+    ]
+
+
 def floats(given: ArrayLike) -> Floats:
     """Refuse what would lose something on the way, as complex or masked numbers would."""
     if np.ma.is_masked(given):
         raise ArgumentError("an array has masked values; fill or drop them")
-    return np.asarray(given).astype(np.float64, casting="same_kind", copy=False)
+    array = np.asarray(given)
+    if array.dtype.kind in "US":
+        raise TypeError(
+            f"expected numbers or ids, not a text such as {array.flat[0].item()!r}"
+            if array.size
+            else "expected numbers"
+        )
+    return array.astype(np.float64, casting="same_kind", copy=False)

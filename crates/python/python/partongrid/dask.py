@@ -22,7 +22,7 @@ from partongrid._errors import ArgumentError, Error, collecting, warn
 from partongrid._files import weighted
 from partongrid._functions import Bundle, Sets
 from partongrid._table import Table
-from partongrid._types import Floats, Ids, OneOrMoreIds, Path, ids
+from partongrid._types import BinOrder, Floats, Ids, OneOrMoreIds, Path, ids
 
 try:
     from distributed import Client, as_completed, get_client
@@ -55,8 +55,10 @@ def _chunks(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def _add_up(inputs: Sequence[_Input], folder: str, average: bool, is_stage: bool) -> _Input:
-    merger = _core.Merger(average, is_stage)
+def _add_up(
+    inputs: Sequence[_Input], folder: str, average: bool, is_stage: bool, bin_order: BinOrder | None
+) -> _Input:
+    merger = _core.Merger(average, is_stage, bin_order)
     said = [text for own in inputs for text in own.said]
     with collecting(said):
         for own in inputs:
@@ -87,6 +89,7 @@ def merge(
     weights: Iterable[ArrayLike] | None = None,
     average: bool = False,
     overwrite: bool = False,
+    bin_order: BinOrder | None = None,
     fan_in: int = 16,
     client: Client | None = None,
 ) -> None:
@@ -110,7 +113,7 @@ def merge(
             groups = _chunks(level, fan_in)
             is_last = len(groups) == 1
             level = [
-                cluster.submit(_add_up, own, folder, average, not is_last, pure=False)
+                cluster.submit(_add_up, own, folder, average, not is_last, bin_order, pure=False)
                 for own in groups
             ]
             every += level
@@ -127,9 +130,9 @@ def merge(
 
 
 def _predict(
-    paths: Sequence[str], name: str, members: Sequence[int], choices: Resolved
+    paths: Sequence[str], members: Sequence[str], choices: Resolved
 ) -> list[tuple[Ids, Floats, list[str]]]:
-    bundle, results = Bundle([Sets(f"{name}/{member}") for member in members]), []
+    bundle, results = Bundle([Sets(member) for member in members]), []
     for path in paths:
         said: list[str] = []
         with collecting(said):
@@ -140,6 +143,29 @@ def _predict(
                 raise type(error)(f"{path}: {error}") from None
         results.append((bins, values[:, 0, :], said))
     return results
+
+
+def _members(pdf: Path, members: OneOrMoreIds | None) -> dict[int, str]:
+    """The name of each member, in a form that the workers find too."""
+    slots = Sets(pdf)._inner.slots()
+    varied = {(name, count) for name, count, member in slots if member is None}
+    if len(varied) != 1:
+        raise ArgumentError(
+            f'{os.fspath(pdf)!r} must have one whole set to vary; give any other as a member, as in "A,B/0"'
+        )
+    [(_, count)] = varied
+
+    def spelled(name: str, suffix: str) -> str:
+        stem, at, particle = name.rpartition("@")
+        if os.path.exists(name) or not (at and particle.lstrip("+-").isdecimal()):
+            stem, at, particle = name, "", ""
+        is_path = os.path.exists(stem) or os.path.exists(os.path.dirname(stem))
+        return f"{os.path.abspath(stem) if is_path else stem}{suffix}{at}{particle}"
+
+    return {
+        number: ",".join(spelled(name, f"/{number}" * (own is None)) for name, _, own in slots)
+        for number in ids(range(count) if members is None else members)
+    }
 
 
 def convolve(
@@ -156,21 +182,21 @@ def convolve(
 
     The table has the columns grid, member, bin_id and value, in that order of rows. A task loads
     its members once for all its grids. The set must be found on the client and on the workers.
+    Of several sets one is varied, and the others name a member, as in "A,B/0".
     """
     names = [os.fspath(path) for path, _ in weighted(grids, None)]
-    name, resolved = os.fspath(pdf), Resolved(choices)
-    count = _core.Sets.member_count(name)
-    numbers = ids(range(count) if members is None else members)
+    resolved, given = Resolved(choices), None if members is None else ids(members)
+    by_number = _members(pdf, given)
+    numbers = list(by_number) if given is None else given
     if not names or not numbers or min(grids_per_task, members_per_task) < 1:
         raise ArgumentError(
             "there must be a grid and a member, and a task needs at least one of each"
         )
-    name = os.path.abspath(name) if os.path.exists(name) else name
     cluster: Any = client or get_client()
-    groups = _chunks(numbers, members_per_task)
+    groups = _chunks([by_number[own] for own in numbers], members_per_task)
     futures = [
         cluster.submit(
-            _predict, [os.path.abspath(own) for own in some], name, group, resolved, pure=False
+            _predict, [os.path.abspath(own) for own in some], group, resolved, pure=False
         )
         for some in _chunks(names, grids_per_task)
         for group in groups

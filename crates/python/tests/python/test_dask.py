@@ -125,3 +125,10 @@ def test_many_grids_with_many_members(client, runs):
     assert partongrid.dask.convolve([NLO], PROTON, members=[3], bins=2)["member"].tolist() == [3]
     with pytest.raises(partongrid.ArgumentError, match="run-0.pgrid: there is no bin 2"):
         partongrid.dask.convolve([NLO, runs[0]], PROTON, bins=2)
+
+
+def test_one_of_several_sets_is_varied(client, runs):
+    table = partongrid.dask.convolve(runs[1:2], f"{REPLICAS},{PROTON}/2", members=[3])
+    close(table["value"], partongrid.read(runs[1]).convolve(f"{REPLICAS}/3,{PROTON}/2"))
+    with pytest.raises(partongrid.ArgumentError, match="one whole set"):
+        partongrid.dask.convolve(runs[1:2], f"{REPLICAS},{PROTON}")

@@ -12,7 +12,7 @@ use crate::arguments::{Destination, finite, id_range, ids};
 use crate::input::Input;
 use crate::output::{Cell, Column, Format, warn};
 
-/// Put a HEPData table into a grid
+/// Put HEPData tables into a grid
 ///
 /// Rows are matched with bins by their edges, and converted to what the grid predicts. What the
 /// table leaves open is never guessed: the error names the option that settles it. Prints the data
@@ -20,22 +20,29 @@ use crate::output::{Cell, Column, Format, warn};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gridtool attach dy.pgrid Table_1.yaml --column BORN --doi 10.17182/hepdata.61422.v1/t1 -o out.pgrid
-  gridtool attach tt.pgrid record/ --table 'Table 5' --correlation stat=record/statcorr.yaml -o out.pgrid")]
+  gridtool attach tt.pgrid record/ --table 'Table 5' --correlation stat=record/statcorr.yaml -o out.pgrid
+  gridtool attach jets.pgrid y1.yaml y2.yaml --correlation stat@1=c11.yaml --correlation stat@2=c22.yaml \\
+      --correlation stat@1,2=c12.yaml -o out.pgrid")]
 #[command(mut_arg("path", Destination::as_option))]
 pub(crate) struct Args {
     /// The grid
     grid: PathBuf,
-    /// A table's YAML file, or a record's folder or submission.yaml
-    #[arg(value_name = "TABLE")]
-    file: PathBuf,
+    /// A table in YAML, CSV or JSON, or a record as a folder, a .zip or a .tar.gz; several are the
+    /// slices of one measurement
+    #[arg(value_name = "TABLE", required = true)]
+    files: Vec<PathBuf>,
     #[command(flatten)]
     output: Destination,
-    /// The name of the table within a record
+    /// The name of the table within a record; repeat it for several slices
     #[arg(long, value_name = "NAME")]
-    table: Option<String>,
-    /// The dependent variable: its number from 1, its name, or the value of one of its qualifiers
+    table: Vec<String>,
+    /// The dependent variable: its number from 1, its name, or the value of one of its qualifiers;
+    /// repeat it for several slices
     #[arg(long, value_name = "COLUMN")]
-    column: Option<String>,
+    column: Vec<String>,
+    /// The slices given are those of the grid in turn, whatever their qualifiers
+    #[arg(long, conflicts_with = "by_position")]
+    slices_in_turn: bool,
     /// The only bins that rows may go to, as in 0,3-5
     #[arg(short, long, value_name = "IDS", value_delimiter = ',', value_parser = id_range)]
     bins: Vec<RangeInclusive<usize>>,
@@ -54,21 +61,27 @@ pub(crate) struct Args {
     /// The values were divided by their total, and the bins add up to this
     #[arg(long, visible_alias = "normalized-to", value_name = "F", value_parser = finite)]
     normalised_to: Option<f64>,
+    /// The theory has to predict the sum of the values, although their name starts with 1/σ or 1/N
+    #[arg(long, visible_alias = "not-normalized", conflicts_with = "normalised_to")]
+    not_normalised: bool,
     /// What errors without a % sign are
     #[arg(long, value_enum, value_name = "KIND")]
     errors: Option<ErrorsChoice>,
     /// Replace an error by the parts that another table lists
     #[arg(long, value_name = "SOURCE=FILE", value_parser = further)]
-    breakdown: Vec<(String, PathBuf)>,
+    breakdown: Vec<Further>,
     /// What the numbers of a breakdown are, if it states no unit
     #[arg(long, value_enum, value_name = "KIND", requires = "breakdown")]
     breakdown_errors: Option<ErrorsChoice>,
-    /// Correlate an error by the matrix in another table
+    /// Correlate an error by the matrix in another table; SOURCE@1,2=FILE is the block between two slices
     #[arg(long, value_name = "SOURCE=FILE", value_parser = further)]
-    correlation: Vec<(String, PathBuf)>,
+    correlation: Vec<Further>,
     /// Add or replace an error by the covariance in another table
     #[arg(long, value_name = "SOURCE=FILE", value_parser = further)]
-    covariance: Vec<(String, PathBuf)>,
+    covariance: Vec<Further>,
+    /// What turns a covariance's numbers into the square of the table's unit
+    #[arg(long, value_name = "F", value_parser = finite, requires = "covariance")]
+    covariance_factor: Option<f64>,
     /// What to call the data [default: the table's name]
     #[arg(long, value_name = "TEXT")]
     name: Option<String>,
@@ -99,11 +112,32 @@ enum ErrorsChoice {
     Percent,
 }
 
-fn further(text: &str) -> Result<(String, PathBuf), &'static str> {
+/// A matrix or a breakdown.
+#[derive(Clone)]
+struct Further {
+    source: String,
+    /// The two slices that it is for, counted from 0.
+    block: Option<[usize; 2]>,
+    file: PathBuf,
+}
+
+fn further(text: &str) -> Result<Further, &'static str> {
     let (source, file) = text
         .split_once('=')
         .ok_or("expected the name of an error and a file, as in stat=matrix.yaml")?;
-    Ok((source.to_owned(), file.into()))
+    let block = source.rsplit_once('@').and_then(|(source, slices)| {
+        let (first, second) = slices.split_once(',').unwrap_or((slices, slices));
+        Some((source, [first.trim().parse::<usize>().ok()?, second.trim().parse().ok()?]))
+    });
+    match block {
+        Some((_, [0, _] | [_, 0])) => Err("slices are counted from 1"),
+        Some((source, block)) => Ok(Further {
+            source: source.to_owned(),
+            block: Some(block.map(|own| own - 1)),
+            file: file.into(),
+        }),
+        None => Ok(Further { source: source.to_owned(), block: None, file: file.into() }),
+    }
 }
 
 fn remedy(choice: Choice) -> &'static str {
@@ -117,7 +151,18 @@ fn remedy(choice: Choice) -> &'static str {
         Choice::Factor => {
             "give the factor to the grid's unit with --factor, or say with --normalised-to that they are normalised"
         }
-        Choice::NormalisedTo => "say what the grid's bins should add up to with --normalised-to",
+        Choice::NormalisedTo => {
+            "if it is one slice of a normalised measurement, give the tables of all slices; if the theory has to predict that sum, pass --not-normalised; or else say what the bins should add up to with --normalised-to"
+        }
+        Choice::SlicesInTurn => {
+            "if the slices given are those of the grid in turn, pass --slices-in-turn"
+        }
+        Choice::Block => {
+            "give the tables of the slices, and say which ones it is for as SOURCE@1=FILE or SOURCE@1,2=FILE"
+        }
+        Choice::CovarianceFactor => {
+            "give the factor to the square of the table's unit with --covariance-factor"
+        }
         Choice::Errors => "say with --errors absolute or percent",
         Choice::BreakdownErrors => "say with --breakdown-errors absolute or percent",
         Choice::Replace => "pass --replace to replace them",
@@ -147,7 +192,22 @@ impl Args {
     }
 
     fn attach(&self, header: &Header) -> Result<Attached, Error> {
-        let mut attach = Attach::new().by_position(self.by_position).replace(self.replace);
+        let names: Vec<Option<&str>> = match &self.table[..] {
+            [] => vec![None],
+            some => some.iter().map(|name| Some(name.as_str())).collect(),
+        };
+        let tables = self
+            .files
+            .iter()
+            .flat_map(|file| names.iter().map(move |name| DataTable::read(file, *name)));
+        let tables: Vec<DataTable> = tables.collect::<Result<_, _>>()?;
+
+        let mut attach = Attach::new()
+            .columns(&self.column)
+            .by_position(self.by_position)
+            .slices_in_turn(self.slices_in_turn)
+            .not_normalised(self.not_normalised)
+            .replace(self.replace);
         if !self.bins.is_empty() {
             attach = attach.bins(ids(&self.bins, header.bins.len()).map(BinId::new));
         }
@@ -168,18 +228,22 @@ impl Args {
         attach = self.breakdown_errors.map(kind).into_iter().fold(attach, Attach::breakdown_errors);
         attach = self.factor.into_iter().fold(attach, Attach::factor);
         attach = self.normalised_to.into_iter().fold(attach, Attach::normalised_to);
-        attach = self.column.iter().fold(attach, Attach::column);
+        attach = self.covariance_factor.into_iter().fold(attach, Attach::covariance_factor);
         attach = self.name.iter().fold(attach, Attach::name);
         attach = self.doi.iter().fold(attach, Attach::doi);
         let adders: [fn(Attach, String, DataTable) -> Attach; 3] =
             [Attach::breakdown, Attach::correlation, Attach::covariance];
-        for (add, tables) in
+        for (add, all) in
             adders.into_iter().zip([&self.breakdown, &self.correlation, &self.covariance])
         {
-            for (source, file) in tables {
-                attach = add(attach, source.clone(), DataTable::read(file, None)?);
+            for Further { source, block, file } in all {
+                let table = tables[0].read_further(file)?;
+                let table = block
+                    .iter()
+                    .fold(table, |table, &[first, second]| table.between(first, second));
+                attach = add(attach, source.clone(), table);
             }
         }
-        attach.apply(header, &DataTable::read(&self.file, self.table.as_deref())?)
+        attach.apply_all(header, &tables)
     }
 }

@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
-use partongrid_convolve::{Breakdown, Sets};
+use partongrid_convolve::{Breakdown, OrderSelector, Sets};
 use partongrid_format::{ChannelId, Header, Source};
 
 use crate::arguments::Limit;
-use crate::choices::{Choices, PDF_HELP, explain};
+use crate::choices::{Choices, PDF_HELP, explain, of_orders};
 use crate::output::columns::{self, Part, numbered};
 use crate::output::{Cell, Column, Printing, Table, warn};
 
@@ -28,6 +28,12 @@ pub(crate) struct Args {
     /// Give a row for each channel, by id, and a column for each bin
     #[arg(long, conflicts_with = "limit")]
     matrix: bool,
+    /// List the channels of each bin by id, and not the largest first
+    #[arg(long, conflicts_with = "matrix")]
+    by_id: bool,
+    /// Add each channel's K-factor: its value over its own value at these orders, such as lo
+    #[arg(long, value_name = "ORDERS", value_delimiter = ',', conflicts_with = "matrix")]
+    relative_to: Vec<OrderSelector>,
     #[command(flatten)]
     choices: Choices,
     #[command(flatten)]
@@ -39,15 +45,18 @@ impl Args {
         self.printing.check()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let analysis = self.choices.analysis(&input, 1)?;
-        let channels = analysis.channels(&sets.iter().map(Sets::inputs).collect::<Vec<_>>());
-        let channels = channels.map_err(|error| explain(&input, error))?;
+        let inputs: Vec<_> = sets.iter().map(Sets::inputs).collect();
+        let channels = analysis.channels(&inputs).map_err(|error| explain(&input, error))?;
+        let base = (!self.relative_to.is_empty())
+            .then(|| of_orders(&analysis, &self.relative_to).channels(&inputs));
+        let base = base.transpose().map_err(|error| explain(&input, error))?;
         channels.total().warnings().iter().for_each(warn);
 
         let [name, unit] =
             columns::heading(Some(&analysis.options().value_label(input.header())), "value");
         let table = match self.matrix {
             true => self.matrix(input.header(), &channels, &unit),
-            false => self.ranked(input.header(), &channels, [&name, &unit]),
+            false => self.ranked(input.header(), &channels, base.as_ref(), [&name, &unit]),
         };
         self.printing.print(&Table(table))
     }
@@ -60,13 +69,18 @@ impl Args {
         &self,
         header: &Header,
         channels: &Breakdown<ChannelId>,
+        base: Option<&Breakdown<ChannelId>>,
         [name, unit]: [&str; 2],
     ) -> Vec<Column> {
         let ids = channels.total().bins();
         // The bin's position, and those of the channels that the row sums.
         let mut rows: Vec<(usize, Part, Vec<usize>)> = Vec::new();
         for bin in 0..ids.len() {
-            let ranking = channels.ranking(bin);
+            let mut ranking = channels.ranking(bin);
+            if self.by_id {
+                let listed = self.limit.listed(self.printing).min(ranking.len());
+                ranking[..listed].sort_unstable();
+            }
             let listed = self.limit.rows(&ranking, self.printing, |&part| channels.parts()[part]);
             rows.extend(listed.into_iter().map(|(part, sum)| (bin, part, sum.to_vec())));
         }
@@ -101,6 +115,17 @@ impl Args {
                     .heading(["", "total", unit])
                     .once_for(&bins),
             );
+            if let Some(base) = base {
+                let ratios = rows.iter().map(|(bin, _, parts)| {
+                    let sum = |of: &Breakdown<ChannelId>| {
+                        parts.iter().map(|&part| of.values()[[index, 0, *bin, part]]).sum::<f64>()
+                    };
+                    Cell::Ratio(sum(channels) / sum(base))
+                });
+                table.push(
+                    Column::new(numbered("k_factor", index), ratios).heading(["", "K-factor"]),
+                );
+            }
         }
         table
     }

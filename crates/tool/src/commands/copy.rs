@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use partongrid_format::{GridWriter, Header, Source, WriteOptions};
 
-use crate::arguments::{Destination, explain_write};
+use crate::arguments::{SecondPath, explain_write};
 use crate::input::Input;
 
 /// Copy a grid, between folder and ZIP too
@@ -16,14 +16,14 @@ pub(crate) struct Args {
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[command(flatten)]
-    output: Destination,
+    output: SecondPath,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         let input = Input::open(&self.input)?;
         let header = input.header().clone();
-        copy(input, &header, &self.output.path, &self.output.options())
+        copy(input, &header, &self.output.destination().path, &self.output.destination().options())
     }
 }
 

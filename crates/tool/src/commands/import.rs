@@ -8,7 +8,7 @@ use partongrid_edit::Editor;
 use partongrid_format::Grid;
 
 use super::closing;
-use crate::arguments::{Destination, explain_write};
+use crate::arguments::{SecondPath, explain_write};
 use crate::input::warn_of;
 use crate::output::{print, printable, progress, tell, telling, warn};
 use crate::search;
@@ -30,7 +30,7 @@ pub(crate) struct Args {
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[command(flatten)]
-    output: Destination,
+    output: SecondPath,
     /// IN is the folder of a MadGraph run, or a grid in it. Take the labels, the cards, the PDF set and
     /// the run's own histogram from that folder, and compare the grid with the histogram
     #[arg(long)]
@@ -40,7 +40,7 @@ pub(crate) struct Args {
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         if !search::is_plain_folder(&self.input) {
-            return self.import(&self.input, &self.output.path);
+            return self.import(&self.input, &self.output.destination().path);
         }
         let mut files = search::within(&self.input)?;
         files.retain(|path| search::is_pineappl(path));
@@ -51,17 +51,17 @@ impl Args {
         }
         ensure!(!files.is_empty(), "{} holds no *.lz4, and no *.pineappl", self.input.display());
         ensure!(
-            !search::means_grid(&self.output.path),
+            !search::means_grid(&self.output.destination().path),
             "{} is a folder of grids, so {} must name a folder and not a grid",
             self.input.display(),
-            self.output.path.display()
+            self.output.destination().path.display()
         );
         let mut written = HashSet::new();
         let mut failed = 0;
         for (done, file) in (1..).zip(&files) {
             let below =
                 file.strip_prefix(&self.input)?.with_file_name(search::stem(file) + ".pgrid");
-            let target = self.output.path.join(below);
+            let target = self.output.destination().path.join(below);
             let mut import = || {
                 ensure!(
                     written.insert(target.clone()),
@@ -85,7 +85,7 @@ impl Args {
     }
 
     fn import(&self, file: &Path, target: &Path) -> anyhow::Result<()> {
-        let options = self.output.options();
+        let options = self.output.destination().options();
         options.check(target).map_err(explain_write)?;
         let mut grid = telling(|warnings| partongrid_frontend::pineappl::import(file, warnings))?;
         if self.madgraph {

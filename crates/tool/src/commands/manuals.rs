@@ -8,6 +8,7 @@ use anyhow::Context;
 use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
+use partongrid_format::internal::StagedFile;
 
 use crate::output::print;
 
@@ -56,6 +57,12 @@ impl Manpages {
             });
             writeln!(text, ".SH EXAMPLES\n.nf\n{}\n.fi", lines.collect::<Vec<_>>().join("\n"))?;
         }
-        fs::write(self.folder.join(page.get_filename()), text)
+        // Only the page of an earlier version is replaced.
+        let path = self.folder.join(page.get_filename());
+        let is_ours = fs::read_to_string(&path).is_ok_and(|old| old.contains("\n.TH gridtool"));
+        let staged = StagedFile::new(&path, is_ours, |file| file.write_all(&text));
+        staged
+            .and_then(StagedFile::commit)
+            .map_err(|error| io::Error::other(format!("{}: {error}", page.get_filename())))
     }
 }

@@ -2,12 +2,13 @@ use std::path::PathBuf;
 
 use anyhow::{anyhow, ensure};
 use clap::ArgGroup;
-use partongrid_edit::{Error, Merger, Weight, read_list};
+use partongrid_edit::{BinOrder, Error, Merger, Weight, read_list};
 use partongrid_format::{Header, Source};
 
 use crate::arguments::{Destination, explain_write, numbers};
 use crate::input::Input;
-use crate::output::{progress, warn};
+use crate::output::{noting, progress, warn};
+use crate::search;
 
 /// Add up grids, and join their bins
 ///
@@ -22,7 +23,7 @@ use crate::output::{progress, warn};
 #[command(mut_arg("path", Destination::as_option))]
 #[command(group(ArgGroup::new("inputs").args(["grids", "list"]).required(true).multiple(true)))]
 pub(crate) struct Args {
-    /// Grids, or PineAPPL files
+    /// Grids, PineAPPL files, or folders that are searched for both
     #[arg(value_name = "GRID")]
     grids: Vec<PathBuf>,
     /// Further inputs: a path on each line, or CSV with the columns grid and weight (or weight_0,
@@ -39,6 +40,10 @@ pub(crate) struct Args {
     /// '0.25,0.5;0.75,0.5'
     #[arg(long, value_name = "WEIGHTS", value_parser = weights, allow_hyphen_values = true)]
     weights: Option<Weights>,
+    /// The sequence of bins that differ between the inputs: inputs, or sorted [default: sorted, with a
+    /// warning if that moves any]
+    #[arg(long, value_name = "ORDER")]
+    bin_order: Option<BinOrder>,
     #[command(flatten)]
     output: Destination,
 }
@@ -61,6 +66,7 @@ impl Args {
         let inputs = self.inputs()?;
         self.output.check()?;
         let mut merger = if self.average { Merger::average() } else { Merger::sum() };
+        merger = self.bin_order.into_iter().fold(merger, Merger::bin_order);
         let is_unsaid = !(self.average || self.sum);
         let used = inputs.iter().filter(|(_, weight)| *weight != Weight::All(0.0)).count();
         ensure!(used > 0 || inputs.is_empty(), "every input has the weight zero");
@@ -90,7 +96,14 @@ impl Args {
                     other => other.into(),
                 },
             )?;
-        merged.warnings.iter().for_each(warn);
+        for warning in &merged.warnings {
+            let option = if *warning == partongrid_edit::Warning::BinsSorted {
+                " (--bin-order)"
+            } else {
+                ""
+            };
+            warn(format_args!("{warning}{option}"));
+        }
         if are_runs {
             warn(format_args!(
                 "added up {used} grids that look like runs of one job; --average takes their mean, and --sum says that the sum is meant"
@@ -100,7 +113,10 @@ impl Args {
     }
 
     fn inputs(&self) -> anyhow::Result<Vec<(PathBuf, Weight)>> {
-        let listed = self.list.as_ref().map_or(Ok(Vec::new()), read_list)?;
+        let listed = self
+            .list
+            .as_ref()
+            .map_or(Ok(Vec::new()), |list| noting(|warnings| read_list(list, warnings)))?;
         if let Some(grid) = self.grids.first() {
             ensure!(
                 listed.iter().all(|listed| listed.weight.is_none()),
@@ -108,7 +124,15 @@ impl Args {
                 grid.display()
             );
         }
-        let named = self.grids.iter().map(|path| (path.clone(), None));
+        let mut named = Vec::new();
+        for path in &self.grids {
+            let mut within = search::within(path)?;
+            // The result of an earlier merge into that folder would count all runs again.
+            let output = self.output.path.canonicalize().ok();
+            within.retain(|own| output.is_none() || own.canonicalize().ok() != output);
+            named.extend(if within.is_empty() { vec![path.clone()] } else { within });
+        }
+        let named = named.into_iter().map(|path| (path, None));
         let inputs: Vec<_> =
             named.chain(listed.into_iter().map(|listed| (listed.path, listed.weight))).collect();
         let Some(Weights(weights)) = &self.weights else {

@@ -68,9 +68,9 @@ pub(crate) struct Args {
     /// How many channels are drawn one by one [default: 6]
     #[arg(short, long, value_name = "N")]
     limit: Option<usize>,
-    /// The resolution of a PNG
-    #[arg(long, value_name = "N", default_value = "150", value_parser = clap::value_parser!(u16).range(20..=1200))]
-    dpi: u16,
+    /// The resolution of a PNG [default: 150]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(20..=1200))]
+    dpi: Option<u16>,
     /// Take the reference results from the metadata key `results`, whose numbers are these
     #[arg(long, value_enum, value_name = "NUMBERS")]
     results: Option<Results>,
@@ -134,7 +134,12 @@ impl Args {
         figures.warnings().iter().for_each(warn);
 
         let path = self.output.unwrap_or_else(|| (search::stem(&self.grid) + ".pdf").into());
-        let written = figures.write(&path, self.dpi.into(), self.force);
+        if self.dpi.is_some()
+            && !path.extension().is_some_and(|own| own.eq_ignore_ascii_case("png"))
+        {
+            warn("--dpi has an effect only on a PNG");
+        }
+        let written = figures.write(&path, self.dpi.unwrap_or(150).into(), self.force);
         let (paths, warnings) = written.map_err(|error| match error {
             Error::Exists { .. } => anyhow!("{error}; pass --force to replace it"),
             other => other.into(),

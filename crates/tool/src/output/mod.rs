@@ -39,12 +39,16 @@ pub(crate) fn print(text: &str) -> anyhow::Result<()> {
 }
 
 pub(crate) fn print_json(json: &serde_json::Value) -> anyhow::Result<()> {
+    print(&json_text(json))
+}
+
+fn json_text(json: &serde_json::Value) -> String {
     // JSON escapes only the lowest control characters by itself.
     let escape = |c: char| {
         if c != '\n' && steers_terminal(c) { format!("\\u{:04x}", c as u32) } else { c.to_string() }
     };
     let text = format!("{json:#}\n");
-    print(&text.chars().map(escape).collect::<String>())
+    text.chars().map(escape).collect()
 }
 
 pub(crate) fn warn(message: impl Display) {
@@ -64,4 +68,12 @@ pub(crate) fn tell(level: &str, message: impl Display) {
     let _ = progress::suspend(|| {
         writeln!(io::stderr(), "{level}: {}", printable(&message.to_string()))
     });
+}
+
+/// Prints the warnings that `read` adds to its list.
+pub(crate) fn noting<T, W: std::fmt::Display>(read: impl FnOnce(&mut Vec<W>) -> T) -> T {
+    let mut warnings = Vec::new();
+    let result = read(&mut warnings);
+    warnings.iter().for_each(warn);
+    result
 }

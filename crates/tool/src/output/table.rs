@@ -4,7 +4,7 @@ use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
 use super::cell::{Cell, Precision};
-use super::{Format, latex, print, print_json, printable};
+use super::{Format, json_text, latex, print, print_json, printable};
 
 pub(crate) struct Column {
     /// Its name in CSV and JSON. Without one it is only for reading.
@@ -82,7 +82,7 @@ impl Table {
         match format {
             Format::Table => print(&self.aligned(Precision::default())),
             Format::Csv => print(&self.csv()?),
-            Format::Json => print_json(&self.json()),
+            Format::Json => self.print_json(),
         }
     }
 
@@ -149,13 +149,29 @@ impl Table {
         Ok(String::from_utf8(writer.into_inner()?)?)
     }
 
+    /// As `json` has it, but a piece at a time, since a JSON value takes far more memory than its text.
+    fn print_json(&self) -> anyhow::Result<()> {
+        const ROWS: usize = 10_000;
+        let count = self.rows().len();
+        if count <= ROWS {
+            return print_json(&self.json());
+        }
+        for start in (0..count).step_by(ROWS) {
+            let text = json_text(&self.json_of(start..count.min(start + ROWS)));
+            let rows = text.trim().trim_matches(['[', ']']).trim_end();
+            print(&format!("{}{rows}", if start == 0 { "[" } else { "," }))?;
+        }
+        print("\n]\n")
+    }
+
     pub(crate) fn json(&self) -> Value {
-        self.rows()
-            .map(|row| {
-                self.keyed()
-                    .map(|(key, cells)| (key.clone(), cells[row].for_json()))
-                    .collect::<Value>()
-            })
-            .collect()
+        self.json_of(self.rows())
+    }
+
+    fn json_of(&self, rows: std::ops::Range<usize>) -> Value {
+        rows.map(|row| {
+            self.keyed().map(|(key, cells)| (key.clone(), cells[row].for_json())).collect::<Value>()
+        })
+        .collect()
     }
 }

@@ -85,7 +85,7 @@ fn the_closure_test_measures_in_errors() {
     let desk = Desk::new();
     assert_says(
         desk.run("validate a.pgrid --pdf Example").stdout,
-        &["no reference results", "fails"],
+        &["no reference results", "could not be made"],
     );
     fs::write(desk.path("mc.csv"), "value,error\n78,0.15\n2.5,0\n").unwrap();
     desk.stdout("edit a.pgrid r.pgrid --set-reference mc.csv --set-reference-pdf 900 --set-key doi=a --set-unit 1= --set-unit value=");

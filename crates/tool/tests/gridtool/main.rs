@@ -12,6 +12,7 @@ mod generators;
 mod limits;
 mod making;
 mod manners;
+mod mending;
 mod newcomers;
 mod papers;
 mod plot;

@@ -37,9 +37,8 @@ fn a_folder_stands_for_its_grids_and_a_bad_one_leaves_the_others() {
     assert_eq!(run.status, Some(1));
     assert_close(column(&run.stdout, "value")[0], 156.6, 1e-12);
     assert_says(run.stderr, &["all/b.pgrid", "1 of the 2 grids"]);
-    for line in ["info all", "merge all -o out.pgrid"] {
-        assert_says(desk.failure(1, line), &["all is a folder of grids", "all/b.pgrid"]);
-    }
+    assert_says(desk.failure(1, "info all"), &["all is a folder of grids", "all/b.pgrid"]);
+    assert_says(desk.failure(1, "merge all -o out.pgrid"), &["all/b.pgrid", "checksum"]);
     fs::create_dir(desk.path("empty")).unwrap();
     assert_says(desk.failure(1, "copy a.pgrid empty"), &["empty/NAME.pgrid"]);
 }

@@ -8,7 +8,7 @@ use anyhow::Context;
 use clap::{ArgMatches, Command, FromArgMatches};
 use partongrid_edit::Editor;
 
-use crate::arguments::Destination;
+use crate::arguments::SecondPath;
 use crate::input::{Input, warn_of};
 use crate::output::{Format, warn};
 use operations::{Desk, Operation};
@@ -27,7 +27,7 @@ pub(crate) struct Args {
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[command(flatten)]
-    output: Destination,
+    output: SecondPath,
     /// The sets to measure the error of --interpolate with [default: smooth stand-ins]
     #[arg(long, value_name = "PDF", requires = "interpolate")]
     pdf: Option<String>,
@@ -74,7 +74,7 @@ impl FromArgMatches for Operations {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        self.output.check()?;
+        self.output.destination().check()?;
         let mut desk = Desk {
             editor: Editor::new(&Input::open_quietly(&self.input)?.into_grid()?),
             pdf: self.pdf,
@@ -85,9 +85,9 @@ impl Args {
         }
         let (grid, warnings) =
             desk.editor.finish().with_context(|| self.input.display().to_string())?;
-        self.output.write(&grid)?;
+        self.output.destination().write(&grid)?;
         warnings.iter().for_each(warn);
-        warn_of(&self.output.path, &grid.header().warnings());
+        warn_of(&self.output.destination().path, &grid.header().warnings());
         Ok(())
     }
 }

@@ -8,14 +8,15 @@ use clap::{Arg, ArgAction};
 use partongrid_convolve::Sets;
 use partongrid_edit::{Editor, LabelOf, read_bins, read_reference};
 use partongrid_format::{BinId, Channel, ChannelId, Label, Order, OrderId};
+use partongrid_frontend::restate;
 use partongrid_interp::csv::read_text;
 
 use super::interpolate::interpolate;
 use super::values::{as_text, id_ranges, index, one_id, order_ids, order_names, pair};
-use crate::arguments::{ids, number, numbers};
+use crate::arguments::{OPEN, ids, not_negative, number, numbers};
 use crate::edges::{Edges, edges};
 use crate::input::Results;
-use crate::output::Format;
+use crate::output::{Format, noting, warn};
 
 /// What an operation works on.
 pub(super) struct Desk {
@@ -101,6 +102,15 @@ fn weights() -> Vec<Arg> {
             |text| pair(text, order_names, number),
             |editor, (names, factor)| editor.scale_orders(order_ids(editor, names)?, *factor),
         ),
+        flag(
+            [
+                "scale-powers",
+                "POWER=F",
+                "Multiply each order by F for each power of as1, a1, lr1, lf1 or la1 that it has; a1=1.02 is an α that is 2 % larger",
+            ],
+            |text| pair(text, |powers| Ok(powers.parse::<Order>()?), number),
+            |editor, (powers, factor)| editor.scale_powers(*powers, *factor),
+        ),
         switch("shrink", "Drop what is empty or cancels, and join what is equal", Editor::shrink),
         flag(
             [
@@ -136,22 +146,72 @@ fn bins() -> Vec<Arg> {
         flag(
             ["select-bins", "IDS", "Keep only these bins, as in 0,3-5"],
             id_ranges,
-            |editor, ranges| editor.select_bins(bin_ids(editor, ranges)),
+            |editor, ranges| {
+                let bins = bin_ids(editor, ranges);
+                if !bins.is_sorted() {
+                    warn(
+                        "--select-bins keeps the grid's sequence of bins; --reorder-bins changes it",
+                    );
+                }
+                editor.select_bins(bins)
+            },
         ),
         flag(["delete-bins", "IDS", "Delete these bins"], id_ranges, |editor, ranges| {
             editor.delete_bins(bin_ids(editor, ranges))
         }),
         flag(
-            ["join-bins", "RANGES", "Make each range one bin, as in 0-1,4-6"],
+            ["reorder-bins", "IDS", "Put all bins in this sequence, as in 2-3,0-1"],
             id_ranges,
-            |editor, ranges| {
-                editor.join_bins(
-                    &ranges
-                        .iter()
-                        .map(|range| BinId::new(*range.start())..=BinId::new(*range.end()))
-                        .collect::<Vec<_>>(),
-                )
+            |editor, ranges| editor.reorder_bins(bin_ids(editor, ranges)),
+        ),
+        flag(
+            [
+                "join-bins",
+                "RANGES",
+                "Make each range one bin, as in 0-1,4-6; or make one bin of a list such as 0,2,4. The bins must fill a box",
+            ],
+            |text| Ok((id_ranges(text)?, text.contains('-'))),
+            |editor, (ranges, has_ranges)| {
+                if let Some(lone) = ranges
+                    .iter()
+                    .find(|own| own.start() == own.end() && (*has_ranges || ranges.len() == 1))
+                {
+                    warn(format_args!(
+                        "--join-bins: bin {} is a range by itself, and is joined with no other",
+                        lone.start()
+                    ));
+                }
+                let last = editor.header().bins.len() - 1;
+                let ends = |own: &RangeInclusive<usize>| {
+                    BinId::new(*own.start())..=BinId::new(if *own.end() == OPEN {
+                        last
+                    } else {
+                        *own.end()
+                    })
+                };
+                match has_ranges {
+                    true => editor.join_bins(&Vec::from_iter(ranges.iter().map(ends))),
+                    false => editor.join_box(bin_ids(editor, ranges)),
+                }
             },
+        ),
+        flag(
+            [
+                "join-across-gaps",
+                "IDS",
+                "Make one bin of these, whose edges span the gaps between them",
+            ],
+            id_ranges,
+            |editor, ranges| editor.join_across_gaps(bin_ids(editor, ranges)),
+        ),
+        flag(
+            [
+                "sum-over",
+                "N",
+                "Add up the bins along observable N, which the grid then no longer has",
+            ],
+            index,
+            |editor, &index| editor.sum_over(index),
         ),
         flag(
             [
@@ -172,7 +232,7 @@ fn bins() -> Vec<Arg> {
                 ensure!(!is_edges, "expected a file; --set-edges takes the edges themselves");
                 Ok(text.to_owned())
             },
-            |editor, file| editor.set_bins(read_bins(file)?),
+            |editor, file| editor.set_bins(noting(|warnings| read_bins(file, warnings))?),
         ),
         flag(["set-norms", "N,N,…", "A new norm for each bin"], numbers, |editor, norms| {
             editor.set_norms(norms)
@@ -181,9 +241,9 @@ fn bins() -> Vec<Arg> {
             editor.scale_norms(factor)
         }),
         flag(
-            ["divide-norms", "N", "Divide each norm by the width in observable N"],
-            index,
-            |editor, &index| editor.divide_norms(index),
+            ["divide-norms", "N,N,…", "Divide each norm by the width in these observables"],
+            |text| text.split(',').map(index).collect::<Result<Vec<_>>>(),
+            |editor, indices| indices.iter().try_for_each(|&index| editor.divide_norms(index)),
         ),
     ]
 }
@@ -217,7 +277,19 @@ fn orders_and_channels() -> Vec<Arg> {
             |editor, (id, channel)| editor.rewrite_channel(ChannelId::new(*id), channel.clone()),
         ),
         switch("split-channels", "Make each term a channel of its own", Editor::split_channels),
-        switch("dedup-channels", "Join the channels whose weights agree", Editor::dedup_channels),
+        flag(
+            [
+                "dedup-channels",
+                "TOLERANCE",
+                "Join the channels whose weights agree, by default to a relative 1e-14",
+            ],
+            not_negative,
+            |editor, &tolerance| editor.dedup_channels_within(tolerance),
+        )
+        .allow_hyphen_values(false)
+        .num_args(0..=1)
+        .require_equals(true)
+        .default_missing_value("1e-14"),
         switch(
             "absorb-factors",
             "Move each channel's smallest factor into its weights",
@@ -242,6 +314,34 @@ fn beams() -> Vec<Arg> {
             index,
             |editor, &index| editor.conjugate(index),
         ),
+        flag(
+            [
+                "set-particle",
+                "N=ID",
+                "Say which particle convolution N is with; the partons stay, so the prediction changes",
+            ],
+            |text| pair(text, index, |id| id.trim().parse::<i32>().context("expected a PDG id")),
+            |editor, &(index, id)| restate(editor, index, Some(id), None, None),
+        ),
+        flag(
+            [
+                "set-kind",
+                "N=KIND",
+                "Say whether convolution N is with a pdf or a fragmentation function",
+            ],
+            |text| pair(text, index, as_text),
+            |editor, (index, kind)| restate(editor, *index, None, Some(kind), None),
+        ),
+        flag(
+            ["set-polarised", "N=true|false", "Say whether convolution N is polarised"],
+            |text| {
+                pair(text, index, |own| {
+                    own.trim().parse::<bool>().context("expected true or false")
+                })
+            },
+            |editor, &(index, polarised)| restate(editor, index, None, None, Some(polarised)),
+        )
+        .visible_alias("set-polarized"),
         flag(
             ["fix-convolution", "N=SET", "Carry out convolution N with a set"],
             |text| pair(text, index, as_text),
@@ -315,7 +415,11 @@ fn text() -> Vec<Arg> {
                 "Attach the generator's results from MadGraph's HwU, or CSV: bin_id, value (or integrated), error",
             ],
             as_text,
-            |editor, file| editor.set_reference(read_reference(file, editor.header())?),
+            |editor, file| {
+                editor.set_reference(noting(|warnings| {
+                    read_reference(file, editor.header(), warnings)
+                })?)
+            },
         ),
         flag(
             [

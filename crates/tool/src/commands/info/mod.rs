@@ -2,12 +2,15 @@ mod summary;
 pub(super) mod tables;
 
 use std::io::IsTerminal;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::ArgGroup;
-use partongrid_format::Source;
+use partongrid_edit::Editor;
+use partongrid_format::{BinId, Source};
 
+use crate::arguments::{id_range, ids};
 use crate::input::Input;
 use crate::output::{Cell, Column, Format, Table, print, print_json, printable};
 
@@ -36,6 +39,9 @@ pub(crate) struct Args {
     /// List the range and the number of the nodes in each column
     #[arg(long)]
     nodes: bool,
+    /// Take only the nodes of these bins, as in 0,3-5
+    #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = id_range, requires = "nodes")]
+    in_bins: Vec<RangeInclusive<usize>>,
     /// List the data, with a column for each source of error
     #[arg(long)]
     data: bool,
@@ -60,7 +66,14 @@ impl Args {
             Self { bins: true, .. } => tables::bins(input.header()),
             Self { orders: true, .. } => tables::orders(input.header()),
             Self { channels: true, .. } => tables::channels(input.header()),
-            Self { nodes: true, .. } => tables::nodes(&input)?,
+            Self { nodes: true, .. } if self.in_bins.is_empty() => tables::nodes(&input)?,
+            Self { nodes: true, .. } => {
+                let mut editor = Editor::new(&input.into_grid()?);
+                editor.delete_data()?;
+                editor
+                    .select_bins(ids(&self.in_bins, editor.header().bins.len()).map(BinId::new))?;
+                tables::nodes(&editor.finish()?.0)?
+            }
             Self { data: true, .. } => tables::data(input.header(), |_| true),
             Self { sizes: true, .. } => tables::sizes(&input)?,
             Self { keys: true, .. } => tables::keys(input.header()),

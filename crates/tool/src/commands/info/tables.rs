@@ -113,7 +113,7 @@ pub(super) fn channels(header: &Header) -> Table {
     ])
 }
 
-pub(super) fn nodes(input: &Input) -> anyhow::Result<Table> {
+pub(super) fn nodes(input: &dyn partongrid_format::Source) -> anyhow::Result<Table> {
     let ranges = node_ranges(input)?;
     let column =
         |key: &str, cell: fn(&NodeRange) -> Cell| Column::new(key, ranges.iter().map(cell));

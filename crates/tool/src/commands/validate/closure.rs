@@ -94,7 +94,7 @@ impl Test<'_> {
     fn closure(&self, input: &Input) -> anyhow::Result<Closure> {
         let header = input.header();
         let results = match &self.args.reference {
-            Some(file) => read_results(file, header)?,
+            Some(file) => crate::output::noting(|warnings| read_results(file, header, warnings))?,
             None if !header.reference.is_empty() => {
                 vec![(ScaleFactors::CENTRAL, header.reference.clone())]
             }

@@ -47,6 +47,9 @@ impl Verdict {
         let summary = match self.remarks.iter().map(|remark| remark.severity).max() {
             _ if !self.valid => "invalid",
             None => "valid",
+            Some(Severity::Error) if self.closure.is_none() => {
+                "valid, but the closure test could not be made"
+            }
             Some(Severity::Error) => "valid, but fails the closure test",
             Some(_) => "valid, with warnings",
         };
