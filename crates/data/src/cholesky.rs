@@ -8,7 +8,7 @@ const BLOCK: usize = 256;
 /// So few columns are factorised element by element.
 const NARROW: usize = 16;
 /// The rows of one task. They are fixed, so that the number of threads changes no digit.
-const ROWS: usize = 512;
+const ROWS: usize = 1280;
 
 /// Adds `sign · left · rightᵀ` to `sum`.
 pub(crate) fn add_product(

@@ -103,11 +103,7 @@ impl Compare {
         let mut covariance = covariance::of_data(&header.measurement, ids, &sources);
         let of_data = covariance.diag().to_owned();
         let has_scales = predictions.scale_factors().len() > 1;
-        let is_diagonal = pdf.is_none()
-            && !has_scales
-            && sources
-                .iter()
-                .all(|(_, own)| matches!(own, Treatment::Uncorrelated | Treatment::Ignored));
+        let has_theory_errors = pdf.is_some() || has_scales;
         if let Some(pdf) = pdf {
             covariance += &pdf.matrix();
         }
@@ -147,11 +143,10 @@ impl Compare {
             warnings.push(Warning::DependentBin { bin, dataset });
         }
         let residuals: Vec<f64> = bins.iter().map(|own| own.value - own.data).collect();
-        let chi2 = match is_diagonal {
-            true => Some(bins.iter().map(|own| own.pull * own.pull).sum::<f64>())
-                .filter(|own| own.is_finite()),
-            false => covariance::chi2(&covariance, &residuals, &places),
-        };
+        let chi2 = (!has_theory_errors)
+            .then(|| covariance::chi2_by_shifts(&header.measurement, ids, &sources, &residuals))
+            .flatten()
+            .or_else(|| covariance::chi2(&covariance, &residuals, &places));
         let chi2 = chi2.ok_or_else(|| {
             let cause = "the covariance is not positive definite, so there is no χ²; each bin needs an error of its own, and a matrix must be a possible one";
             Error::Argument(cause.to_owned())

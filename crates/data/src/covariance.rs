@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use ndarray::Array2;
+use ndarray::{Array1, Array2, Axis, s};
 use partongrid_format::{BinId, Measurement};
 
 use crate::{Error, cholesky};
@@ -143,4 +143,52 @@ pub(crate) fn chi2(covariance: &Array2<f64>, residuals: &[f64], places: &[usize]
     let is_regular = cholesky::factorise(matrix.view_mut(), SINGULAR);
     Some(matrix.row(count).iter().map(|own| own * own).sum::<f64>())
         .filter(|chi2| is_regular && chi2.is_finite())
+}
+
+/// The same χ² of all `bins` where errors are either uncorrelated or a few shifts of all bins. It is the
+/// least sum of the squared pulls of the bins and of those shifts, and needs no large matrix. `None` if
+/// the errors are not so.
+pub(crate) fn chi2_by_shifts(
+    measurement: &Measurement,
+    bins: &[BinId],
+    treatments: &[(String, Treatment)],
+    residuals: &[f64],
+) -> Option<f64> {
+    let with =
+        |wanted| treatments.iter().filter(move |own| own.1 == wanted).map(|own| own.0.as_str());
+    let columns: HashMap<&str, usize> = with(Treatment::Correlated).zip(0..).collect();
+    let (uncorrelated, count) =
+        (HashSet::<&str>::from_iter(with(Treatment::Uncorrelated)), columns.len());
+    (with(Treatment::Matrix).next().is_none() && 4 * count <= bins.len()).then_some(())?;
+
+    // The last column has the residuals.
+    let (mut shifts, mut variances) =
+        (Array2::zeros((bins.len(), count + 1)), vec![0.0; bins.len()]);
+    for error in &measurement.errors {
+        let Ok(place) = bins.binary_search(&error.bin) else { continue };
+        if let Some(&column) = columns.get(error.source.as_str()) {
+            shifts[[place, column]] = error.symmetrised();
+        } else if uncorrelated.contains(error.source.as_str()) {
+            variances[place] += error.symmetrised().powi(2);
+        }
+    }
+    for ((mut row, variance), residual) in
+        shifts.rows_mut().into_iter().zip(variances).zip(residuals)
+    {
+        (variance > 1e-8 * row.dot(&row)).then_some(())?;
+        row[count] = *residual;
+        row /= variance.sqrt();
+    }
+
+    let (by_source, pulls) = (shifts.slice(s![.., ..count]), shifts.index_axis(Axis(1), count));
+    let mut matrix = shifts.t().dot(&by_source);
+    (0..count).for_each(|at| matrix[[at, at]] += 1.0);
+    cholesky::factorise(matrix.view_mut(), 0.0).then_some(())?;
+    let mut best = Array1::zeros(count);
+    for at in (0..count).rev() {
+        let later = matrix.slice(s![at + 1..count, at]).dot(&best.slice(s![at + 1..]));
+        best[at] = (matrix[[count, at]] - later) / matrix[[at, at]];
+    }
+    let left = &pulls - &by_source.dot(&best);
+    Some(left.dot(&left) + best.dot(&best)).filter(|chi2: &f64| chi2.is_finite())
 }

@@ -167,6 +167,13 @@ pub enum Warning {
         /// The file, the line and the key.
         cause: String,
     },
+    /// A variable has a key that means nothing, and may be misspelt.
+    #[error("{cause}; it is passed over")]
+    #[non_exhaustive]
+    UnknownKey {
+        /// The file, the line and the key.
+        cause: String,
+    },
     /// The `submission.yaml` beside a table cannot be read.
     #[error("{cause}; the table gets no name, description or DOI from it")]
     #[non_exhaustive]

@@ -54,7 +54,8 @@ pub(crate) fn unit_in(name: &str) -> Option<String> {
 
 /// Whether a name has the form `1/σ …` or `1/N …`.
 pub(crate) fn says_normalised(name: &str) -> bool {
-    pattern!(r"^[( ]*(1\s*/[( ]*[σn]|σ(_\w+)?\^\(?-1)").is_match(&formula(name))
+    pattern!(r"^[( ]*(1\s*/[( ]*[σn]|σ(_\w+)?\^\(?-1)|[(\[]normali[sz]ed[)\]]")
+        .is_match(&formula(name))
 }
 
 /// Whether a name is `dσ/d…`, alone or after `1/σ`, by just these variables, and nothing more.
@@ -69,21 +70,31 @@ pub(crate) fn is_derivative_by(name: &str, variables: &[&str]) -> bool {
         pattern!(r"\[[^\]]*\]|([^/ ])\s+\(.*\)\s*$").replace_all(&formula(name), "$1").into_owned()
     };
     let text = without_remarks(name);
-    // A factor is asked for by itself.
+    // A factor is asked for by itself, and `± stat ± sys` says nothing of the values.
+    let text = pattern!(r"\s(pm|±)\s.*").replace(&text, "");
     let text = pattern!(r"\s[*x]\s*[\d.]+(\^[-+]?\d+)?\s*$").replace(&text, "");
     let form = pattern!(
         r"^[( ]*(?:(?:1\s*/[( ]*{TOTAL}|{TOTAL}\^\(?-1)[)*( ]*)?d\s*\^?([23]?)\s*\(?{TOTAL}\)?\s*/(.*)$"
     );
     let Some(found) = form.captures(&text) else { return false };
     let variables: Vec<String> = variables.iter().map(|own| without_remarks(own)).collect();
-    // Values per y in bins of |y| are half those per |y|. Only normalised ones show which they are.
-    let is_absolute = |text: &str| text.contains('|') || text.contains("abs");
-    let signs_agree = says_normalised(name)
-        || is_absolute(&found[2]) == variables.iter().any(|own| is_absolute(own));
     found[1].parse().unwrap_or(1) == variables.len()
-        && signs_agree
+        && signs_agree(name, &variables)
         && remarks(name).iter().all(is_harmless)
         && are_differentials(&found[2], &variables)
+}
+
+/// Values per y in bins of |y| are half those per |y|. Only normalised ones show which they are.
+pub(crate) fn signs_agree(name: &str, variables: &[impl AsRef<str>]) -> bool {
+    let is_absolute = |text: &str| {
+        let text = formula(text);
+        pattern!(r"\||abs").is_match(
+            text.split(['[']).next().unwrap_or_default().split(" (").next().unwrap_or_default(),
+        )
+    };
+    says_normalised(name)
+        || differentials(name) == 0
+        || is_absolute(name) == variables.iter().any(|own| is_absolute(own.as_ref()))
 }
 
 /// Whether `by` has one differential for each variable, and not that of a logarithm or a square.
@@ -121,13 +132,13 @@ fn are_differentials(by: &str, variables: &[String]) -> bool {
 
 /// Whether a text says that numbers are in per cent, as `[%]` does and `0-10%` does not.
 pub(crate) fn says_percent(text: &str) -> bool {
-    pattern!(r"(^|[^\d\s])\s*%|per ?cent|\bpct\b").is_match(&plain(text))
+    pattern!(r"(^|[^\d\s])\s*%|per ?cent|(^|[^a-z])pct\b").is_match(&plain(text))
 }
 
 /// Whether a text says that numbers were multiplied by something.
 pub(crate) fn says_multiplied(text: &str) -> bool {
     pattern!(
-        r"10\s*\^|\b1(\.0*)?e[-+]?\d|\*\s*\(?\d|(^|[^a-z])x(\s+\d|\s*\d[\d.]|\d\))|/\s*10+\b|^\s*\(?[\d.]+\s*(\*|x\s)|^\s*10+\s|per ?mil|‰|\bppm\b|scaled|multiplied|scale factor"
+        r"10\s*\^|\b1(\.0*)?e[-+]?\d|\*\s*\(?\d|(^|[^a-z])x(\s+\d|\s*\d[\d.e]|\d[)\]])|[(\[]\s*([\d.]+\s*x|e[-+]?\d+)\s*[)\]]|thousands|millions|times \d|/\s*10+\b|^\s*\(?[\d.]+\s*(\*|x\s)|^\s*10+\s|per ?mil|‰|\bppm\b|scaled|multiplied|scale factor"
     )
     .is_match(&plain(text))
 }
@@ -136,9 +147,43 @@ pub(crate) fn says_multiplied(text: &str) -> bool {
 /// the value of a variable.
 pub(crate) fn qualifier_has_factor(name: &str, value: &str) -> bool {
     let (name, value) = (plain(name), plain(value));
-    pattern!(r"scaled|multiplied|divided by \d|scal(e|ing) factor|^\s*(factor|multiplier)\s*:")
-        .is_match(&format!("{name}: {value}"))
-        || pattern!(r"^\s*\(?\s*[*x]\s*\d[\d.^+-]*\)?\s*$").is_match(&value)
+    let is_named_so =
+        pattern!(r"^\s*(factor|multiplier)\s*$|(scal\w*|multiplicative|normali\w+|overall) factor")
+            .is_match(&name)
+            || (name.trim() == "scale" && says_multiplied(&value));
+    is_named_so
+        || pattern!(r"scaled|multiplied|divided by \d|scal(e|ing) factor")
+            .is_match(&format!("{name}: {value}"))
+        || pattern!(r"(^|values|data|points)\s*\(?\s*[*x]\s*\d[\d.^e+-]*\)?\s*$").is_match(&value)
+}
+
+/// Whether a qualifier says that the values have another unit than `unit`.
+pub(crate) fn qualifier_has_unit(name: &str, value: &str, unit: &str) -> bool {
+    pattern!(r"^\s*units?\s*$").is_match(&plain(name)) && !is_same_unit(value, unit)
+}
+
+fn is_same_unit(first: &str, second: &str) -> bool {
+    units::factor(first, second).is_some_and(|factor| (factor - 1.0).abs() < 1e-9)
+}
+
+/// Whether a text has a unit of a cross section in it.
+pub(crate) fn mentions_barns(text: &str) -> bool {
+    pattern!(r"(^|[^a-z_])[afpnμ]b([^a-z]|$)").is_match(&plain(text))
+}
+
+/// Whether a text says that errors are relative to their values.
+pub(crate) fn says_relative(text: &str) -> bool {
+    pattern!(r"(^|[^a-z])(rel|relative|frac|fractional)([^a-z]|$)").is_match(&formula(text))
+}
+
+/// The ranges that stand within a text, as in `dσ/dpT, 1 < |y| < 2` or `σ (y = 1-2)`.
+pub(crate) fn ranges_within(text: &str) -> Vec<String> {
+    const END: &str = r"-?\d[\d.]*(?:\s*[kmgt]ev)?";
+    let text = plain(text);
+    let form = pattern!(
+        r"{END}\s*<[^<>]{{1,30}}<\s*{END}|[a-z|][\w|*^]*\s*(?:[<>]\s*{END}|=\s*{END}\s*(?:-|to)\s*{END})"
+    );
+    form.find_iter(&text).map(|own| own.as_str().to_owned()).collect()
 }
 
 /// The number of differentials in the denominator of a name, as far as it can be told.
@@ -155,20 +200,18 @@ fn without_words(text: &str) -> String {
 
 /// Whether a name has a factor in it, or another unit than `unit`.
 pub(crate) fn says_factor(name: &str, unit: &str) -> bool {
-    let is_other = |own: &String| {
-        is_unit(own) && units::factor(own, unit).is_none_or(|factor| (factor - 1.0).abs() > 1e-9)
-    };
+    let is_other = |own: &String| (is_unit(own) || mentions_barns(own)) && !is_same_unit(own, unit);
     says_multiplied(name)
         || (says_percent(name) && !units::is_percent(unit))
         || remarks(name).iter().any(is_other)
 }
 
-/// The exponent in a unit such as `10^-3/GeV`, which may stand in brackets in the name.
-pub(crate) fn power_of_ten(name: &str, unit: &str) -> Option<i32> {
-    let texts = remarks(name).into_iter().chain([plain(unit)]);
-    texts
-        .into_iter()
-        .find_map(|own| pattern!(r"^\s*10\^\(?(-?\d+)").captures(&own)?[1].parse().ok())
+/// The exponent and the rest of a unit such as `10^-3/GeV`, which may stand in brackets in the name.
+pub(crate) fn power_of_ten(name: &str, unit: &str) -> Option<(i32, String)> {
+    remarks(name).into_iter().chain([plain(unit)]).find_map(|own| {
+        let found = pattern!(r"^\s*10\^\(?(-?\d+)\)?(.*)").captures(&own)?;
+        Some((found[1].parse().ok()?, format!("1 {}", found[2].trim()).replace("1 /", "1/")))
+    })
 }
 
 /// How well two names of variables agree, the best last.
@@ -193,10 +236,17 @@ pub(crate) fn likeness(first: &str, second: &str) -> Likeness {
     }
 }
 
+/// Whether both are known kinds of variable, and not the same.
+pub(crate) fn are_different(first: &str, second: &str) -> bool {
+    kind(second).is_some() && likeness(first, second) == Likeness::Different
+}
+
 fn kind(name: &str) -> Option<&'static str> {
     let name = plain(name).replace("absolute", "").replace("abs", "").replace(['|', '('], " ");
     let kinds = [
         ("beams", pattern!(r"^(sqrt|√|re$|reaction|lumi)")),
+        ("count", pattern!(r"^n_?\s*(jet|part|coll|ch)|multiplicity")),
+        ("centrality", pattern!(r"centrality")),
         ("eta", pattern!(r"^(eta|η)|pseudorapidity")),
         ("y", pattern!(r"^y(rap|star|boost|[^a-z]|$)|rapidity")),
         ("pt", pattern!(r"^[pe]_?t(avg|[^a-z]|$)|transverse momentum")),
@@ -215,6 +265,7 @@ mod tests {
     fn a_derivative_is_by_the_variables_and_nothing_else() {
         for (name, variables, expected) in [
             ("D(SIG)/DM(EE)", "M(EE)", true),
+            (r"$d\sigma/dM$ $\pm$ Total $\pm$ Luminosity", "M", true),
             ("DSIG/DDELTAPHI_TTBAR (breakdown of systematics)", "DELTAPHI_TTBAR", true),
             ("(1/SIG)D(SIG)/DYRAP", "ABS(YRAP)", true),
             (r"$d\sigma / d|\eta_\ell|$", "absolute lepton eta", true),

@@ -92,7 +92,8 @@ pub(crate) fn number(text: &str) -> Option<f64> {
         partongrid_units::numbers::number(text).filter(|own| !own.is_nan() && !is_range)
     };
     bare(text).or_else(|| {
-        let text = plain(Some(text).filter(|text| text.len() <= MAX_BYTES)?).replace(".inf", "inf");
+        let text = plain(Some(text).filter(|text| (1..=MAX_BYTES).contains(&text.len()))?)
+            .replace(".inf", "inf");
         let text = pattern!(r"(\d)_(\d)").replace_all(text.trim(), "$1$2");
         match pattern!(r"^(?:([-+]?[\d.]+)\s*[*x]\s*)?10\^\(?([-+]?\d+)\)?$").captures(&text) {
             Some(found) => {
@@ -148,6 +149,7 @@ impl Bounds {
             let unit = unit.strip_prefix('(').and_then(|own| own.strip_suffix(')')).unwrap_or(unit);
             let is_unit = units::is_percent(unit) || Unit::parse(unit).is_some();
             let is_understood = is_unit
+                && !pattern!(r"outside|except|exclud|veto|\bnot\b").is_match(&text)
                 && (part("v").is_empty() || part("v") == unit)
                 && (edges.low < edges.high || !part("p").is_empty());
             is_understood.then(|| Self {

@@ -136,6 +136,11 @@ pub enum Warning {
         /// The key.
         key: String,
     },
+    /// Bins were joined whose norms are not their widths.
+    #[error(
+        "the norms of the joined bins are not their widths but were added up too, so the new prediction is an average of theirs; for their sum, set the norm anew"
+    )]
+    Averaged,
     /// A merge has sorted the bins, and was not told which sequence is wanted.
     #[error(
         "the bins were sorted, so they are not in the sequence of the inputs; choose the order of the bins, `inputs` or `sorted`, if that matters"

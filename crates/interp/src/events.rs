@@ -269,7 +269,7 @@ impl Filler {
                     .any(|own| own.name.as_ref().is_some_and(|own| own.to_lowercase() == *name))
         };
         let unused = names.iter().enumerate().filter(|(at, name)| {
-            !mapping.columns.contains(at) && !(mapping.has_ids[0] && is_observable(name))
+            !(mapping.columns.contains(at) || (mapping.has_ids[0] && is_observable(name)))
         });
         let unused: Vec<String> = unused.map(|own| own.1.clone()).collect();
         Warning::unused_columns(path, &unused)

@@ -8,7 +8,7 @@ use partongrid_format::{BinId, Header, Interval, Label};
 use super::Attach;
 use super::slices::{self, Stated};
 use crate::hepdata::cells::{Position, Reading, Variable};
-use crate::{Choice, DataTable, Error, units};
+use crate::{Choice, DataTable, Error, names, units};
 
 /// The ways to pair variables with observables that are tried.
 const MAX_PAIRINGS: usize = 120;
@@ -167,7 +167,26 @@ impl Matcher<'_> {
                     .ask(Choice::Observables, "there are too many ways to match its variables"));
             }
         }
-        Ok(pairings)
+        let is_named = |variable: &Variable<Position>,
+                        observable: usize,
+                        test: &dyn Fn(&str, &str) -> bool| {
+            self.label(observable).name.is_some_and(|name| test(&variable.name, &name))
+        };
+        let is_same =
+            |first: &str, second: &str| names::likeness(first, second) == names::Likeness::Same;
+        let suits = |(variable, &observable): (&Variable<Position>, &usize)| {
+            is_named(variable, observable, &is_same)
+                || !(is_named(variable, observable, &names::are_different)
+                    || (0..dimensions).any(|other| is_named(variable, other, &is_same)))
+        };
+        pairings.retain(|own| self.table.independent.iter().zip(own).all(suits));
+        match pairings.is_empty() {
+            true => Err(self.table.ask(
+                Choice::Observables,
+                "its variables are named as other things than the grid's observables",
+            )),
+            false => Ok(pairings),
+        }
     }
 
     /// The number of rows whose edges some bin has, and their bins.

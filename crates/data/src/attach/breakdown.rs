@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::further::{Table, is_within};
 use super::{Errors, Row};
+use crate::hepdata::cells::{Reading, Variable};
 use crate::{Choice, Error, Warning, names, units};
 
 /// Replaces the table's error by its parts. `bare` is what numbers without a unit are.
@@ -33,12 +34,14 @@ pub(super) fn apply(
         if own.sound(column)?.units != up.units {
             return Err(own.fault("its two columns have different units"));
         }
-        if names::says_multiplied(&column.name) && bare.is_none() {
-            let cause = format!(
-                "the name {} has a factor, which is right only if the values have it too",
+        let power = |column: &Variable<Reading>| names::power_of_ten(&column.name, "");
+        let is_as_the_values = power(column).is_some()
+            && slices.iter().all(|slice| power(slice.column) == power(column));
+        if names::says_multiplied(&column.name) && !is_as_the_values {
+            return Err(own.fault(format_args!(
+                "the name {} has a factor that the values lack; multiply its numbers out",
                 column.name
-            );
-            return Err(own.ask(Choice::BreakdownErrors, cause));
+            )));
         }
     }
     let is_percent = match (up.units.as_str(), bare) {
@@ -49,6 +52,11 @@ pub(super) fn apply(
                 Choice::BreakdownErrors,
                 "it does not say whether its errors are in per cent",
             ));
+        }
+        (unit, Some(bare)) if (bare == Errors::Percent) != units::is_percent(unit) => {
+            return Err(own.fault(format_args!(
+                "its errors are in {unit:?}, unlike what they were said to be"
+            )));
         }
         (unit, _) => units::is_percent(unit),
     };

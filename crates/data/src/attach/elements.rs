@@ -30,8 +30,20 @@ impl<'a> Elements<'a> {
                 Self { table, sides, column: &own.dependent[0], values: HashMap::new() };
             // A single pair of bins is square too, but names its bin twice.
             if let Ok(rows) = table.named(&variables, sides[0]) {
-                for (column, id) in own.dependent.iter().zip(ids) {
-                    elements.add(rows.iter().map(|row| Some([(*row)?, id])), column)?;
+                if own.dependent.iter().any(|column| column.units != own.dependent[0].units) {
+                    return Err(own.fault("the columns of the matrix have different units"));
+                }
+                // Columns that do not name their bins stand as the rows do, or else as the slice's rows.
+                let in_turn = match std::ptr::eq(sides[0], sides[1]) {
+                    true => rows.clone(),
+                    false => ids.into_iter().map(Some).collect(),
+                };
+                let named = own
+                    .headings()
+                    .iter()
+                    .find_map(|headings| table.named(&[headings], sides[1]).ok());
+                for (column, id) in own.dependent.iter().zip(named.unwrap_or(in_turn)) {
+                    elements.add(rows.iter().map(|row| Some([(*row)?, id?])), column)?;
                 }
                 return Ok(elements);
             }
@@ -147,27 +159,35 @@ impl<'a> Elements<'a> {
             return Err(self.table.own.fault("the slices that it is for have different units"));
         }
         let powers = [own, main].map(|column| names::power_of_ten(&column.name, &column.units));
-        if matches!(powers, [Some(own), Some(main)] if own == main.saturating_mul(2)) {
-            return Ok(Some(1.0));
+        if let [Some((power, unit)), Some((main_power, main_unit))] = &powers
+            && *power == main_power.saturating_mul(2)
+            && let Some(factor) = units::factor_of_square(unit, main_unit)
+        {
+            return Ok(Some(factor));
         }
         let is_in_percent = units::is_percent(&main.units) || names::says_percent(&main.name);
         if units::factor_of_square(&own.units, "%") == Some(1.0) && !is_in_percent {
             return Ok(None);
         }
-        let says_more = |text: &String| {
-            names::says_multiplied(text)
-                || names::says_percent(text)
-                || plain(text).contains("relative")
+        let says_more = |text: &str| {
+            names::says_percent(text)
+                || names::says_relative(text)
+                || plain(text).contains("invers")
         };
-        if let Some(text) = own
-            .qualifiers
-            .iter()
-            .map(|[_, value, _]| value)
-            .filter(|text| names::qualifier_has_factor("", text))
-            .chain([&own.name])
-            .find(|text| says_more(text))
+        let qualifies = |[name, value, _]: &&[String; 3]| {
+            names::qualifier_has_factor(name, value)
+                || names::qualifier_has_unit(name, value, &own.units)
+                || says_more(value)
+        };
+        if let Some([name, value, _]) =
+            own.qualifiers.iter().filter(|own| !main.qualifiers.contains(own)).find(qualifies)
         {
-            return ask(format!("{text} has a factor of its own"));
+            return ask(format!(
+                "the qualifier \"{name}: {value}\" says that it is no plain covariance"
+            ));
+        }
+        if says_more(&own.name) || names::says_multiplied(&own.name) {
+            return ask(format!("the name {} says that it is no plain covariance", own.name));
         }
         // A squared unit in the name is none that a variable takes up by itself.
         let is_square = |text: &String| {
@@ -175,6 +195,9 @@ impl<'a> Elements<'a> {
         };
         let in_name =
             names::remarks(&own.name).into_iter().find(is_square).filter(|_| own.units.is_empty());
+        if own.units.is_empty() && in_name.is_none() && names::mentions_barns(&own.name) {
+            return ask(format!("the name {} has a unit that is not understood", own.name));
+        }
         let factor = match (in_name.as_deref().unwrap_or(&own.units), main.units.as_str()) {
             ("", _) => Some(1.0),
             (given, "") if units::Unit::parse(given).is_some() => Some(1.0),

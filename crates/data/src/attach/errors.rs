@@ -67,16 +67,20 @@ fn check_absolute(
     let is_in_percent = units::is_percent(&column.units) || names::says_percent(&column.name);
     let says_percent = |text: &str| names::says_percent(text) && !is_in_percent;
     let is_odd = |label: &&&String| {
-        says_percent(label)
-            || crate::notation::pattern!(r"(?i)\brel(ative|\.)|\[.*10\s*\^|\(\s*(x|\\times)\s*\d")
-                .is_match(label)
+        let says_scaled = names::says_factor(label, &column.units) && !names::says_percent(label);
+        says_percent(label) || names::says_relative(label) || says_scaled
+    };
+    let is_about_errors = |[name, value, _]: &[String; 3]| {
+        let text = format!("{name} {value}");
+        let names_errors = crate::notation::pattern!(r"(?i)uncert|error").is_match(&text);
+        says_percent(value) || (names_errors && (says_percent(name) || names::says_relative(&text)))
     };
     let cause = if let Some(label) = labels.iter().find(is_odd) {
         &format!(
-            "the label {label:?} speaks of a factor or of per cent, but the error has no % sign"
+            "the label {label:?} speaks of a factor, a unit or a relative error; it is absolute only if it is in the unit of the values"
         )
-    } else if has_bare && column.qualifiers.iter().any(|[_, value, _]| says_percent(value)) {
-        "a qualifier speaks of per cent, but the errors have no % sign"
+    } else if has_bare && column.qualifiers.iter().any(is_about_errors) {
+        "a qualifier speaks of relative errors, but they have no % sign"
     } else if has_bare && mentions_percent(&table.about.description) {
         "its description speaks of relative errors, but they have no % sign"
     } else if 2 * rows.iter().filter(|row| largest(row) > row.value.abs()).count() > rows.len() {

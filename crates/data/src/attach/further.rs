@@ -5,6 +5,7 @@ use partongrid_format::Header;
 use super::rows::{Candidates, Named};
 use super::{Row, Slice};
 use crate::hepdata::cells::{Position, Variable};
+use crate::notation::Bounds;
 use crate::{Choice, DataTable, Error};
 
 /// A table that says more about the error `source` of those that are being attached.
@@ -37,10 +38,39 @@ impl<'a> Table<'a> {
                 && telling.all(|own| self.own.dependent[0].qualifiers.contains(own))
         };
         match (self.own.block, &self.slices.iter().filter(fits).collect::<Vec<_>>()[..]) {
+            (Some([first, second]), [only])
+                if first == second && !std::ptr::eq(&one(first)?[0], *only) =>
+            {
+                Err(self.own.fault(format_args!(
+                    "its qualifiers are those of {}, not of the slice that it is given for",
+                    only.table.file_name()
+                )))
+            }
             (Some([first, second]), _) => Ok([one(first)?, one(second)?]),
             (None, [only]) => Ok([std::slice::from_ref(*only); 2]),
-            (None, _) => Ok([self.slices; 2]),
+            (None, _) => match self.contradiction() {
+                Some([name, value, _]) => Err(self.own.ask(
+                    Choice::Block,
+                    format_args!("it is for {name}: {value}, unlike the values"),
+                )),
+                None => Ok([self.slices; 2]),
+            },
         }
+    }
+
+    /// A qualifier of ours with a range that lies beside the one that every slice has under that name.
+    fn contradiction(&self) -> Option<&[String; 3]> {
+        let range =
+            |text: &str| Bounds::read(text).map(|own| own.edges).filter(|edges| !edges.is_point());
+        self.own.dependent[0].qualifiers.iter().find(|[name, value, units]| {
+            let is_beside = |other: &[String; 3]| {
+                let both = range(value)
+                    .zip(range(&other[1]))
+                    .filter(|_| (name, units) == (&other[0], &other[2]));
+                both.is_some_and(|(a, b)| a.high <= b.low || b.high <= a.low)
+            };
+            self.slices.iter().all(|slice| slice.column.qualifiers.iter().any(is_beside))
+        })
     }
 
     /// The rows of `slices` that our rows name in these variables.

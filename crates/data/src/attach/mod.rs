@@ -206,6 +206,7 @@ impl Attach {
             self.further.iter().filter(|own| seen.insert((own.0 as u8, &own.1)))
         {
             let tables = self.further.iter().filter(|own| (&own.0, &own.1) == (kind, source));
+            let source = rename(source, rows);
             let tables: Vec<_> =
                 tables.map(|(.., own)| further::Table { own, source, header, slices }).collect();
             if *kind == Further::Breakdown {
@@ -291,6 +292,20 @@ impl Attach {
         }
         Ok(parts)
     }
+}
+
+/// A source such as `stat*` stands for the one error of each row whose name starts so. Those all get
+/// the name `stat`, which is returned.
+fn rename<'a>(source: &'a str, rows: &mut [Row]) -> &'a str {
+    let is_a_name = rows.iter().flat_map(|row| &row.errors).any(|(name, _)| name == source);
+    let Some(start) = source.strip_suffix('*').filter(|_| !is_a_name) else { return source };
+    for row in rows {
+        let mut fitting = row.errors.iter_mut().filter(|(name, _)| name.starts_with(start));
+        if let (Some((name, _)), None) = (fitting.next(), fitting.next()) {
+            start.trim().clone_into(name);
+        }
+    }
+    start.trim()
 }
 
 fn measurement(

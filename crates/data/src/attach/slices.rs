@@ -70,9 +70,13 @@ fn statements<'a>(column: &'a Variable<Reading>, label: &Label) -> Vec<Statement
     for [name, value, units] in &column.qualifiers {
         add(name, value, units, value);
     }
-    // Some tables put the slice into the name, as in `dσ/dpT (1 < |y| < 2)`.
-    for remark in names::remarks(&column.name).iter().filter(|own| own.contains(['<', '>'])) {
-        add("", remark, "", &column.name);
+    // Some tables put the slice into a name or into the reaction.
+    let reactions =
+        column.qualifiers.iter().map(|[_, value, _]| value).filter(|own| own.contains("->"));
+    for text in
+        column.qualifiers.iter().map(|[name, ..]| name).chain(reactions).chain([&column.name])
+    {
+        names::ranges_within(text).iter().for_each(|range| add("", range, "", text));
     }
     all
 }

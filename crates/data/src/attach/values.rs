@@ -72,7 +72,8 @@ impl Subject<'_> {
         };
         // A width of 1 in the table's own variables says nothing of a further differential.
         let is_plain = is_differential
-            || names::differentials(&self.column.name) <= variables.len()
+            || (names::differentials(&self.column.name) <= variables.len()
+                && names::signs_agree(&self.column.name, &variables))
             || self.rows.iter().all(|row| self.bin(row).edges.iter().all(|own| own.is_point()))
             || self.header.observable_count() > variables.len();
         let cause = match (is_differential, is_plain && self.rows.iter().all(has_no_choice)) {
@@ -104,9 +105,14 @@ impl Subject<'_> {
                 self.column.name
             )));
         }
-        let has_factor = |[name, value, _]: &&[String; 3]| names::qualifier_has_factor(name, value);
+        let has_factor = |[name, value, _]: &&[String; 3]| {
+            names::qualifier_has_factor(name, value)
+                || names::qualifier_has_unit(name, value, given)
+        };
         if let Some([name, value, _]) = self.column.qualifiers.iter().find(has_factor) {
-            return Err(ask(format!("the qualifier \"{name}: {value}\" speaks of a factor")));
+            return Err(ask(format!(
+                "the qualifier \"{name}: {value}\" speaks of a factor or a unit"
+            )));
         }
         let own = match own {
             _ if is_normalised => "",

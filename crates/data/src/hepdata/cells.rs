@@ -34,6 +34,21 @@ impl<C> Variable<C> {
     }
 }
 
+impl Variable<Position> {
+    /// Converts the ranges that have a unit of their own. One that cannot be converted matches no bin.
+    pub(super) fn adopt_units(&mut self) {
+        for cell in self.cells.iter_mut().filter(|cell| !cell.units.is_empty()) {
+            if self.units.is_empty() {
+                self.units.clone_from(&cell.units);
+            }
+            let both =
+                cell.range.zip(crate::units::factor(&std::mem::take(&mut cell.units), &self.units));
+            cell.range =
+                both.map(|(edges, factor)| Interval::new(factor * edges.low, factor * edges.high));
+        }
+    }
+}
+
 /// Splits `NAME [UNITS]`, as CSV and JSON have it.
 pub(super) fn split_heading(heading: &str) -> (&str, &str) {
     let heading = heading.trim_end();
@@ -47,17 +62,22 @@ pub(crate) struct Position {
     pub(crate) range: Option<Interval>,
     pub(crate) point: Option<f64>,
     pub(crate) text: String,
+    /// The unit in a text such as `1-2 TeV`, until the range is in that of its variable.
+    units: String,
 }
 
 impl Position {
     /// Any of the texts may be empty. A cell that is neither a range nor a point matches no bin.
     pub(super) fn new(value: &str, low: &str, high: &str) -> Self {
-        let point = number(value);
+        let (point, mut units) = (number(value), String::new());
         let range = match number(low).zip(number(high)) {
             Some((low, high)) => Some(Interval::new(low.min(high), low.max(high))),
             None if point.is_some() => None,
             None => match &Bounds::read_each(&name(value))[..] {
-                [Some(only)] => Some(only.edges).filter(|edges| !edges.is_point()),
+                [Some(only)] if !only.edges.is_point() => {
+                    units.clone_from(&only.units);
+                    Some(only.edges)
+                }
                 _ => None,
             },
         };
@@ -65,7 +85,7 @@ impl Position {
             ("", None) => name(&format!("{low} {high}")),
             _ => name(value),
         };
-        Self { range, point, text }
+        Self { range, point, text, units }
     }
 }
 

@@ -12,7 +12,8 @@ fn comment(line: &str) -> Option<&str> {
 }
 
 fn is_blank(line: &str) -> bool {
-    line.trim_matches([',', ';', '\t', ' ']).is_empty()
+    // A spreadsheet may name its separator in a line of its own.
+    matches!(line.trim_matches([',', ';', '\t', ' ']), "" | "sep=")
 }
 
 pub(super) fn is_csv(text: &str) -> bool {
@@ -66,17 +67,26 @@ pub(super) fn contents(text: &str) -> Result<Contents, Fault> {
     if text.bytes().filter(|byte| b",;\t\n".contains(byte)).count() > MAX_CELLS {
         return Err((1, format!("there are more than {MAX_CELLS} values, which is the limit")));
     }
-    let (mut blocks, mut block) = (Vec::new(), Block::default());
-    for (line, number) in text.lines().chain([""]).zip(1..).skip(about(text).1) {
-        if (is_blank(line) || comment(line).is_some()) && !block.lines.is_empty() {
+    let (mut blocks, mut block, mut follows_blank) = (Vec::new(), Block::default(), false);
+    for (line, number) in text.lines().zip(1..).skip(about(text).1) {
+        if is_blank(line) {
+            follows_blank = true;
+            continue;
+        }
+        // A blank line between two rows ends no block.
+        let is_row =
+            || line.split([',', ';', '\t']).next().and_then(crate::notation::number).is_some();
+        let starts_block =
+            std::mem::take(&mut follows_blank) && !is_row() || comment(line).is_some();
+        if starts_block && !block.lines.is_empty() {
             blocks.push(std::mem::take(&mut block));
         }
         match comment(line) {
             Some(qualifier) => block.qualifiers.push(qualifier),
-            None if is_blank(line) => {}
             None => block.lines.push((number, line)),
         }
     }
+    blocks.extend(Some(block).filter(|block| !block.lines.is_empty()));
 
     let mut contents = Contents::default();
     for block in blocks.iter().take(super::MAX_VARIABLES + 1) {
@@ -158,8 +168,8 @@ impl Block<'_> {
         let (mut independent, mut at, mut blanks) = (Vec::new(), 0, 0);
         while at < value {
             let has_edges = at + 2 < value
-                && headings[at + 1].ends_with("LOW")
-                && headings[at + 2].ends_with("HIGH");
+                && headings[at + 1].to_uppercase().ends_with(" LOW")
+                && headings[at + 2].to_uppercase().ends_with(" HIGH");
             let cell = |row: &::csv::StringRecord| match has_edges && row[at + 1] != row[at + 2] {
                 true => Position::new(&row[at], &row[at + 1], &row[at + 2]),
                 false => Position::new(&row[at], "", ""),

@@ -32,6 +32,14 @@ pub(super) fn contents(table: &Node) -> Result<Contents, Fault> {
         let qualifiers = variable.list("qualifiers").unwrap_or_default();
         [variable].into_iter().chain(variable.get("header")).chain(qualifiers)
     });
+    let unknown = parts.clone().find_map(|node| {
+        let is_known = |key: &str| {
+            ["header", "qualifiers", "values", "name", "value", "units", "<<"].contains(&key)
+        };
+        node.pairs()
+            .find(|pair| !is_known(pair.0))
+            .map(|(key, value)| (value.line, format!("HEPData has no key {key:?} here")))
+    });
     let repeated = [table].into_iter().chain(parts).find_map(Node::repeated);
 
     let independent = independent.iter().map(|node| variable(node, position));
@@ -45,6 +53,7 @@ pub(super) fn contents(table: &Node) -> Result<Contents, Fault> {
         independent: independent.collect::<Result<_, _>>()?,
         dependent: dependent.collect(),
         repeated,
+        unknown,
     })
 }
 
@@ -70,8 +79,13 @@ fn reading(node: &Node, further: &[&str]) -> Reading {
         .check_keys(&[&["value", "errors"], further].concat())
         .and_then(|()| node.get("value").ok_or((node.line, "there is no value".to_owned())));
     // The site gives a value without errors a hidden one of zero.
-    let errors =
-        || node.list("errors")?.iter().filter(|own| own.get("hide").is_none()).map(error).collect();
+    let errors = || {
+        node.list("errors")?
+            .iter()
+            .filter(|own| further.is_empty() || own.text_of("hide") != "true")
+            .map(error)
+            .collect()
+    };
     value.map_or_else(Reading::faulty, |value| {
         Reading::new(value.text().unwrap_or_default(), node.line, errors)
     })
@@ -142,5 +156,5 @@ fn of_site(table: &Node) -> Result<Contents, Fault> {
             }
         }
     }
-    Ok(Contents { independent, dependent, repeated: None })
+    Ok(Contents { independent, dependent, ..Contents::default() })
 }

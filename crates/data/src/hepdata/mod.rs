@@ -54,6 +54,8 @@ struct Contents {
     dependent: Vec<Variable<Reading>>,
     /// A key outside the cells that has two values.
     repeated: Option<Fault>,
+    /// A key there that HEPData does not have.
+    unknown: Option<Fault>,
 }
 
 impl DataTable {
@@ -87,12 +89,15 @@ impl DataTable {
         contents: Result<Contents, Fault>,
         about: About,
     ) -> Result<Self, Error> {
-        let Contents { independent, mut dependent, repeated } =
+        let Contents { mut independent, mut dependent, repeated, unknown } =
             contents.map_err(|(line, cause)| Error::at(path, Some(line), cause))?;
-        if independent.len() + dependent.len() > MAX_VARIABLES {
-            let cause = format!("it has over {MAX_VARIABLES} variables, which is the limit");
+        let qualifiers = dependent.iter().map(|own| own.qualifiers.len()).max().unwrap_or(0);
+        if qualifiers.max(independent.len() + dependent.len()) > MAX_VARIABLES {
+            let cause =
+                format!("it has over {MAX_VARIABLES} variables or qualifiers, which is the limit");
             return Err(Error::at(path, None, cause));
         }
+        independent.iter_mut().for_each(Variable::adopt_units);
         let rows = independent.iter().map(|own| own.cells.len()).max();
         let rows = rows.or(dependent.iter().map(|own| own.cells.len()).max()).unwrap_or(0);
         let short = |count: usize| {
@@ -112,6 +117,9 @@ impl DataTable {
         let repeated = repeated.map(|(line, cause)| Warning::RepeatedKey {
             cause: Error::at(path, Some(line), cause).to_string(),
         });
+        let unknown = unknown.map(|(line, cause)| Warning::UnknownKey {
+            cause: Error::at(path, Some(line), cause).to_string(),
+        });
         let table = Self {
             path: path.to_owned(),
             about,
@@ -120,12 +128,31 @@ impl DataTable {
             dependent,
             rows,
             block: None,
-            warnings: Vec::from_iter(repeated),
+            warnings: repeated.into_iter().chain(unknown).collect(),
         };
         if table.dependent.iter().all(|own| own.fault.is_some()) {
             table.sound(&table.dependent[0])?;
         }
         Ok(table)
+    }
+
+    /// What heads the dependent variables, as if it were an independent one: their names, and each of
+    /// their first qualifiers.
+    pub(crate) fn headings(&self) -> Vec<Variable<Position>> {
+        let heading = |place: Option<usize>| {
+            let text = |own: &Variable<Reading>| {
+                let text = place
+                    .map_or(Some(&own.name), |place| own.qualifiers.get(place).map(|own| &own[1]));
+                Position::new(text.map_or("", String::as_str), "", "")
+            };
+            let mut variable = Variable::new("", "", self.dependent.iter().map(text).collect());
+            variable.adopt_units();
+            variable
+        };
+        let differs = |own: &Variable<Position>| {
+            own.cells.windows(2).all(|pair| pair[0].text != pair[1].text)
+        };
+        [None].into_iter().chain((0..10).map(Some)).map(heading).filter(differs).collect()
     }
 
     pub(crate) fn file_name(&self) -> String {

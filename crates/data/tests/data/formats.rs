@@ -101,6 +101,7 @@ fn pack(folder: &Path, files: &[(&str, &str)]) {
 #[test]
 fn yaml_csv_and_json_give_the_same_data() {
     assert_is_the_table(read(YAML));
+    assert_is_the_table(read(CSV.replace("\n0.004,0.002,0.006,-", "\n\n0.004,0.002,0.006,-")));
     assert_is_the_table(read(gzip(YAML.as_bytes())));
     assert_is_the_table(read(YAML.replace("high: 0.002}", "\nhigh:\t0.002}")));
     assert_is_the_table(read(

@@ -120,6 +120,9 @@ fn a_factor_of_a_covariance_is_applied_or_asked_for() {
     for header in [
         "name: 'cov [$10^{-6}$]'",
         "name: cov x 1000",
+        "name: Rel. covariance",
+        "name: inverse covariance",
+        "name: covariance in fb^2/GeV^2",
         "name: relative covariance",
         "name: cov, units: 10^-6",
     ] {
@@ -134,4 +137,44 @@ fn a_factor_of_a_covariance_is_applied_or_asked_for() {
         "name: 'cov [10^-6 pb^2/GeV^2]'",
     );
     sizes(scaled.unwrap(), [4e-3; 3]);
+}
+
+#[test]
+fn a_block_is_paired_by_its_headings_and_only_with_its_own_slice() {
+    let of = |edges: &str, label: &str| {
+        with_qualifiers(
+            SLOPE,
+            &VALUES.replace("stat", label),
+            &format!("{{name: Y, value: {edges}}}"),
+        )
+    };
+    let (tables, options) =
+        ([of("0-1", "stat 1"), of("1-2", "stat 2")], || Attach::new().values(Values::AsPredicted));
+    let cells = |b: usize| {
+        Vec::from_iter((0..3).map(|a| format!("value: {}", correlation(a, 3 + b)))).join(";")
+    };
+    let block = read(yaml(
+        &[MASS],
+        &[("name: 6-7", &cells(2)), ("name: 0-2", &cells(0)), ("name: 2-6", &cells(1))],
+    ))
+    .unwrap();
+    let header = attach_all(
+        options().correlation("stat*", block.between(0, 1)),
+        sliced(&[0.0, 1.0, 2.0]),
+        &tables,
+    )
+    .unwrap()
+    .header;
+    assert_correlated(&header, 9);
+    assert_eq!(header.measurement.sources(), ["stat"]);
+
+    let pairs =
+        yaml(&[("name: bin", "value: 1"), ("name: bin", "value: 1")], &[("name: rho", "value: 1")]);
+    let other = read(pairs + "  qualifiers: [{name: Y, value: 1-2}]\n").unwrap();
+    let with = |matrix, tables| {
+        attach_all(options().correlation("stat*", matrix), sliced(&[0.0, 1.0, 2.0]), tables)
+            .map(|own| own.header)
+    };
+    assert_eq!(asks(with(other.clone(), &tables[..1])), Choice::Block);
+    assert_says(with(other.between(0, 0), &tables).unwrap_err(), &["not of the slice"]);
 }

@@ -84,6 +84,11 @@ fn what_a_name_or_a_qualifier_adds_is_asked_about() {
         ("name: 'D(SIG)/DM [%]', units: PB/GEV", "", Choice::Factor),
         (SLOPE, "{name: scale factor, value: 1000}", Choice::Factor),
         (SLOPE, "{name: '', value: x 10^3}", Choice::Factor),
+        (SLOPE, "{name: Multiplicative factor, value: 1000}", Choice::Factor),
+        (SLOPE, "{name: UNITS, value: nb/GeV}", Choice::Factor),
+        (SLOPE, "{name: note, value: values x 1000}", Choice::Factor),
+        ("name: 'D(SIG)/DM (1000x)', units: PB/GEV", "", Choice::Factor),
+        ("name: 'D(SIG)/DM [in thousands]', units: PB/GEV", "", Choice::Factor),
     ] {
         let table = with_qualifiers(header, VALUES, qualifiers);
         assert_eq!(asks(attach(Attach::new(), parts(), &table)), choice, "{header} {qualifiers}");
@@ -160,4 +165,62 @@ fn slices_without_qualifiers_are_taken_in_turn_only_on_request() {
     let header = attach(both().slices_in_turn(true), grid(), &table).unwrap();
     assert_points(&header, &[(0, 1.0), (1, 3.0), (2, 5.0), (3, 8.0), (4, 4.0), (5, 2.0)]);
     assert_says(attach(both(), parts(), &table).unwrap_err(), &["from an earlier slice"]);
+}
+
+#[test]
+fn a_slice_is_not_taken_from_an_unrelated_text_nor_a_variable_against_its_name() {
+    for (header, qualifiers) in [
+        ("name: 'F, 1 < |y| < 2', units: PB/GEV", ""),
+        ("name: 'F (y = 1-2)', units: PB/GEV", ""),
+        (SLOPE, "{name: '1<|y|<2', value: ''}"),
+        (SLOPE, "{name: RE, value: 'P P --> JET X (1 < |y| < 2)'}"),
+    ] {
+        let table = with_qualifiers(header, VALUES, qualifiers);
+        assert_eq!(
+            asks(attach(as_it_is(), sliced(&[0.0, 1.0]), &table)),
+            Choice::Bins,
+            "{header} {qualifiers}"
+        );
+    }
+    for qualifiers in [
+        "{name: NJETS, value: 1-2}",
+        "{name: Centrality, value: 0-1%}",
+        "{name: y, value: outside 0-1}",
+    ] {
+        let table = with_qualifiers(SLOPE, VALUES, qualifiers);
+        assert_eq!(
+            asks(attach(as_it_is(), sliced(&[0.0, 1.0, 2.0]), &table)),
+            Choice::Bins,
+            "{qualifiers}"
+        );
+    }
+
+    let (mut grid, table) = (parts(), yaml(&[MASS], &[(SLOPE, VALUES)]));
+    grid.descriptor.labels.observables[0].name = Some("pT".to_owned());
+    assert_eq!(asks(attach(Attach::new(), grid.clone(), &table)), Choice::Observables);
+    assert_points(
+        &attach(Attach::new().observables([0]), grid, &table).unwrap(),
+        &[(0, 8.0), (1, 4.0), (2, 2.0)],
+    );
+    let in_cells = yaml(
+        &[("name: M", "value: 2-6 TeV; value: 6000-7000 MeV")],
+        &[(SLOPE, "value: 1; value: 2")],
+    );
+    assert_points(&attach(as_it_is(), parts(), &in_cells).unwrap(), &[(2, 2.0)]);
+}
+
+#[test]
+fn errors_that_are_called_relative_or_scaled_are_asked_about() {
+    for label in [
+        "stat_pct",
+        "stat (rel)",
+        "stat (fractional)",
+        "stat (per mille)",
+        "stat x 10^3",
+        "stat [fb/GeV]",
+    ] {
+        let cell = format!("value: 50, errors: [{{label: '{label}', symerror: 4}}]");
+        let table = yaml(&[("name: M", "low: 0, high: 2")], &[(SLOPE, &cell)]);
+        assert_eq!(asks(attach(Attach::new(), parts(), &table)), Choice::Errors, "{label}");
+    }
 }

@@ -7,9 +7,9 @@ use partongrid_format::internal::{check_id, label_keys, overlaps};
 use partongrid_format::{Bin, BinId, Interval};
 
 use super::{Editor, marked, renumber};
-use crate::Error;
-use crate::error::require;
+use crate::error::{require, warn};
 use crate::meaning::is_close;
+use crate::{Error, Warning};
 
 impl Editor {
     /// Makes each range of bins one bin, as [`join_box`](Self::join_box) does.
@@ -46,7 +46,7 @@ impl Editor {
     }
 
     fn join_groups(&mut self, groups: &[Vec<usize>], allows_gaps: bool) -> Result<(), Error> {
-        let mut bins = self.parts.bins.clone();
+        let (mut bins, mut is_averaged) = (self.parts.bins.clone(), false);
         let mut targets: Vec<Option<usize>> = (0..bins.len()).map(Some).collect();
         for group in groups {
             let own: Vec<Bin> = group.iter().map(|&bin| bins[bin].clone()).collect();
@@ -65,10 +65,15 @@ impl Editor {
                 "{} leave a gap in {joined}; they can be joined only across gaps",
                 names()
             );
+            is_averaged |= own.len() > 1 && !are_per_width(&own, &joined);
             group.iter().for_each(|&bin| targets[bin] = Some(group[0]));
             bins[group[0]] = joined;
         }
-        self.move_bins(renumber(&targets), bins)
+        self.move_bins(renumber(&targets), bins)?;
+        if is_averaged {
+            warn(&mut self.warnings, Warning::Averaged);
+        }
+        Ok(())
     }
 
     /// Adds up the bins that differ only in the observable at `index`, from 0, which the grid then no
@@ -145,6 +150,20 @@ fn around(bins: &[Bin]) -> Bin {
         bins.iter().map(|bin| bin.edges[at]).fold(bins[0].edges[at], wider)
     };
     Bin::new((0..bins[0].edges.len()).map(span), bins.iter().map(|bin| bin.norm).sum())
+}
+
+/// Whether the norms look like widths in the observables along which the bins are joined.
+fn are_per_width(bins: &[Bin], joined: &Bin) -> bool {
+    let width = |bin: &Bin| {
+        Bin::with_volume(
+            bin.edges.iter().zip(&joined.edges).filter(|(own, all)| own != all).map(|own| *own.0),
+        )
+        .norm
+    };
+    let is_like = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-6;
+    let share = bins[0].norm / width(&bins[0]);
+    bins.iter().all(|bin| is_like(bin.norm / width(bin), share))
+        && (is_like(share, 1.0) || bins.iter().any(|bin| !is_like(bin.norm, 1.0)))
 }
 
 fn is_disjoint(bins: &[Bin]) -> bool {

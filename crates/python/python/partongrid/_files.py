@@ -1,5 +1,5 @@
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -15,6 +15,8 @@ def weighted(inputs: Iterable[Any], weights: Iterable[ArrayLike] | None) -> list
     """Pair each input with its factor, or its list of factors."""
     if isinstance(inputs, str | os.PathLike):
         raise TypeError("expected a list of grids, not one path")
+    if isinstance(weights, Mapping | set | frozenset):
+        raise TypeError("weights must be a list, in the sequence of the grids")
     inputs = list(inputs)
     factors = [1.0] * len(inputs) if weights is None else [floats(own).tolist() for own in weights]
     if len(factors) != len(inputs):

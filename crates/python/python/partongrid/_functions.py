@@ -23,9 +23,10 @@ class Sets:
     """
 
     def __init__(
-        self, name: Path, *, alphas_from: int = 0, vary: OneOrMoreIds | None = None
+        self, name: Path | int, *, alphas_from: int = 0, vary: OneOrMoreIds | None = None
     ) -> None:
-        self._arguments = (os.fspath(name), index(alphas_from), None if vary is None else ids(vary))
+        text = str(index(name)) if isinstance(name, int) else os.fspath(name)
+        self._arguments = (text, index(alphas_from), None if vary is None else ids(vary))
         self._inner = _core.Sets(*self._arguments)
 
     @property
@@ -77,13 +78,13 @@ class Lhapdf(Protocol):
     def xfxQ2(self, pid: int, x: float, q2: float, /) -> float: ...
 
 
-One: TypeAlias = Path | Sets | Function | Lhapdf | Xfx
+One: TypeAlias = Path | int | Sets | Function | Lhapdf | Xfx
 Pdf: TypeAlias = One | Sequence[One]
 """What a grid is convolved with: one for all convolutions, or one for each."""
 
 
-def as_sets(given: Path | Sets) -> _core.Sets:
-    if not isinstance(given, str | os.PathLike | Sets):
+def as_sets(given: Path | int | Sets) -> _core.Sets:
+    if not isinstance(given, str | os.PathLike | int | Sets):
         raise TypeError("this needs an LHAPDF set: its name, or Sets")
     return (given if isinstance(given, Sets) else Sets(given))._inner
 
@@ -138,7 +139,7 @@ class Bundle:
             self.inputs.append(([added[first][0] for first in firsts], coupling))
 
     def _add(self, given: Any) -> tuple[int | _core.Sets, int | _core.Sets | None]:
-        if isinstance(given, str | os.PathLike | Sets):
+        if isinstance(given, str | os.PathLike | int | Sets):
             sets = as_sets(given)
             return sets, sets
         if hasattr(given, "xfxQ2"):

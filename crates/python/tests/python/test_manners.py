@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -109,3 +110,13 @@ def test_slices_are_attached_together_with_a_block_between_them(tmp_path):
     )
     close(attached.table("data")["value"], [5, 7])
     close(attached.table("data_correlations")["coefficient"], [0.25])
+
+
+def test_a_set_is_named_by_its_id_and_weights_are_a_list(nlo, tmp_path, monkeypatch):
+    shutil.copytree(PROTON, tmp_path / "ToyProton")
+    with open(tmp_path / "ToyProton" / "ToyProton.info", "a") as info:
+        info.write("SetIndex: 700\n")
+    monkeypatch.setenv("LHAPDF_DATA_PATH", f"{tmp_path}::")
+    close(nlo.convolve(702), nlo.convolve(f"{PROTON}/2"))
+    with pytest.raises(TypeError, match="list"):
+        partongrid.merge([nlo, nlo], weights={1: 2, 3: 4})

@@ -54,6 +54,9 @@ impl Args {
 
         let [name, unit] =
             columns::heading(Some(&analysis.options().value_label(input.header())), "value");
+        let listed = if self.matrix { usize::MAX } else { self.limit.listed(self.printing) };
+        let rows = channels.total().bins().len() * channels.parts().len().min(listed);
+        Table::check_size(input.header(), rows, if self.matrix { 0 } else { 6 } + 3 * sets.len())?;
         let table = match self.matrix {
             true => self.matrix(input.header(), &channels, &unit),
             false => self.ranked(input.header(), &channels, base.as_ref(), [&name, &unit]),

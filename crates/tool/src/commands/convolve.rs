@@ -49,6 +49,8 @@ impl Args {
 
         let choices =
             &predictions.scale_factors()[..if self.each_scale { self.band.scales } else { 1 }];
+        let columns = if self.band.scales > 1 { 4 } else { 1 } * sets.len();
+        Table::check_size(input.header(), predictions.bins().len() * choices.len(), columns)?;
         let bins: Vec<_> =
             predictions.bins().iter().flat_map(|&bin| vec![bin; choices.len()]).collect();
         let mut table = columns::bins(input.header(), &bins);

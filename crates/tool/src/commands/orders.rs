@@ -55,6 +55,11 @@ impl Args {
         let base = base.map_err(|error| explain(&input, error))?;
         orders.total().warnings().iter().for_each(warn);
 
+        Table::check_size(
+            input.header(),
+            base.bins().len() * orders.parts().len(),
+            2 + 3 * sets.len(),
+        )?;
         let rows_per_bin = if self.printing.is_for_reading() { 1 } else { orders.parts().len() };
         let bins: Vec<_> = base.bins().iter().flat_map(|&bin| vec![bin; rows_per_bin]).collect();
         let mut table = columns::bins(input.header(), &bins);

@@ -75,13 +75,19 @@ impl Args {
         let [name, unit] =
             columns::heading(Some(&analysis.options().value_label(input.header())), "value");
         let rows_per_bin = if self.members { all[0].members().len() } else { 1 };
+        let (count, is_matrix) = (all[0].bins().len(), self.covariance || self.correlation);
+        Table::check_size(
+            input.header(),
+            count * rows_per_bin,
+            sets.len() * if is_matrix { count } else { 7 },
+        )?;
         let bins: Vec<_> = all[0].bins().iter().flat_map(|&bin| vec![bin; rows_per_bin]).collect();
         let (mut table, mut warnings) = (columns::bins(input.header(), &bins), Vec::new());
         for (index, found) in all.iter().enumerate() {
             let pdf = if sets.len() > 1 { sets[index].name() } else { "" };
             if self.members {
                 table.extend(members(found, [&name, &unit]));
-            } else if self.covariance || self.correlation {
+            } else if is_matrix {
                 anyhow::ensure!(
                     self.band.scales == 1 || !has_fixed_scales(found.prediction()),
                     "{}: its scales are built into the weights, so they have no covariance",

@@ -42,6 +42,9 @@ impl Printing {
     }
 
     pub(crate) fn print(self, table: &Table) -> anyhow::Result<()> {
+        if self.is_for_reading() {
+            table.check_text_size()?;
+        }
         match self.format {
             Style::Table => print(&table.aligned(self.precision)),
             Style::Latex => print(&table.latex(self.precision)),

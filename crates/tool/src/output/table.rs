@@ -1,10 +1,11 @@
 //! One table in any format.
 
+use partongrid_format::Header;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
 use super::cell::{Cell, Precision};
-use super::{Format, json_text, latex, print, print_json, printable};
+use super::{Format, json_text, latex, print, printable};
 
 pub(crate) struct Column {
     /// Its name in CSV and JSON. Without one it is only for reading.
@@ -80,8 +81,10 @@ impl Table {
 
     pub(crate) fn print(&self, format: Format) -> anyhow::Result<()> {
         match format {
-            Format::Table => print(&self.aligned(Precision::default())),
-            Format::Csv => print(&self.csv()?),
+            Format::Table => {
+                self.check_text_size().and_then(|()| print(&self.aligned(Precision::default())))
+            }
+            Format::Csv => self.print_csv(),
             Format::Json => self.print_json(),
         }
     }
@@ -140,24 +143,57 @@ impl Table {
         latex::tabular(&self.shown(|cell| latex::cell(cell, precision), latex::text))
     }
 
-    fn csv(&self) -> anyhow::Result<String> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(self.keyed().map(|(key, _)| printable(key)))?;
-        for row in self.rows() {
-            writer.write_record(self.keyed().map(|(_, cells)| cells[row].for_csv()))?;
+    fn require_memory(rows: usize, columns: usize, bytes_each: usize) -> anyhow::Result<()> {
+        let bytes = rows.saturating_mul(columns).saturating_mul(bytes_each);
+        partongrid_format::internal::require_memory(format_args!("a table of {rows} rows"), bytes)
+            .map_err(|cause| anyhow::anyhow!("{cause}; select fewer bins"))
+    }
+
+    /// Fails if there is no room for the cells of so many rows, with their bins and so many more columns.
+    pub(crate) fn check_size(header: &Header, rows: usize, columns: usize) -> anyhow::Result<()> {
+        Self::require_memory(
+            rows,
+            1 + 2 * header.observable_count() + columns,
+            3 * size_of::<Cell>() / 2,
+        )
+    }
+
+    /// The same for its text for reading.
+    pub(super) fn check_text_size(&self) -> anyhow::Result<()> {
+        Self::require_memory(
+            self.rows().len(),
+            self.0.iter().filter(|own| own.is_for_reading).count(),
+            100,
+        )
+    }
+
+    /// The rows in pieces of a modest number of cells.
+    fn pieces(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        let (count, size) = (self.rows().len(), (50_000 / self.0.len().max(1)).max(1));
+        (0..count.max(1)).step_by(size).map(move |start| start..count.min(start + size))
+    }
+
+    fn print_csv(&self) -> anyhow::Result<()> {
+        for rows in self.pieces() {
+            let mut writer = csv::Writer::from_writer(Vec::new());
+            if rows.start == 0 {
+                writer.write_record(self.keyed().map(|(key, _)| printable(key)))?;
+            }
+            for row in rows {
+                writer.write_record(self.keyed().map(|(_, cells)| cells[row].for_csv()))?;
+            }
+            print(&String::from_utf8(writer.into_inner()?)?)?;
         }
-        Ok(String::from_utf8(writer.into_inner()?)?)
+        Ok(())
     }
 
     /// As `json` has it, but a piece at a time, since a JSON value takes far more memory than its text.
     fn print_json(&self) -> anyhow::Result<()> {
-        const ROWS: usize = 10_000;
-        let count = self.rows().len();
-        if count <= ROWS {
-            return print_json(&self.json());
+        if self.rows().is_empty() {
+            return print("[]\n");
         }
-        for start in (0..count).step_by(ROWS) {
-            let text = json_text(&self.json_of(start..count.min(start + ROWS)));
+        for piece in self.pieces() {
+            let (start, text) = (piece.start, json_text(&self.json_of(piece)));
             let rows = text.trim().trim_matches(['[', ']']).trim_end();
             print(&format!("{}{rows}", if start == 0 { "[" } else { "," }))?;
         }

@@ -81,6 +81,12 @@ fn bins_are_joined_summed_and_reordered() {
     );
     desk.assert_edited("g.pgrid", "--divide-norms 1,2 --delete-bins 3-", &[1.0, 4.0, 6.0]);
 
+    assert_says(
+        desk.warnings("edit g.pgrid mean.pgrid --divide-norms 2 --join-bins 0-1"),
+        &["an average"],
+    );
+    desk.stdout("edit g.pgrid b.pgrid --join-bins 0,2");
+
     desk.put("reference.csv", "value,error\n1,0\n2,0\n3,0\n4,0\n");
     desk.assert_edited(
         "g.pgrid",
@@ -269,4 +275,35 @@ fn scattered_points_share_a_figure_and_a_slice_without_data_has_no_panel_for_the
     desk.put("points.csv", "low1,high1,low2,high2\n1,1,8,8\n2,2,7,7\n3,3,6,6\n4,4,5,5\n");
     desk.stdout("edit g.pgrid p.pgrid --set-bins points.csv");
     assert_eq!(desk.run("plot p.pgrid Example --along 2 -o p.svg").stdout, "p.svg\n");
+}
+
+/// With 2,000 uncorrelated errors σ, and shifts s and t that are orthogonal, χ² has a closed form.
+#[test]
+fn chi2_of_many_bins_with_correlated_errors() {
+    let (desk, count) = (Desk::new(), 2000_u32);
+    let edges = Vec::from_iter((0..=count).map(|edge| edge.to_string())).join(",");
+    desk.fill_bins("g.pgrid", &[&edges], &vec![1.0; count as usize]);
+    // The theory is 1 throughout, and the data are 3 and 1 in turn.
+    let rows = (0..count).map(|bin| {
+        let (value, turn) = if bin % 2 == 0 { (3, 1) } else { (1, -1) };
+        format!("{bin},{bin},{},{value},0.5,-0.5,0.25,-0.25,{turn},{}\n", bin + 1, -turn)
+    });
+    desk.put(
+        "t.csv",
+        &format!(
+            "#: name: t\nM,M LOW,M HIGH,F,stat +,stat -,s +,s -,t +,t -\n{}",
+            String::from_iter(rows)
+        ),
+    );
+    desk.stdout("attach g.pgrid t.csv --factor 1 --errors absolute --doi d -o d.pgrid");
+    let (n, variance) = (f64::from(count), 0.25);
+    let chi2 = |options: &str| {
+        column(&desk.run(&format!("compare d.pgrid Example --format csv {options}")).stdout, "chi2")
+            [0]
+    };
+    assert_close(chi2("--ignore s,t"), 2.0 * n / variance, 1e-12);
+    let expected = n / (variance + n * 0.0625) + n / (variance + n);
+    assert_close(chi2("--correlated s,t"), expected, 1e-12);
+    // The set does not depend on the scale, but asking for its errors takes the full matrix.
+    assert_close(chi2("--correlated s,t --scales 3"), expected, 1e-9);
 }

@@ -77,6 +77,8 @@ impl Both {
         {
             let [ours, theirs] =
                 names.map(|name| self.succeed(false, &question.replace("{}", name)));
+            // PineAPPL keeps no record of its folding.
+            let ours = ours.replace("partongrid_beams_folded: true\n", "");
             assert!(agree(&ours, &theirs), "{line}\n{question}\n{ours}\n{theirs}");
         }
     }

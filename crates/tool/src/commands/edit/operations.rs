@@ -172,10 +172,10 @@ fn bins() -> Vec<Arg> {
             ],
             |text| Ok((id_ranges(text)?, text.contains('-'))),
             |editor, (ranges, has_ranges)| {
-                if let Some(lone) = ranges
-                    .iter()
-                    .find(|own| own.start() == own.end() && (*has_ranges || ranges.len() == 1))
-                {
+                if let Some(lone) = ranges.iter().find(|own| {
+                    own.start() == own.end()
+                        && (*has_ranges || ranges.iter().all(|other| other == *own))
+                }) {
                     warn(format_args!(
                         "--join-bins: bin {} is a range by itself, and is joined with no other",
                         lone.start()
@@ -242,7 +242,14 @@ fn bins() -> Vec<Arg> {
         }),
         flag(
             ["divide-norms", "N,N,…", "Divide each norm by the width in these observables"],
-            |text| text.split(',').map(index).collect::<Result<Vec<_>>>(),
+            |text| {
+                let all = text.split(',').map(index).collect::<Result<Vec<_>>>()?;
+                ensure!(
+                    (0..all.len()).all(|at| !all[..at].contains(&all[at])),
+                    "an observable is named twice"
+                );
+                Ok(all)
+            },
             |editor, indices| indices.iter().try_for_each(|&index| editor.divide_norms(index)),
         ),
     ]
