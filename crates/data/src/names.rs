@@ -54,7 +54,7 @@ pub(crate) fn unit_in(name: &str) -> Option<String> {
 
 /// Whether a name has the form `1/σ …` or `1/N …`.
 pub(crate) fn says_normalised(name: &str) -> bool {
-    pattern!(r"^[( ]*(1\s*/[( ]*[σn]|σ(_\w+)?\^\(?-1)|[(\[]normali[sz]ed[)\]]")
+    pattern!(r"^[( ]*(1\s*/[( ]*[σn]|σ(_\w+)?\^\(?-1)|(^\s*|[(\[])normali[sz]ed([)\]]| cross)|/d.*/\s*σ(_\w+)?\s*$")
         .is_match(&formula(name))
 }
 
@@ -63,7 +63,7 @@ pub(crate) fn is_derivative_by(name: &str, variables: &[&str]) -> bool {
     const TOTAL: &str = r"[σn](?:_\w+)?(?:\([^()]*\))?";
     let is_harmless = |remark: &String| {
         is_unit(remark)
-            || !pattern!(r"\bper\b|ratio|times|divid|arb|norm|[/*]").is_match(remark)
+            || !pattern!(r"\b(per|over)\b|ratio|times|divid|arb|norm|[/*]").is_match(remark)
             || says_factor(remark, "")
     };
     let without_remarks = |name: &str| {
@@ -138,7 +138,7 @@ pub(crate) fn says_percent(text: &str) -> bool {
 /// Whether a text says that numbers were multiplied by something.
 pub(crate) fn says_multiplied(text: &str) -> bool {
     pattern!(
-        r"10\s*\^|\b1(\.0*)?e[-+]?\d|\*\s*\(?\d|(^|[^a-z])x(\s+\d|\s*\d[\d.e]|\d[)\]])|[(\[]\s*([\d.]+\s*x|e[-+]?\d+)\s*[)\]]|thousands|millions|times \d|/\s*10+\b|^\s*\(?[\d.]+\s*(\*|x\s)|^\s*10+\s|per ?mil|‰|\bppm\b|scaled|multiplied|scale factor"
+        r"10\s*\^|\b1(\.0*)?e[-+]?\d|\*\s*\(?\d|(^|[^a-z])x(\s+\d|\s*\d[\d.e]|\d[)\]])|[(\[]\s*([\d.]+\s*x|e[-+]?\d+)\s*[)\]]|÷|thousands|millions|times \d|/\s*10+\b|^\s*\(?[\d.]+\s*(\*|x\s)|^\s*10+\s|per ?mil|‰|\bppm\b|scaled|multiplied|scale factor"
     )
     .is_match(&plain(text))
 }
@@ -150,9 +150,11 @@ pub(crate) fn qualifier_has_factor(name: &str, value: &str) -> bool {
     let is_named_so =
         pattern!(r"^\s*(factor|multiplier)\s*$|(scal\w*|multiplicative|normali\w+|overall) factor")
             .is_match(&name)
-            || (name.trim() == "scale" && says_multiplied(&value));
+            || (name.trim() == "scale"
+                && (says_multiplied(&value) || matches!(value.trim(), "10" | "100" | "1000")))
+            || (name.trim().starts_with("normali") && says_normalised(&value));
     is_named_so
-        || pattern!(r"scaled|multiplied|divided by \d|scal(e|ing) factor")
+        || pattern!(r"scaled|multiplied|divided by \d|units of|times \d|scal(e|ing) factor")
             .is_match(&format!("{name}: {value}"))
         || pattern!(r"(^|values|data|points)\s*\(?\s*[*x]\s*\d[\d.^e+-]*\)?\s*$").is_match(&value)
 }
@@ -168,7 +170,7 @@ fn is_same_unit(first: &str, second: &str) -> bool {
 
 /// Whether a text has a unit of a cross section in it.
 pub(crate) fn mentions_barns(text: &str) -> bool {
-    pattern!(r"(^|[^a-z_])[afpnμ]b([^a-z]|$)").is_match(&plain(text))
+    pattern!(r"(^|[^a-z_])[afpnμ]b([^a-z]|$)|barn").is_match(&plain(text))
 }
 
 /// Whether a text says that errors are relative to their values.

@@ -206,7 +206,10 @@ fn hepdata_seeds() -> Vec<Vec<u8>> {
         &list("up", "{value: 0.1}, {value: 0.2}"),
     );
     let all = [main.clone(), matrix, parts].join(&char::from(BREAK).to_string());
-    vec![main.into(), all.into()]
+    let csv = "#: name: t\n#: y,,,1 < y < 2\nM,M LOW,M HIGH,1/SIG DSIG/DM,a +,a -\n1,0,2,0.4,5%,-5%\n2.5,2,3,0.2,0.1,-0.1\n";
+    let json = r#"{"headers": [{"name": "M"}, {"name": "1/SIG DSIG/DM", "colspan": 1}], "values": [
+        {"x": [{"low": 0, "high": 2}], "y": [{"group": 0, "value": 0.5, "errors": [{"symerror": 0.1}]}]}]}"#;
+    vec![main.into(), all.into(), csv.into(), json.into()]
 }
 
 fn hepdata(bytes: &[u8]) -> bool {

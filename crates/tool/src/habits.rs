@@ -27,10 +27,11 @@ const OURS: &[(&str, &str)] = &[
     ("--set-key-value", "--set-key KEY=TEXT"),
     ("--dont-sort", "--by-id"),
     ("--rotate-pid-basis", "`export --evolution-basis`"),
+    ("--repair", "nothing, since reading a grid repairs it"),
     ("--upgrade", "`import`"),
 ];
 
-const LACKING: [&str; 3] = ["evolve", "--optimize-fk-table", "--repair"];
+const LACKING: [&str; 3] = ["evolve", "--optimize-fk-table", "--fk-table"];
 
 /// In place of a guess by spelling, which would lead to something else.
 pub(crate) fn answer(error: &clap::Error) -> Option<String> {

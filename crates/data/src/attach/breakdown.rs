@@ -34,6 +34,15 @@ pub(super) fn apply(
         if own.sound(column)?.units != up.units {
             return Err(own.fault("its two columns have different units"));
         }
+        if !column.units.is_empty()
+            && names::says_factor(&column.name, &column.units)
+            && !names::says_multiplied(&column.name)
+        {
+            return Err(own.fault(format_args!(
+                "the name {} has another unit than {:?}",
+                column.name, column.units
+            )));
+        }
         let power = |column: &Variable<Reading>| names::power_of_ten(&column.name, "");
         let is_as_the_values = power(column).is_some()
             && slices.iter().all(|slice| power(slice.column) == power(column));
@@ -45,8 +54,8 @@ pub(super) fn apply(
         }
     }
     let is_percent = match (up.units.as_str(), bare) {
+        ("", _) if names::says_percent(&up.name) && bare != Some(Errors::Absolute) => true,
         ("", Some(bare)) => bare == Errors::Percent,
-        ("", None) if names::says_percent(&up.name) => true,
         ("", None) => {
             return Err(own.ask(
                 Choice::BreakdownErrors,

@@ -6,7 +6,7 @@ use super::further::{Table, is_within};
 use super::rows::Candidates;
 use super::{Row, Slice};
 use crate::hepdata::cells::{Position, Reading, Variable};
-use crate::notation::plain;
+use crate::notation::{pattern, plain};
 use crate::{Choice, Error, names, units};
 
 pub(super) struct Elements<'a> {
@@ -72,10 +72,14 @@ impl<'a> Elements<'a> {
     /// The only column, or the only one that names the source.
     fn column(table: &Table<'a>) -> Result<&'a Variable<Reading>, Error> {
         let (all, source) = (&table.own.dependent, plain(table.source));
+        let is_sum =
+            |text: &str| pattern!(r"\+|\band\b|oplus|total").is_match(&text.replace(&source, ""));
         let names_source = |column: &&Variable<Reading>| {
-            let mut texts =
-                column.qualifiers.iter().map(|[_, value, _]| value).chain([&column.name]);
-            all.len() == 1 || texts.any(|text| plain(text).contains(&source))
+            let texts = column.qualifiers.iter().map(|[_, value, _]| value).chain([&column.name]);
+            all.len() == 1
+                || texts
+                    .map(|text| plain(text))
+                    .any(|text| text.contains(&source) && !is_sum(&text))
         };
         match all.iter().filter(names_source).collect::<Vec<_>>()[..] {
             [only] => Ok(only),
@@ -125,7 +129,7 @@ impl<'a> Elements<'a> {
     pub(super) fn get(&self, [a, b]: [&Row; 2]) -> Result<f64, Error> {
         self.values.get(&[a.id.min(b.id), a.id.max(b.id)]).copied().ok_or_else(|| {
             let cause =
-                format!("the matrix has no value for the rows {} and {}", a.id + 1, b.id + 1);
+                format!("the matrix has no value for the rows {} and {}; if it leaves out bins, attach only the others", a.id + 1, b.id + 1);
             self.table.own.fault(cause)
         })
     }
@@ -193,8 +197,14 @@ impl<'a> Elements<'a> {
         let is_square = |text: &String| {
             units::factor_of_square(text, &main.units).is_some() && text.contains('2')
         };
-        let in_name =
-            names::remarks(&own.name).into_iter().find(is_square).filter(|_| own.units.is_empty());
+        let in_name = names::remarks(&own.name).into_iter().find(is_square);
+        if in_name.as_ref().is_some_and(|unit| {
+            !own.units.is_empty()
+                && units::factor_of_square(unit, &main.units)
+                    != units::factor_of_square(&own.units, &main.units)
+        }) {
+            return ask(format!("the name {} has another unit than {:?}", own.name, own.units));
+        }
         if own.units.is_empty() && in_name.is_none() && names::mentions_barns(&own.name) {
             return ask(format!("the name {} has a unit that is not understood", own.name));
         }

@@ -70,10 +70,12 @@ fn check_absolute(
         let says_scaled = names::says_factor(label, &column.units) && !names::says_percent(label);
         says_percent(label) || names::says_relative(label) || says_scaled
     };
-    let is_about_errors = |[name, value, _]: &[String; 3]| {
+    let is_about_errors = |[name, value, unit]: &[String; 3]| {
         let text = format!("{name} {value}");
         let names_errors = crate::notation::pattern!(r"(?i)uncert|error").is_match(&text);
-        says_percent(value) || (names_errors && (says_percent(name) || names::says_relative(&text)))
+        says_percent(value)
+            || (names_errors
+                && (says_percent(name) || says_percent(unit) || names::says_relative(&text)))
     };
     let cause = if let Some(label) = labels.iter().find(is_odd) {
         &format!(

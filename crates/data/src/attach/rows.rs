@@ -137,6 +137,13 @@ impl<'a> Candidates<'a> {
     /// attached tables that is called `bin`.
     fn by_number(&self, variables: &[&Variable<Position>]) -> Option<Named> {
         let [variable] = variables else { return None };
+        // Ranges of the table's own variable are edges, whatever their widths.
+        let mut own = self.rows.first()?.0.table.independent.iter();
+        if variable.cells[0].range.is_some()
+            && own.any(|own| names::likeness(&own.name, &variable.name) == names::Likeness::Same)
+        {
+            return None;
+        }
         let numbers: Vec<usize> = variable.cells.iter().map(bin_number).collect::<Option<_>>()?;
         let of_candidate = |slice: &Slice<'_>, row: usize| {
             let is_number =

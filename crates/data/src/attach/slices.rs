@@ -122,8 +122,8 @@ pub(super) fn stated(column: &Variable<Reading>, label: &Label, slices: &HashSet
         }
         match (against, &Vec::from_iter(found)[..]) {
             (Some(text), _) => return Stated::Otherwise(text.to_owned()),
+            (None, _) if level == Likeness::Same && doubt.is_some() => break,
             (None, [only]) => return Stated::Slice(*only),
-            (None, []) if level == Likeness::Same && doubt.is_some() => break,
             (None, []) => {}
             (None, _) => return Stated::Nothing,
         }

@@ -61,7 +61,13 @@ impl Subject<'_> {
         };
         let variables: Vec<&str> =
             self.table.independent.iter().map(|own| own.name.as_str()).collect();
-        let is_differential = names::is_derivative_by(&self.column.name, &variables);
+        let labels = &self.header.descriptor.labels.observables;
+        let of_grid =
+            Vec::from_iter(observables.iter().filter_map(|&own| labels.get(own)?.name.as_deref()));
+        // Labels often leave the bars out, so only a grid that has them counts.
+        let lacks_bars = of_grid.iter().any(|own| own.contains('|'))
+            && !names::signs_agree(&self.column.name, &of_grid);
+        let is_differential = names::is_derivative_by(&self.column.name, &variables) && !lacks_bars;
         let has_widths = self.rows.iter().all(|row| self.width(row).is_ok());
         let fits_norms =
             observables.len() == self.table.independent.len() && self.rows.iter().all(is_width);

@@ -122,6 +122,7 @@ fn a_factor_of_a_covariance_is_applied_or_asked_for() {
         "name: cov x 1000",
         "name: Rel. covariance",
         "name: inverse covariance",
+        "name: 'cov [fb^2/GeV^2]', units: pb^2/GeV^2",
         "name: covariance in fb^2/GeV^2",
         "name: relative covariance",
         "name: cov, units: 10^-6",

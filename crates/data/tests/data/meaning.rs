@@ -85,6 +85,8 @@ fn what_a_name_or_a_qualifier_adds_is_asked_about() {
         (SLOPE, "{name: scale factor, value: 1000}", Choice::Factor),
         (SLOPE, "{name: '', value: x 10^3}", Choice::Factor),
         (SLOPE, "{name: Multiplicative factor, value: 1000}", Choice::Factor),
+        (SLOPE, "{name: note, value: in units of 10^-3}", Choice::Factor),
+        ("name: 'D(SIG)/DM (data over theory)', units: PB/GEV", "", Choice::Values),
         (SLOPE, "{name: UNITS, value: nb/GeV}", Choice::Factor),
         (SLOPE, "{name: note, value: values x 1000}", Choice::Factor),
         ("name: 'D(SIG)/DM (1000x)', units: PB/GEV", "", Choice::Factor),
@@ -93,6 +95,8 @@ fn what_a_name_or_a_qualifier_adds_is_asked_about() {
         let table = with_qualifiers(header, VALUES, qualifiers);
         assert_eq!(asks(attach(Attach::new(), parts(), &table)), choice, "{header} {qualifiers}");
     }
+    let spelt_out = yaml(&[MASS], &[("name: 'D(SIG)/DM [nanobarn/GeV]', units: PB/GEV", VALUES)]);
+    assert_eq!(asks(attach(as_it_is(), parts(), &spelt_out)), Choice::Factor);
     let in_name = yaml(&[MASS], &[("name: 'D(SIG)/DM [nb/GeV]'", VALUES)]);
     assert_points(
         &attach(Attach::new(), parts(), &in_name).unwrap(),
@@ -186,6 +190,7 @@ fn a_slice_is_not_taken_from_an_unrelated_text_nor_a_variable_against_its_name()
         "{name: NJETS, value: 1-2}",
         "{name: Centrality, value: 0-1%}",
         "{name: y, value: outside 0-1}",
+        "{name: y, value: < 1}, {name: y, value: '> 0.5'}",
     ] {
         let table = with_qualifiers(SLOPE, VALUES, qualifiers);
         assert_eq!(

@@ -77,8 +77,9 @@ impl Both {
         {
             let [ours, theirs] =
                 names.map(|name| self.succeed(false, &question.replace("{}", name)));
-            // PineAPPL keeps no record of its folding.
-            let ours = ours.replace("partongrid_beams_folded: true\n", "");
+            // PineAPPL keeps no record of folded beams and fixed scales.
+            let lines = ours.lines().filter(|line| !line.starts_with("partongrid_"));
+            let ours = Vec::from_iter(lines).join("\n");
             assert!(agree(&ours, &theirs), "{line}\n{question}\n{ours}\n{theirs}");
         }
     }
