@@ -27,7 +27,7 @@ def read(path: str | Path) -> Grid:
     files = read_files(Path(path))
     if METADATA not in files:
         raise ValueError(f"{path} has no {METADATA} [file-missing]")
-    metadata = pq.read_table(pa.BufferReader(files[METADATA]))
+    metadata = parse(files[METADATA])
     descriptor = json.loads(dict(texts(metadata))["partongrid"])
     if descriptor["version"].split(".")[0] != "1":
         raise ValueError(f"cannot read version {descriptor['version']} [version]")
@@ -35,8 +35,16 @@ def read(path: str | Path) -> Grid:
         raise ValueError(f"unknown features {descriptor['requires']} [requires]")
     verify(descriptor, metadata, files)
     names = [name for name in TABLES if name in REQUIRED or f"{name}.parquet" in files]
-    tables = {name: pq.read_table(pa.BufferReader(files.pop(f"{name}.parquet"))) for name in names}
+    tables = {name: parse(files.pop(f"{name}.parquet")) for name in names}
     return Grid(descriptor, tables, files)
+
+
+def parse(content: bytes) -> pa.Table:
+    # Arrow reads from a copy of its own: if one of its threads lets go of Python's bytes
+    # while Python ends, the process aborts.
+    copy = pa.BufferOutputStream()
+    copy.write(content)
+    return pq.read_table(pa.BufferReader(copy.getvalue()))
 
 
 def read_files(path: Path) -> dict[str, bytes]:

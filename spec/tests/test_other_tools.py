@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from pgrid_read import read
+from pgrid_read import parse, read
 from support import (
     SUITE,
     TESTDATA,
@@ -132,3 +132,12 @@ def test_one_command_mends_the_seal_after_an_edit(sets, tmp_path):
     expected = by_gridtool(TOY, sets)
     expected[1] *= 4
     assert_close(by_gridtool(path, sets), expected)
+
+
+def test_arrows_threads_never_hold_memory_that_python_owns(monkeypatch):
+    """They would abort a short script now and then, as it ends."""
+    content = (TOY / "entries.parquet").read_bytes()
+    monkeypatch.setattr(pq, "read_table", lambda source: source.read_buffer())
+    given = parse(content)
+    assert given.to_pybytes() == content
+    assert given.address != pa.py_buffer(content).address

@@ -10,9 +10,8 @@ from itertools import product
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from pgrid_read import METADATA, Grid, rows_sha256, texts
+from pgrid_read import METADATA, Grid, parse, rows_sha256, texts
 from pgrid_write import encode, sealed_files, with_descriptor
 
 Files = dict[str, bytes]
@@ -121,7 +120,7 @@ def unsealed(source: Grid) -> Files:
 
 def with_seal(files: Files, change: Callable[[dict[str, Any]], object]) -> Files:
     """Changes the seal's list of files, and keeps the hash of the metadata right."""
-    metadata = pq.read_table(pa.BufferReader(files[METADATA]))
+    metadata = parse(files[METADATA])
     descriptor = json.loads(dict(texts(metadata))["partongrid"])
     own = descriptor["files"][METADATA]
     change(descriptor["files"])
