@@ -13,16 +13,20 @@ const MAX_BINS: usize = 10_000;
 pub struct Covariance(Array2<f64>);
 
 impl Covariance {
+    /// Fails if a covariance of so many bins is over the limit, or if there is no memory for it. Call
+    /// this before a long convolution.
+    pub fn check_size(bins: usize) -> Result<(), Error> {
+        let what = format_args!("a covariance of {bins} bins");
+        if bins > MAX_BINS {
+            return Err(Error::Argument(format!("{what}; the limit is {MAX_BINS}")));
+        }
+        // There is a copy for the sum of two, or for the correlations.
+        require_memory(what, 2 * size_of::<f64>() * bins.pow(2)).map_err(Error::Argument)
+    }
+
     /// From the independent shifts of each bin.
     pub(crate) fn from_shifts(shifts: &[Vec<f64>]) -> Result<Self, Error> {
-        if shifts.len() > MAX_BINS {
-            let cause = format!("a covariance of {} bins; the limit is {MAX_BINS}", shifts.len());
-            return Err(Error::Argument(cause));
-        }
-        let what = format_args!("a covariance of {} bins", shifts.len());
-        // There is a copy for the sum of two, or for the correlations.
-        require_memory(what, 2 * size_of::<f64>() * shifts.len().pow(2))
-            .map_err(Error::Argument)?;
+        Self::check_size(shifts.len())?;
         let count = shifts.first().map_or(0, Vec::len);
         let shifts = Array2::from_shape_fn((shifts.len(), count), |(bin, at)| shifts[bin][at]);
         Ok(Self(shifts.dot(&shifts.t())))

@@ -61,6 +61,11 @@ impl Options {
         self
     }
 
+    /// The scale choices that [`scale_factors`](Self::scale_factors) has set.
+    pub fn scale_choices(&self) -> &[ScaleFactors] {
+        &self.scale_factors
+    }
+
     /// Whether to leave out the division by each bin's norm.
     pub fn integrated(mut self, integrated: bool) -> Self {
         self.integrated = integrated;

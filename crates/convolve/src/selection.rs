@@ -71,6 +71,12 @@ impl Selection {
         Ok((0..selected.len()).filter(|&id| selected[id]).map(OrderId::new).collect())
     }
 
+    /// The channels of a grid that are selected.
+    pub fn channel_ids(&self, header: &Header) -> Result<Vec<ChannelId>, Error> {
+        let selected = self.masks(header)?.channels;
+        Ok((0..selected.len()).filter(|&id| selected[id]).map(ChannelId::new).collect())
+    }
+
     pub(crate) fn masks(&self, header: &Header) -> Result<Masks, Error> {
         let orders = self.orders.as_ref().map(|selectors| {
             selectors

@@ -91,8 +91,13 @@ impl Compare {
             )));
         }
         let what = format_args!("the χ² of {selected} bins");
-        partongrid_format::internal::require_memory(what, 2 * size_of::<f64>() * selected.pow(2))
-            .map_err(Error::Argument)?;
+        let has_scales = analysis.options().scale_choices().len() > 1;
+        let matrices = 2 + usize::from(self.pdf_errors || has_scales);
+        partongrid_format::internal::require_memory(
+            what,
+            matrices * size_of::<f64>() * selected.pow(2),
+        )
+        .map_err(Error::Argument)?;
         let (predictions, pdf) = if self.pdf_errors {
             let all = analysis.uncertainties(sets, ConfidenceLevel::ONE_SIGMA)?;
             (all.prediction().clone(), Some(all.pdf_covariance()?))
@@ -102,7 +107,6 @@ impl Compare {
         let ids = predictions.bins();
         let mut covariance = covariance::of_data(&header.measurement, ids, &sources);
         let of_data = covariance.diag().to_owned();
-        let has_scales = predictions.scale_factors().len() > 1;
         let has_theory_errors = pdf.is_some() || has_scales;
         if let Some(pdf) = pdf {
             covariance += &pdf.matrix();

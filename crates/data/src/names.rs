@@ -135,6 +135,17 @@ pub(crate) fn says_percent(text: &str) -> bool {
     pattern!(r"(^|[^\d\s])\s*%|per ?cent|(^|[^a-z])pct\b").is_match(&plain(text))
 }
 
+/// Whether the label of an error says that it is in per cent. In `sys2%` the digit belongs to the
+/// name. In `lumi 2%` it states the size, so the error is in per cent if it is that very `number`.
+pub(crate) fn label_says_percent(label: &str, numbers: [f64; 2]) -> bool {
+    let text = plain(label);
+    let stated = pattern!(r"([\d.]+)\s*%").captures(&text).and_then(|own| own[1].parse().ok());
+    says_percent(label)
+        || pattern!(r"[a-z_]\d+\s*%|(stat|sys|syst|err|unc)_?(pct|perc)|(^|[^a-z])perc\b")
+            .is_match(&text)
+        || stated.is_some_and(|stated: f64| numbers.map(f64::abs).contains(&stated))
+}
+
 /// Whether a text says that numbers were multiplied by something.
 pub(crate) fn says_multiplied(text: &str) -> bool {
     pattern!(
@@ -173,9 +184,26 @@ pub(crate) fn mentions_barns(text: &str) -> bool {
     pattern!(r"(^|[^a-z_])[afpnμ]b([^a-z]|$)|barn").is_match(&plain(text))
 }
 
-/// Whether a text says that errors are relative to their values.
+/// Whether a text says that errors are relative to their values, also as `relStat` or `sysrel` do.
 pub(crate) fn says_relative(text: &str) -> bool {
-    pattern!(r"(^|[^a-z])(rel|relative|frac|fractional)([^a-z]|$)").is_match(&formula(text))
+    const RELATIVE: &str = "(rel|relative|frac|fractional)";
+    const ERROR: &str = "(stat|syst?|err|error|unc|tot|total|lumi)";
+    let words = pattern!(r"([a-z])([A-Z])").replace_all(text, "$1 $2").replace(r"\frac", " ");
+    pattern!(r"(^|[^a-z]){RELATIVE}([^a-z]|$|{ERROR})|{ERROR}{RELATIVE}([^a-z]|$)")
+        .is_match(&plain(&words))
+}
+
+/// Whether a table's description says that some errors are relative or in per cent.
+pub(crate) fn describes_relative_errors(description: &str) -> bool {
+    let is_about_them = |sentence: &str| {
+        mentions_errors(sentence) && (says_percent(sentence) || says_relative(sentence))
+    };
+    pattern!(r"(?i)per ?cent|relative").is_match(description)
+        || pattern!(r"\.\s+[A-Z]").split(description).any(is_about_them)
+}
+
+pub(crate) fn mentions_errors(text: &str) -> bool {
+    pattern!(r"(?i)uncert|error").is_match(text)
 }
 
 /// The ranges that stand within a text, as in `dσ/dpT, 1 < |y| < 2` or `σ (y = 1-2)`.
@@ -236,6 +264,15 @@ pub(crate) fn likeness(first: &str, second: &str) -> Likeness {
         [Some(_), Some(_)] | [Some("beams"), None] => Likeness::Different,
         _ => Likeness::Unknown,
     }
+}
+
+/// Whether `name` may be that of another variable than `observable`, whose kind is known. A name such
+/// as `range` is of no variable.
+pub(crate) fn may_differ(name: &str, observable: &str) -> bool {
+    let is_blank = pattern!(r"^\W*(slice|bin|range|region|interval|cut|selection)?s?\W*$");
+    kind(observable).is_some()
+        && likeness(name, observable) < Likeness::Alike
+        && !is_blank.is_match(&plain(name))
 }
 
 /// Whether both are known kinds of variable, and not the same.

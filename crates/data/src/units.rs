@@ -108,6 +108,12 @@ fn squeezed(unit: &str) -> String {
     plain(unit).replace(' ', "").replace("pct", "%")
 }
 
+/// The factor between two units of bin edges. Where either is not stated, the edges speak for
+/// themselves.
+pub(crate) fn edge_factor(from: &str, to: &str) -> Option<f64> {
+    if from.is_empty() || to.is_empty() { Some(1.0) } else { factor(from, to) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -34,7 +34,7 @@ mod near;
 mod nodes;
 
 pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
-pub use editor::{Editor, LabelOf};
+pub use editor::{Editor, FlavourAssumption, LabelOf};
 pub use error::{Error, Warning};
 #[doc(hidden)]
 pub use files::{Listed, read_bins, read_list};

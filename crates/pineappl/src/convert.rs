@@ -90,6 +90,7 @@ impl Original {
             warnings.push(Warning::BeyondUnitX { count: sink.beyond_unit_x });
         }
         let entries: Entries = sink.builder.finish()?;
+        let header = fix_scales_if_evolved(header, &entries)?;
         let grid = crate::records::read(Grid::new(header, [entries])?, &mut warnings)?;
         Ok(Import { grid, basis, warnings })
     }
@@ -151,6 +152,22 @@ impl Original {
         parts.metadata = metadata;
         Ok((Header::new(parts)?, basis))
     }
+}
+
+/// `pineappl evolve` leaves no key. Its tables have one scale, no coupling, and no μR.
+fn fix_scales_if_evolved(header: Header, entries: &Entries) -> Result<Header, Fault> {
+    let has_one_value =
+        |column: &[f64]| column.iter().all(|q2| (q2 / column[0] - 1.0).abs() < 1e-9);
+    if !(may_be_evolved(&header) && entries.q2_columns().all(has_one_value)) {
+        return Ok(header);
+    }
+    let mut parts = header.into_parts();
+    parts.descriptor.scales.fixed.extend(ScaleKind::ALL);
+    Ok(Header::new(parts)?)
+}
+
+pub(crate) fn may_be_evolved(header: &Header) -> bool {
+    header.descriptor.scales.renormalisation.is_none() && header.orders == [Order::new(0, 0)]
 }
 
 /// By the keys that the programs which evolve a grid leave in it.

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use partongrid_format::{BinId, Grid, Header, HeaderParts, ReferenceResult, ScaleKind};
 use serde_json::{Value, json};
 
-use crate::convert::is_fk_table;
+use crate::convert::{is_fk_table, may_be_evolved};
 use crate::{Fault, Warning};
 
 const FOLDED: &str = "partongrid_beams_folded";
@@ -45,7 +45,8 @@ pub(crate) fn write(grid: &Grid, metadata: &mut BTreeMap<String, String>) {
     if descriptor.beams_folded == Some(true) {
         metadata.insert(FOLDED.to_owned(), "true".to_owned());
     }
-    if !descriptor.scales.fixed.is_empty() && !is_fk_table(metadata) {
+    // An empty list keeps an import from taking the grid for an FK table.
+    if (!descriptor.scales.fixed.is_empty() || may_be_evolved(header)) && !is_fk_table(metadata) {
         metadata.insert(FIXED.to_owned(), json!(descriptor.scales.fixed).to_string());
     }
     if !header.reference.is_empty() {
@@ -72,6 +73,9 @@ pub(crate) fn read(grid: Grid, warnings: &mut Vec<Warning>) -> Result<Grid, Faul
     }
     if let Some(text) = parts.metadata.remove(FIXED) {
         let fixed = serde_json::from_str::<Vec<ScaleKind>>(&text);
+        if !is_fk_table(&parts.metadata) {
+            parts.descriptor.scales.fixed.clear();
+        }
         parts.descriptor.scales.fixed.extend(fixed.unwrap_or(ScaleKind::ALL.into()));
     }
     if let Some(text) = parts.metadata.remove(REFERENCE)

@@ -46,6 +46,7 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
             edit!(given, |own, tolerance: f64| own.dedup_channels_within(tolerance))
         }
         "absorb_factors" => Box::new(Own::absorb_factors),
+        "assume_flavours" => edit!(given, |own, name: String| own.assume_flavours(name.parse()?)),
         "fold_beams" => Box::new(Own::fold_beams),
         "delete_data" => Box::new(Own::delete_data),
         "scale" => edit!(given, |own, factor: f64| own.scale(factor)),

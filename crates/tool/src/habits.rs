@@ -29,9 +29,13 @@ const OURS: &[(&str, &str)] = &[
     ("--rotate-pid-basis", "`export --evolution-basis`"),
     ("--repair", "nothing, since reading a grid repairs it"),
     ("--upgrade", "`import`"),
+    ("--optimize-fk-table", "--assume-flavours"),
+    ("--fk-table", "`info`, which lists the fixed scales of an FK table"),
+    ("--fk-table-fac0", "`info --nodes`"),
+    ("--fk-table-frg0", "`info --nodes`"),
 ];
 
-const LACKING: [&str; 3] = ["evolve", "--optimize-fk-table", "--fk-table"];
+const LACKING: [&str; 1] = ["evolve"];
 
 /// In place of a guess by spelling, which would lead to something else.
 pub(crate) fn answer(error: &clap::Error) -> Option<String> {

@@ -41,11 +41,9 @@ pub(super) fn cell_key(cell: &Position, wants_point: bool, factor: f64) -> Optio
     Some(key(if wants_point { point.or(cell.range) } else { cell.range.or(point) }?, factor))
 }
 
-/// From a table's unit to an observable's, or `None` if they measure different things. Where either is
-/// not stated, the edges speak for themselves.
+/// From a table's unit to an observable's, or `None` if they measure different things.
 pub(super) fn edge_factor(units: &str, label: &Label) -> Option<f64> {
-    let own = label.unit.as_deref().filter(|own| !own.is_empty() && !units.is_empty());
-    own.map_or(Some(1.0), |own| units::factor(units, own))
+    units::edge_factor(units, label.unit.as_deref().unwrap_or_default())
 }
 
 /// Where a slice stands among those that are attached together.

@@ -1,14 +1,10 @@
 //! The errors that stand beside each value.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{Attach, Errors, Row};
-use crate::hepdata::cells::{Amount, Reading, Variable};
+use crate::hepdata::cells::{Amount, RawError, Reading, Variable};
 use crate::{Choice, DataTable, Error, Warning, names, units};
-
-fn mentions_percent(text: &str) -> bool {
-    ["percent", "per cent", "relative"].iter().any(|word| text.to_lowercase().contains(word))
-}
 
 /// Makes them absolute. +5 % of a negative value is a shift downwards.
 pub(super) fn read(
@@ -46,49 +42,69 @@ pub(super) fn read(
     Ok(limit)
 }
 
-/// By HEPData's rules a bare error is absolute, but some records mean per cent.
+/// By HEPData's rules an error without a % sign is absolute, but some records mean per cent.
 fn check_absolute(
     table: &DataTable,
     column: &Variable<Reading>,
     rows: &[Row],
 ) -> Result<Errors, Error> {
     let largest = |row: &Row| {
-        let shifts = column.cells[row.index].errors.iter().flat_map(|error| error.shifts);
-        shifts
-            .filter(|shift| !shift.is_percent)
-            .fold(0.0, |most, shift| shift.number.abs().max(most))
+        let sizes = column.cells[row.index].errors.iter().flat_map(bare_numbers);
+        sizes.fold(0.0, |most, number| number.abs().max(most))
     };
-    let has_bare = rows.iter().any(|row| largest(row) > 0.0);
-    let bare = rows
-        .iter()
-        .flat_map(|row| &column.cells[row.index].errors)
-        .filter(|error| error.shifts.iter().any(|shift| !shift.is_percent && shift.number != 0.0));
-    let labels: std::collections::BTreeSet<&String> = bare.map(|error| &error.label).collect();
-    let is_in_percent = units::is_percent(&column.units) || names::says_percent(&column.name);
-    let says_percent = |text: &str| names::says_percent(text) && !is_in_percent;
-    let is_odd = |label: &&&String| {
-        let says_scaled = names::says_factor(label, &column.units) && !names::says_percent(label);
-        says_percent(label) || names::says_relative(label) || says_scaled
-    };
-    let is_about_errors = |[name, value, unit]: &[String; 3]| {
-        let text = format!("{name} {value}");
-        let names_errors = crate::notation::pattern!(r"(?i)uncert|error").is_match(&text);
-        says_percent(value)
-            || (names_errors
-                && (says_percent(name) || says_percent(unit) || names::says_relative(&text)))
-    };
-    let cause = if let Some(label) = labels.iter().find(is_odd) {
+    let largest = Vec::from_iter(rows.iter().map(largest));
+    let too_large = rows.iter().zip(&largest).filter(|(row, size)| **size > row.value.abs());
+
+    let cause = if largest.iter().all(|&size| size == 0.0) {
+        return Ok(Errors::Absolute);
+    } else if let Some(label) = doubtful_label(column, rows) {
         &format!(
             "the label {label:?} speaks of a factor, a unit or a relative error; it is absolute only if it is in the unit of the values"
         )
-    } else if has_bare && column.qualifiers.iter().any(is_about_errors) {
+    } else if has_doubtful_qualifier(column) {
         "a qualifier speaks of relative errors, but they have no % sign"
-    } else if has_bare && mentions_percent(&table.about.description) {
+    } else if names::describes_relative_errors(&table.about.description) {
         "its description speaks of relative errors, but they have no % sign"
-    } else if 2 * rows.iter().filter(|row| largest(row) > row.value.abs()).count() > rows.len() {
+    } else if 2 * too_large.count() > rows.len() {
         "most of its errors are larger than their values, as if they were in per cent"
     } else {
         return Ok(Errors::Absolute);
     };
     Err(table.ask(Choice::Errors, cause))
+}
+
+/// The two sides of an error, with zero for one that has a % sign.
+fn bare_numbers(error: &RawError) -> [f64; 2] {
+    error.shifts.map(|shift| if shift.is_percent { 0.0 } else { shift.number })
+}
+
+/// If the values are in per cent themselves, errors in per cent are absolute.
+fn is_in_percent(column: &Variable<Reading>) -> bool {
+    units::is_percent(&column.units) || names::says_percent(&column.name)
+}
+
+/// The first label which says that an error without a % sign is not in the unit of the values.
+fn doubtful_label<'a>(column: &'a Variable<Reading>, rows: &[Row]) -> Option<&'a String> {
+    let mut seen = BTreeSet::new();
+    let errors = rows.iter().flat_map(|row| &column.cells[row.index].errors);
+    let mut firsts = errors.filter(|own| bare_numbers(own) != [0.0; 2] && seen.insert(&own.label));
+    let is_doubtful = |error: &&RawError| {
+        let label = &error.label;
+        names::says_relative(label)
+            || match names::label_says_percent(label, bare_numbers(error)) {
+                true => !is_in_percent(column),
+                false => names::says_factor(label, &column.units),
+            }
+    };
+    firsts.find(is_doubtful).map(|error| &error.label)
+}
+
+fn has_doubtful_qualifier(column: &Variable<Reading>) -> bool {
+    let says_percent = |text: &str| names::says_percent(text) && !is_in_percent(column);
+    column.qualifiers.iter().any(|[name, value, unit]| {
+        let text = format!("{name} {value}");
+        says_percent(value)
+            || (names::mentions_errors(&text)
+                && (says_percent(name) || says_percent(unit) || names::says_relative(&text)))
+    })
 }

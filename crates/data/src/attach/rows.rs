@@ -80,7 +80,8 @@ impl<'a> Candidates<'a> {
         let of_candidate = |slice: &Slice<'_>, row: usize| -> Option<Vec<Key>> {
             let own = Some(&slice.table.independent).filter(|own| own.len() == variables.len())?;
             let one = |(own, other): (&Variable<Position>, &&Variable<Position>)| {
-                let (cell, factor) = (&own.cells[row], factor(&own.units, &other.units)?);
+                let (cell, factor) =
+                    (&own.cells[row], units::edge_factor(&own.units, &other.units)?);
                 let centre = cell.range.map(|edges| f64::midpoint(edges.low, edges.high));
                 match cell.point.or(centre).filter(|_| as_points) {
                     Some(point) => Some(key(Interval::new(point, point), factor)),
@@ -108,7 +109,7 @@ impl<'a> Candidates<'a> {
                 let one = |(observable, other): (usize, &&Variable<Position>)| {
                     let label = self.header.descriptor.labels.observables.get(observable);
                     let unit = label.and_then(|own| own.unit.as_deref()).unwrap_or_default();
-                    Some(key(bin.edges[observable], factor(unit, &other.units)?))
+                    Some(key(bin.edges[observable], units::edge_factor(unit, &other.units)?))
                 };
                 (all.len() == variables.len())
                     .then(|| all.into_iter().zip(variables).map(one).collect())?
@@ -205,11 +206,6 @@ fn keys<'a>(
     (0..variables[0].cells.len()).map(move |row| {
         variables.iter().map(|own| cell_key(&own.cells[row], as_points, 1.0)).collect()
     })
-}
-
-/// Where either unit is not stated, the edges speak for themselves.
-fn factor(from: &str, to: &str) -> Option<f64> {
-    if from.is_empty() || to.is_empty() { Some(1.0) } else { units::factor(from, to) }
 }
 
 fn whole(number: f64) -> Option<usize> {

@@ -21,6 +21,8 @@ pub(super) enum Stated {
 struct Statement<'a> {
     text: &'a str,
     likeness: Likeness,
+    /// Whether it may be about another variable, as one about η is for slices in y.
+    may_differ: bool,
     /// In the grid's unit, if it is understood.
     edges: Option<Interval>,
 }
@@ -42,6 +44,9 @@ fn statements<'a>(column: &'a Variable<Reading>, label: &Label) -> Vec<Statement
                 Some(Likeness::Different) => Likeness::Different,
                 Some(own) => own.max(likeness(name)),
             };
+            let mut own_names = [&label.name, &label.tex].into_iter().flatten();
+            let may_differ = likeness == Likeness::Unknown
+                && own_names.any(|own| names::may_differ(symbol.unwrap_or(name), own));
             let in_name = names::unit_in(name).unwrap_or_default();
             let units = [bounds.as_ref().map_or("", |own| &own.units), units, &in_name];
             let units = units.into_iter().find(|own| !own.is_empty()).unwrap_or_default();
@@ -63,7 +68,8 @@ fn statements<'a>(column: &'a Variable<Reading>, label: &Label) -> Vec<Statement
                 let scaled = |(edges, factor): (Interval, f64)| {
                     Interval::new(factor * edges.low, factor * edges.high)
                 };
-                all.push(Statement { text, likeness, edges: edges.zip(factor).map(scaled) });
+                let edges = edges.zip(factor).map(scaled);
+                all.push(Statement { text, likeness, may_differ, edges });
             }
         }
     };
@@ -115,6 +121,7 @@ pub(super) fn stated(column: &Variable<Reading>, label: &Label, slices: &HashSet
             match (fitting.is_empty(), own.is_one_sided()) {
                 // A limit on one side may be a cut on something else.
                 (false, true) if !is_named && slices.len() > 1 => {}
+                (false, _) if own.may_differ && slices.len() > 1 => {}
                 (false, _) => found.extend(fitting),
                 (true, false) if is_named => against = Some(own.text),
                 (true, _) => doubt = doubt.or(Some(own.text)),

@@ -132,7 +132,10 @@ impl Reading {
 
 /// Whether a text only says that there is no number: dashes, dots, `n/a` and the like.
 fn is_placeholder(text: &str) -> bool {
-    let letters: String = plain(&name(text)).chars().filter(|own| own.is_alphanumeric()).collect();
+    let text = plain(&name(text));
+    // A sign such as these is what is left of a number.
+    let is_telling = |own: &char| own.is_alphanumeric() || "∞<>%".contains(*own);
+    let letters: String = text.trim_end_matches("-%").chars().filter(is_telling).collect();
     [
         "",
         "na",

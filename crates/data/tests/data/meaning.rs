@@ -188,6 +188,8 @@ fn a_slice_is_not_taken_from_an_unrelated_text_nor_a_variable_against_its_name()
     }
     for qualifiers in [
         "{name: NJETS, value: 1-2}",
+        "{name: ETA, value: 1-2}",
+        "{name: DELTAPHI, value: 1-2}",
         "{name: Centrality, value: 0-1%}",
         "{name: y, value: outside 0-1}",
         "{name: y, value: < 1}, {name: y, value: '> 0.5'}",
@@ -218,6 +220,12 @@ fn a_slice_is_not_taken_from_an_unrelated_text_nor_a_variable_against_its_name()
 fn errors_that_are_called_relative_or_scaled_are_asked_about() {
     for label in [
         "stat_pct",
+        "sys2%",
+        "lumi 4%",
+        "relStat",
+        "RELSYS",
+        "sysRel",
+        "statrel",
         "stat (rel)",
         "stat (fractional)",
         "stat (per mille)",
@@ -227,5 +235,15 @@ fn errors_that_are_called_relative_or_scaled_are_asked_about() {
         let cell = format!("value: 50, errors: [{{label: '{label}', symerror: 4}}]");
         let table = yaml(&[("name: M", "low: 0, high: 2")], &[(SLOPE, &cell)]);
         assert_eq!(asks(attach(Attach::new(), parts(), &table)), Choice::Errors, "{label}");
+    }
+    let with = |label: &str, size: &str| {
+        let cell = format!("value: 50, errors: [{{label: '{label}', symerror: '{size}'}}]");
+        attach(Attach::new(), parts(), &yaml(&[("name: M", "low: 0, high: 2")], &[(SLOPE, &cell)]))
+    };
+    for label in ["lumi 8%", "68% CL", "uncorrelated", "sys,correl"] {
+        assert_eq!(with(label, "4").unwrap().measurement.errors[0].up, 4.0, "{label}");
+    }
+    for size in ["%", "∞", "<"] {
+        assert_says(with("stat", size).unwrap_err(), &["is not a number"]);
     }
 }

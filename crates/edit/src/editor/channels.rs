@@ -126,7 +126,7 @@ impl Editor {
             .collect()
     }
 
-    fn set_channels(&mut self, channels: Vec<Traced>) -> Result<(), Error> {
+    pub(super) fn set_channels(&mut self, channels: Vec<Traced>) -> Result<(), Error> {
         self.change_header(|parts| {
             follow(parts, Table::Lumi, channels.iter().flatten().map(|&(_, row)| row))?;
             parts.channels = channels

@@ -4,6 +4,7 @@ mod beams;
 mod bins;
 mod channels;
 mod data;
+mod flavours;
 mod interpolate;
 mod joining;
 mod madgraph;
@@ -19,6 +20,7 @@ use arrow_array::RecordBatch;
 use partongrid_format::internal::{id_mask, label_keys};
 use partongrid_format::{Bin, Grid, Header, HeaderParts, Table};
 
+pub use flavours::FlavourAssumption;
 pub use text::LabelOf;
 
 use crate::error::warn;

@@ -84,14 +84,20 @@ impl StandIn {
     /// Adds the channels that are multiples of each other to the last of them.
     pub fn join_proportional_channels(&mut self, warnings: &mut Warnings) -> Result {
         let mut recipes: Vec<Recipe> = Vec::new();
-        let mut by_partons: HashMap<Vec<_>, Vec<usize>> = HashMap::new();
+        let mut by_shape: HashMap<_, Vec<usize>> = HashMap::new();
         for (id, terms) in self.channels()?.into_iter().enumerate().rev() {
-            let partons = terms.iter().map(|term| term.pids.clone()).collect();
-            let alike = by_partons.entry(partons).or_default();
+            // Multiples have the same factors over their first, here rounded to 33 bits.
+            let rounded = |term: &Term| {
+                (
+                    (term.factor / terms[0].factor).to_bits().wrapping_add(1 << 19) >> 20,
+                    term.pids.clone(),
+                )
+            };
+            let alike = by_shape.entry(Vec::from_iter(terms.iter().map(rounded))).or_default();
             match alike.iter().find_map(|&place| Some((place, ratio(&terms, &recipes[place].0)?))) {
                 Some((place, ratio)) => recipes[place].1.push((id, ratio)),
                 None => {
-                    alike.push(recipes.len());
+                    alike.extend((!terms.is_empty()).then_some(recipes.len()));
                     recipes.push((terms, vec![(id, 1.0)]));
                 }
             }

@@ -143,6 +143,10 @@ class Editor:
         """Move each channel's smallest factor into its weights."""
         return self._apply("absorb_factors")
 
+    def assume_flavours(self, assumption: str) -> Self:
+        """Join the channels of an FK table that are equal by an assumption such as "Nf4Ind"."""
+        return self._apply("assume_flavours", assumption)
+
     def fold_beams(self) -> Self:
         """Add mirror channels together. Both beams must then have one set."""
         return self._apply("fold_beams")

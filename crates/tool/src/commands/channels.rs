@@ -45,6 +45,12 @@ impl Args {
         self.printing.check()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let analysis = self.choices.analysis(&input, 1)?;
+        let count = analysis.selection().channel_ids(input.header()).map_or(0, |ids| ids.len());
+        let (rows, columns) = match self.matrix {
+            true => (count, 0),
+            false => (count.min(self.limit.listed(self.printing)), 6),
+        };
+        self.printing.check_size(&analysis, rows, columns + 3 * sets.len())?;
         let inputs: Vec<_> = sets.iter().map(Sets::inputs).collect();
         let channels = analysis.channels(&inputs).map_err(|error| explain(&input, error))?;
         let base = (!self.relative_to.is_empty())
@@ -54,9 +60,6 @@ impl Args {
 
         let [name, unit] =
             columns::heading(Some(&analysis.options().value_label(input.header())), "value");
-        let listed = if self.matrix { usize::MAX } else { self.limit.listed(self.printing) };
-        let rows = channels.total().bins().len() * channels.parts().len().min(listed);
-        Table::check_size(input.header(), rows, if self.matrix { 0 } else { 6 } + 3 * sets.len())?;
         let table = match self.matrix {
             true => self.matrix(input.header(), &channels, &unit),
             false => self.ranked(input.header(), &channels, base.as_ref(), [&name, &unit]),

@@ -44,13 +44,17 @@ impl Args {
 
     fn table(&self, input: &Input, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
         let analysis = self.choices.analysis(input, self.band.scales)?;
+        let (rows, columns) = match self.band.scales {
+            1 => (1, 1),
+            scales if self.each_scale => (scales, 2),
+            _ => (1, 4),
+        };
+        self.printing.check_size(&analysis, rows, columns * sets.len())?;
         let predictions = analysis.convolve(&sets.iter().map(Sets::inputs).collect::<Vec<_>>());
         let predictions = predictions.map_err(|error| explain(input, error))?;
 
         let choices =
             &predictions.scale_factors()[..if self.each_scale { self.band.scales } else { 1 }];
-        let columns = if self.band.scales > 1 { 4 } else { 1 } * sets.len();
-        Table::check_size(input.header(), predictions.bins().len() * choices.len(), columns)?;
         let bins: Vec<_> =
             predictions.bins().iter().flat_map(|&bin| vec![bin; choices.len()]).collect();
         let mut table = columns::bins(input.header(), &bins);

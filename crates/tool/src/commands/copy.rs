@@ -23,7 +23,8 @@ impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         let input = Input::open(&self.input)?;
         let header = input.header().clone();
-        copy(input, &header, &self.output.destination().path, &self.output.destination().options())
+        let output = self.output.destination();
+        copy(input, &header, &output.path, &output.options())
     }
 }
 

@@ -49,17 +49,19 @@ impl Args {
         );
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let analysis = self.choices.analysis(&input, 1)?;
+        let ids = analysis.selection().order_ids(input.header()).unwrap_or_default();
+        let powers = ids.iter().map(|id| input.header().orders[id.index()].without_logs());
+        let count = std::collections::HashSet::<Order>::from_iter(powers).len();
+        match self.printing.is_for_reading() {
+            true => self.printing.check_size(&analysis, 1, (2 + count) * sets.len())?,
+            false => self.printing.check_size(&analysis, count, 2 + 3 * sets.len())?,
+        }
         let inputs: Vec<_> = sets.iter().map(Sets::inputs).collect();
         let orders = analysis.orders(&inputs).map_err(|error| explain(&input, error))?;
         let base = of_orders(&analysis, &self.relative_to).convolve(&inputs);
         let base = base.map_err(|error| explain(&input, error))?;
         orders.total().warnings().iter().for_each(warn);
 
-        Table::check_size(
-            input.header(),
-            base.bins().len() * orders.parts().len(),
-            2 + 3 * sets.len(),
-        )?;
         let rows_per_bin = if self.printing.is_for_reading() { 1 } else { orders.parts().len() };
         let bins: Vec<_> = base.bins().iter().flat_map(|&bin| vec![bin; rows_per_bin]).collect();
         let mut table = columns::bins(input.header(), &bins);

@@ -35,8 +35,14 @@ impl Args {
         self.printing.check()?;
         let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
         let sets = self.errors.apply(sets)?;
-        let pulls =
-            self.choices.analysis(&input, 1)?.pulls(&sets[0], &sets[1], self.errors.level());
+        let analysis = self.choices.analysis(&input, 1)?;
+        let count = analysis.selection().channel_ids(input.header()).map_or(0, |ids| ids.len());
+        self.printing.check_size(
+            &analysis,
+            count.min(self.limit.listed(self.printing)).max(1),
+            8,
+        )?;
+        let pulls = analysis.pulls(&sets[0], &sets[1], self.errors.level());
         let pulls = pulls.map_err(|error| explain(&input, error))?;
         pulls.warnings.iter().for_each(warn);
 

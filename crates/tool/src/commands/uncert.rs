@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::ArgGroup;
-use partongrid_convolve::{Error, Sets, Uncertainties, Warning};
+use partongrid_convolve::{Analysis, Covariance, Error, Sets, Uncertainties, Warning};
 use partongrid_format::Source;
 
 use super::many;
@@ -69,18 +69,14 @@ impl Args {
 
     fn table(&self, input: &Input, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
         let analysis = self.choices.analysis(input, self.band.scales)?;
+        self.check_size(input, &analysis, sets)?;
         let all = sets.iter().map(|sets| analysis.uncertainties(sets, self.errors.level()));
         let all = all.collect::<Result<Vec<_>, _>>().map_err(|error| explain(input, error))?;
 
         let [name, unit] =
             columns::heading(Some(&analysis.options().value_label(input.header())), "value");
         let rows_per_bin = if self.members { all[0].members().len() } else { 1 };
-        let (count, is_matrix) = (all[0].bins().len(), self.covariance || self.correlation);
-        Table::check_size(
-            input.header(),
-            count * rows_per_bin,
-            sets.len() * if is_matrix { count } else { 7 },
-        )?;
+        let is_matrix = self.covariance || self.correlation;
         let bins: Vec<_> = all[0].bins().iter().flat_map(|&bin| vec![bin; rows_per_bin]).collect();
         let (mut table, mut warnings) = (columns::bins(input.header(), &bins), Vec::new());
         for (index, found) in all.iter().enumerate() {
@@ -106,6 +102,24 @@ impl Args {
             table.push(Column::new("cl", levels).not_for_reading());
         }
         Ok((Table(table), warnings))
+    }
+
+    fn check_size(
+        &self,
+        input: &Input,
+        analysis: &Analysis<'_>,
+        sets: &[Sets],
+    ) -> anyhow::Result<()> {
+        let bins = analysis.selection().bin_ids(input.header()).map_or(0, |bins| bins.len());
+        let (rows, columns) = if self.members {
+            (sets[0].slots().map(|(_, members, _)| members).max().unwrap_or(1), 3)
+        } else if self.covariance || self.correlation {
+            Covariance::check_size(bins).map_err(|error| explain(input, error))?;
+            (1, bins)
+        } else {
+            (1, 7)
+        };
+        self.printing.check_size(analysis, rows, columns * sets.len())
     }
 
     fn summary(&self, found: &Uncertainties<'_>, index: usize, heading: [&str; 3]) -> Vec<Column> {

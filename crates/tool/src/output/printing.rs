@@ -1,5 +1,7 @@
 //! The options of the commands whose tables end up in papers.
 
+use partongrid_convolve::Analysis;
+
 use super::cell::Precision;
 use super::{Format, Table, print, printable};
 use crate::arguments::usage;
@@ -39,6 +41,21 @@ impl Printing {
 
     pub(crate) fn is_for_reading(self) -> bool {
         matches!(self.format, Style::Table | Style::Latex)
+    }
+
+    /// Fails before any convolution if there would be no room for the table. It has so many rows for
+    /// each selected bin, and so many columns beside those of the bins.
+    pub(crate) fn check_size(
+        self,
+        analysis: &Analysis<'_>,
+        rows_per_bin: usize,
+        columns: usize,
+    ) -> anyhow::Result<()> {
+        let header = analysis.header();
+        // The convolution reports a wrong selection.
+        let bins = analysis.selection().bin_ids(header).map_or(0, |bins| bins.len());
+        let columns = 1 + 2 * header.observable_count() + columns;
+        Table::check_size(bins.saturating_mul(rows_per_bin), columns, self.is_for_reading())
     }
 
     pub(crate) fn print(self, table: &Table) -> anyhow::Result<()> {

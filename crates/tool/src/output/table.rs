@@ -1,11 +1,13 @@
 //! One table in any format.
 
-use partongrid_format::Header;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
 use super::cell::{Cell, Precision};
 use super::{Format, json_text, latex, print, printable};
+
+/// What a cell takes while it is laid out for reading.
+const TEXT_BYTES: usize = 100;
 
 pub(crate) struct Column {
     /// Its name in CSV and JSON. Without one it is only for reading.
@@ -143,28 +145,22 @@ impl Table {
         latex::tabular(&self.shown(|cell| latex::cell(cell, precision), latex::text))
     }
 
+    /// Fails if there is no room for so many cells, and with `as_text` for their text too.
+    pub(super) fn check_size(rows: usize, columns: usize, as_text: bool) -> anyhow::Result<()> {
+        let bytes_each = 3 * size_of::<Cell>() / 2 + if as_text { TEXT_BYTES } else { 0 };
+        Self::require_memory(rows, columns, bytes_each)
+    }
+
+    /// Fails if there is no room for the text of this table.
+    pub(super) fn check_text_size(&self) -> anyhow::Result<()> {
+        let columns = self.0.iter().filter(|own| own.is_for_reading).count();
+        Self::require_memory(self.rows().len(), columns, TEXT_BYTES)
+    }
+
     fn require_memory(rows: usize, columns: usize, bytes_each: usize) -> anyhow::Result<()> {
         let bytes = rows.saturating_mul(columns).saturating_mul(bytes_each);
         partongrid_format::internal::require_memory(format_args!("a table of {rows} rows"), bytes)
             .map_err(|cause| anyhow::anyhow!("{cause}; select fewer bins"))
-    }
-
-    /// Fails if there is no room for the cells of so many rows, with their bins and so many more columns.
-    pub(crate) fn check_size(header: &Header, rows: usize, columns: usize) -> anyhow::Result<()> {
-        Self::require_memory(
-            rows,
-            1 + 2 * header.observable_count() + columns,
-            3 * size_of::<Cell>() / 2,
-        )
-    }
-
-    /// The same for its text for reading.
-    pub(super) fn check_text_size(&self) -> anyhow::Result<()> {
-        Self::require_memory(
-            self.rows().len(),
-            self.0.iter().filter(|own| own.is_for_reading).count(),
-            100,
-        )
     }
 
     /// The rows in pieces of a modest number of cells.

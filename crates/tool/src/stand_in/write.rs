@@ -148,8 +148,11 @@ const FLAGS: &[Flag] = &[
     Flag {
         name: "optimize-fk-table",
         values: Named(&["OPTIMI"]),
-        help: "Is refused: this needs PineAPPL itself",
-        apply: |_, _, _| bail!("partongrid cannot apply flavour assumptions; use PineAPPL itself"),
+        help: "Join the channels of an FK table that are equal by an assumption such as Nf4Ind",
+        apply: |grid, values, said| {
+            edit(grid, said, |own| Ok(own.assume_flavours(values[0].parse()?)?))?;
+            optimize(grid, values, said)
+        },
     },
     Flag {
         name: "repair",

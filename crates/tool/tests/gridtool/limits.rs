@@ -10,6 +10,7 @@ use arrow_array::{ArrayRef, DictionaryArray, Int32Array, RecordBatch, StringArra
 use parquet::arrow::ArrowWriter;
 use parquet::basic::{Compression, Encoding};
 use parquet::file::properties::{WriterProperties, WriterVersion};
+use partongrid_format::Bin;
 use partongrid_testkit::{assert_says, files_in, small};
 
 use crate::{Desk, Run};
@@ -184,5 +185,21 @@ fn yaml_that_is_deep_long_or_multiplies() {
     ] {
         fs::write(desk.path("t.yaml"), text).unwrap();
         assert_refused(&desk, "attach a.pgrid t.yaml -o b.pgrid", message);
+    }
+}
+
+/// The set's second member is missing, so a refusal that came only after convolving would name that.
+#[test]
+fn an_answer_that_is_too_large_is_refused_before_any_member_is_read() {
+    let desk = Desk::new();
+    fs::remove_file(desk.path("sets/Example/Example_0001.dat")).unwrap();
+    for (bins, message) in [(9_000, "MiB of memory"), (10_001, "the limit is 10000")] {
+        let mut parts = small::parts(&[2212], &[&[21]]);
+        parts.bins = Bin::lattice(&[Vec::from_iter((0..=bins).map(f64::from))]).unwrap();
+        desk.store(
+            &format!("{bins}.pgrid"),
+            &small::grid(parts, &[([0, 0, 0], &[10.0], &[0.5], 1.0)]),
+        );
+        assert_refused(&desk, &format!("uncert {bins}.pgrid sets/Example --covariance"), message);
     }
 }

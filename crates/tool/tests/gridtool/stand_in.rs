@@ -134,7 +134,7 @@ fn a_wrong_operation_is_named_and_writes_nothing() {
         ("--set-bins 0,1,2,3;0,1|0,2", "2 lists of edges for 3 slices"),
         ("--rewrite-channel 0 1*(2)", "--rewrite-channel"),
         ("--rotate-pid-basis flavour", "PDG or EVOL"),
-        ("--optimize-fk-table Nf4Ind", "PineAPPL itself"),
+        ("--optimize-fk-table Nf4Ind", "not an FK table"),
         ("--set-key-file card none.txt", "none.txt"),
     ] {
         let run = pineappl(&desk, &format!("write a.pgrid b.pineappl {operation}"));

@@ -220,3 +220,37 @@ fn merge_numbers_bins_orders_and_channels_as_pineappl_does() {
     both.write_the_same("merge OUT three three", THREE_SETS);
     both.write_the_same("merge OUT fk fk", "CT18NNLO");
 }
+
+#[test]
+fn a_table_from_pineappl_evolve_is_known_as_one_and_takes_flavour_assumptions() {
+    let (Some(both), Some(corpus)) = (Both::find(), Corpus::find()) else { return };
+    symlink(corpus.folder().join("eko/LHCB_WP_7TEV_nnlo.tar"), both.desk.path("operator.tar"))
+        .unwrap();
+    both.succeed(false, "evolve w operator.tar evolved CT18NNLO --orders a2,as1a2 --accuracy 1");
+    assert!(!both.succeed(false, "read --keys evolved").contains("fk_assumptions"));
+    let summary = both.desk.stdout("info evolved");
+    assert!(summary.contains("fixed scales"), "{summary}");
+    assert!(!both.desk.run("info small_x").stdout.contains("fixed scales"));
+
+    both.succeed(false, "write evolved quarks --rotate-pid-basis PDG --split-channels --merge-channel-factors --optimize");
+    for (grid, name) in
+        [("fk", "Nf3Sym"), ("fk", "Nf4Ind"), ("evolved", "Nf3Ind"), ("quarks", "Nf4Ind")]
+    {
+        both.write_the_same(&format!("write {grid} OUT --optimize-fk-table {name}"), "CT18NNLO");
+    }
+    // PineAPPL leaves some mirror channels apart here, so only the predictions are the same.
+    for line in ["evolved OUT --optimize-fk-table Nf5Sym", "quarks OUT --optimize-fk-table Nf3Sym"]
+    {
+        let [ours, theirs] = [true, false].map(|is_ours| {
+            let name = format!("{is_ours}-{}.pineappl", &line[..6]);
+            both.succeed(is_ours, &format!("write {}", line.replace("OUT", &name)));
+            both.succeed(false, &format!("convolve {name} CT18NNLO --digits-abs 14"))
+        });
+        assert!(agree(&ours, &theirs), "{line}\n{ours}\n{theirs}");
+    }
+    assert!(
+        both.run(true, "write w refused --optimize-fk-table Nf4Ind")
+            .stderr
+            .contains("not an FK table")
+    );
+}

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgAction};
 use partongrid_convolve::Sets;
-use partongrid_edit::{Editor, LabelOf, read_bins, read_reference};
+use partongrid_edit::{Editor, FlavourAssumption, LabelOf, read_bins, read_reference};
 use partongrid_format::{BinId, Channel, ChannelId, Label, Order, OrderId};
 use partongrid_frontend::restate;
 use partongrid_interp::csv::read_text;
@@ -301,6 +301,15 @@ fn orders_and_channels() -> Vec<Arg> {
             "absorb-factors",
             "Move each channel's smallest factor into its weights",
             Editor::absorb_factors,
+        ),
+        flag(
+            [
+                "assume-flavours",
+                "NAME",
+                "Join the channels of an FK table that are equal by an assumption such as Nf4Ind or Nf3Sym",
+            ],
+            |text| Ok(text.parse::<FlavourAssumption>()?),
+            |editor, &assumption| editor.assume_flavours(assumption),
         ),
     ]
 }
