@@ -2,11 +2,12 @@
 
 use std::ffi::c_void;
 
-use partongrid_convolve::{
+use partongrid::Opened;
+use partongrid::convolve::{
     Density, FunctionError, Inputs, Options, Pid, Point, Predictions, Properties, Q2, Selection,
 };
-use partongrid_format::{Descriptor, Source};
-use partongrid_frontend::{Callbacks, Failure, Opened, XfxCallback};
+use partongrid::format::Descriptor;
+use partongrid::threads::Callbacks;
 
 use crate::pointers::Result;
 
@@ -31,19 +32,20 @@ impl Function {
     }
 }
 
-/// A callback that asks `xfx` for one value at a time.
-pub(crate) fn callback<'a>(
+/// Adds a density that asks `xfx` for one value at a time, and returns its position.
+pub(crate) fn add_density<'a>(
+    callbacks: &mut Callbacks<'a>,
     name: &str,
     particle: Pid,
     xfx: impl Fn(Pid, f64, f64) -> std::result::Result<f64, FunctionError> + 'a,
-) -> (Properties, XfxCallback<'a>) {
+) -> usize {
     let mut properties = Properties::new(name);
     properties.particle = Some(particle);
     let call = move |pids: &[Pid], points: &[Point]| {
         let at = |point: &Point, &pid: &Pid| xfx(pid, point.x, point.q2.get());
         points.iter().flat_map(|point| pids.iter().map(move |pid| at(point, pid))).collect()
     };
-    (properties, Box::new(call))
+    callbacks.add_density(properties, call)
 }
 
 /// Ends the attempt to take two functions for one.
@@ -69,7 +71,7 @@ pub(crate) unsafe fn convolve(
             let call = move |scales: &[Q2]| {
                 Ok(scales.iter().map(|q2| unsafe { alphas(q2.get(), state) }).collect())
             };
-            callbacks.couplings.push(Box::new(call));
+            callbacks.add_coupling(call);
         }
         callbacks.serve(|remotes| {
             let densities = places.iter().map(|&place| &remotes.densities[place] as &dyn Density);
@@ -79,7 +81,7 @@ pub(crate) unsafe fn convolve(
         })
     };
     match attempt(possible_twins(&grid.header().descriptor, functions)) {
-        Err(Failure { of_caller: Some(error), .. }) if error.is::<BeamsDiffer>() => attempt(None),
+        Err(error) if error.downcast_ref::<BeamsDiffer>().is_some() => attempt(None),
         result => result,
     }
 }
@@ -124,9 +126,8 @@ unsafe fn callbacks_for(
             });
             if differs { Err(BeamsDiffer.into()) } else { Ok(value) }
         };
-        places.push(callbacks.densities.len());
         let name = format!("function {}", index + 1);
-        callbacks.densities.push(callback(&name, Pid::new(function.particle), xfx));
+        places.push(add_density(&mut callbacks, &name, Pid::new(function.particle), xfx));
     }
     (callbacks, places)
 }

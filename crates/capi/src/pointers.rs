@@ -4,9 +4,9 @@
 use std::ffi::{CStr, CString, c_char};
 use std::path::Path;
 
-use partongrid_frontend::Failure;
+use partongrid::Error;
 
-pub(crate) type Result<T = ()> = std::result::Result<T, Failure>;
+pub(crate) type Result<T = ()> = std::result::Result<T, Error>;
 
 #[inline]
 pub(crate) fn given<T>(pointer: Option<T>, name: &str) -> Result<T> {
@@ -14,14 +14,14 @@ pub(crate) fn given<T>(pointer: Option<T>, name: &str) -> Result<T> {
 }
 
 #[cold]
-fn null(name: &str) -> Failure {
-    Failure::argument(format_args!("`{name}` is a null pointer"))
+fn null(name: &str) -> Error {
+    Error::argument(format_args!("`{name}` is a null pointer"))
 }
 
 #[inline]
 fn check<T>(pointer: *const T, count: usize, name: &str) -> Result {
     if count > isize::MAX as usize / size_of::<T>() {
-        return Err(Failure::argument(format_args!("`{name}` cannot have {count} items")));
+        return Err(Error::argument(format_args!("`{name}` cannot have {count} items")));
     }
     if pointer.is_null() { Err(null(name)) } else { Ok(()) }
 }
@@ -66,7 +66,7 @@ pub(crate) unsafe fn write_all<T>(
 ) -> Result {
     let values = Vec::from_iter(values);
     if values.len() != count {
-        return Err(Failure::argument(format_args!(
+        return Err(Error::argument(format_args!(
             "`{name}` must have {} items, not {count}",
             values.len()
         )));
@@ -90,7 +90,7 @@ unsafe fn bytes<'a>(pointer: *const c_char, name: &str) -> Result<&'a [u8]> {
 
 pub(crate) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
     str::from_utf8(unsafe { bytes(pointer, name) }?)
-        .map_err(|_| Failure::argument(format_args!("`{name}` is not UTF-8")))
+        .map_err(|_| Error::argument(format_args!("`{name}` is not UTF-8")))
 }
 
 /// With U+FFFD for what is not UTF-8.

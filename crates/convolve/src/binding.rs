@@ -4,8 +4,8 @@ use std::ops::Deref;
 
 use partongrid_format::{Convolution, ConvolutionKind};
 
-use crate::kernel::{Densities, Place};
-use crate::prepare::{Layout, Side};
+use crate::kernel::Densities;
+use crate::prepare::{Layout, Place, Side};
 use crate::{Coupling, Density, Error, Inputs, Pid, Properties, Warning};
 
 /// A density on one side of the process. It is evaluated once, however many convolutions use it.

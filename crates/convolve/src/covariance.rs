@@ -1,7 +1,8 @@
 use std::ops::Add;
+use std::sync::OnceLock;
 
-use ndarray::{Array2, ArrayView2};
-use partongrid_format::internal::require_memory;
+use ndarray::{Array2, ArrayView2, Axis, concatenate};
+use partongrid_support::require_memory;
 
 use crate::Error;
 
@@ -9,8 +10,18 @@ use crate::Error;
 const MAX_BINS: usize = 10_000;
 
 /// The covariance between the selected bins.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Covariance(Array2<f64>);
+#[derive(Clone, Debug)]
+pub struct Covariance {
+    shifts: Array2<f64>,
+    /// Worked out when it is first asked for, since a χ² needs only the shifts.
+    matrix: OnceLock<Array2<f64>>,
+}
+
+impl PartialEq for Covariance {
+    fn eq(&self, other: &Self) -> bool {
+        self.matrix() == other.matrix()
+    }
+}
 
 impl Covariance {
     /// Fails if a covariance of so many bins is over the limit, or if there is no memory for it. Call
@@ -29,18 +40,25 @@ impl Covariance {
         Self::check_size(shifts.len())?;
         let count = shifts.first().map_or(0, Vec::len);
         let shifts = Array2::from_shape_fn((shifts.len(), count), |(bin, at)| shifts[bin][at]);
-        Ok(Self(shifts.dot(&shifts.t())))
+        Ok(Self { shifts, matrix: OnceLock::new() })
+    }
+
+    /// The independent shifts of the prediction, with a row for each bin and a column for each shift.
+    /// The [matrix](Self::matrix) is this array times its transpose.
+    pub fn shifts(&self) -> ArrayView2<'_, f64> {
+        self.shifts.view()
     }
 
     /// The matrix, in the square of the prediction's unit.
     pub fn matrix(&self) -> ArrayView2<'_, f64> {
-        self.0.view()
+        self.matrix.get_or_init(|| self.shifts.dot(&self.shifts.t())).view()
     }
 
     /// The correlation coefficients. They are NaN for a bin without uncertainty.
     pub fn correlation(&self) -> Array2<f64> {
-        let errors = self.0.diag().mapv(f64::sqrt);
-        Array2::from_shape_fn(self.0.dim(), |(a, b)| match self.0[[a, b]] / errors[a] / errors[b] {
+        let matrix = self.matrix();
+        let errors = matrix.diag().mapv(f64::sqrt);
+        Array2::from_shape_fn(matrix.dim(), |(a, b)| match matrix[[a, b]] / errors[a] / errors[b] {
             coefficient if a == b && coefficient.is_finite() => 1.0,
             coefficient => coefficient.clamp(-1.0, 1.0),
         })
@@ -52,7 +70,7 @@ impl Add for Covariance {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        assert_eq!(self.0.dim(), other.0.dim(), "covariances of different bins");
-        Self(self.0 + other.0)
+        let shifts = concatenate(Axis(1), &[self.shifts(), other.shifts()]);
+        Self { shifts: shifts.expect("covariances of different bins"), matrix: OnceLock::new() }
     }
 }

@@ -24,7 +24,6 @@ pub enum Error {
         /// The number of its members.
         count: usize,
         /// Whether other sets are varied too.
-        #[doc(hidden)]
         is_one_of_several: bool,
         /// What is wrong with the first that failed.
         error: Box<partongrid_lhapdf::Error>,

@@ -18,7 +18,6 @@ pub struct Properties {
     /// For warnings, which are given once for all functions of a set.
     pub set: String,
     /// Two functions read from the same file are the same function.
-    #[doc(hidden)]
     pub source: Option<PathBuf>,
     /// The particle that it describes. For the antiparticle, partons are conjugated. `None` is
     /// taken as the particle, not the antiparticle, of whatever the grid asks for.
@@ -28,7 +27,6 @@ pub struct Properties {
     /// Whether it is polarised.
     pub polarised: Option<bool>,
     /// ∫ dx Σ x·f, by which a set that does not say is recognised as unpolarised.
-    #[doc(hidden)]
     pub momentum_sum: Option<f64>,
     /// The partons that are not zero throughout.
     pub flavours: Option<Vec<Pid>>,
@@ -36,12 +34,10 @@ pub struct Properties {
     pub x_range: Option<RangeInclusive<f64>>,
     /// Outside this, [`OutOfRange::Zero`](crate::OutOfRange::Zero) gives zero. If `None`, outside
     /// `x_range`.
-    #[doc(hidden)]
     pub stated_x_range: Option<RangeInclusive<f64>>,
     /// Where it needs no extrapolation in Q².
     pub q2_range: Option<RangeInclusive<Q2>>,
     /// What is odd about its files.
-    #[doc(hidden)]
     pub oddities: Vec<String>,
 }
 

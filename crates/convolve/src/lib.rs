@@ -62,22 +62,19 @@ mod label;
 mod options;
 mod predictions;
 mod prepare;
+mod prepared;
 mod scales;
 mod selection;
 mod sets;
 mod warning;
-
-use std::sync::Arc;
-
-use partongrid_format::{Header, Source};
 
 /// The version of `ndarray` that results come as.
 pub use ndarray;
 pub use partongrid_lhapdf::{ConfidenceLevel, Pid, Point, Q2, Uncertainty};
 
 pub use analysis::{
-    Analysis, Breakdown, Closure, Deviation, Pull, Pulls, Sensitivity, SensitivityMap,
-    Uncertainties,
+    Analysis, Breakdown, Closure, ClosureCriteria, Deviation, Pull, Pulls, Sensitivity,
+    SensitivityMap, Uncertainties,
 };
 pub use covariance::Covariance;
 pub use error::{Error, FunctionError};
@@ -86,60 +83,8 @@ pub use functions::{Coupling, CouplingFn, Density, DensityFn, Inputs, Properties
 pub use integrand::Integrand;
 pub use options::{Options, OutOfRange};
 pub use predictions::{Envelope, Predictions};
+pub use prepared::PreparedGrid;
 pub use scales::ScaleFactors;
 pub use selection::{OrderSelector, Selection};
 pub use sets::Sets;
 pub use warning::Warning;
-
-use evaluate::Evaluation;
-use prepare::{Layout, Part, Split};
-
-/// A grid rearranged for convolution. Cloning is cheap.
-#[derive(Clone, Debug)]
-pub struct PreparedGrid {
-    layout: Arc<Layout>,
-    parts: Arc<[Part]>,
-}
-
-impl PreparedGrid {
-    /// Prepares all bins, orders and channels.
-    pub fn new(grid: &dyn Source) -> Result<Self, Error> {
-        Self::with_selection(grid, &Selection::all())
-    }
-
-    /// Prepares some. Functions are then evaluated only where those need them.
-    pub fn with_selection(grid: &dyn Source, selection: &Selection) -> Result<Self, Error> {
-        let layout = Layout::new(grid.header(), selection, Split::None)?;
-        let mut parts = Vec::new();
-        prepare::for_each_part(&layout, layout.batches(grid), |part| {
-            parts.push(part);
-            Ok(())
-        })?;
-        Ok(Self { layout: layout.into(), parts: parts.into() })
-    }
-
-    /// The header of the grid.
-    pub fn header(&self) -> &Header {
-        &self.layout.header
-    }
-
-    /// For the benchmarks: the bytes that its weights, their index and their nodes take.
-    #[doc(hidden)]
-    pub fn bytes(&self) -> usize {
-        self.parts.iter().map(Part::bytes).sum()
-    }
-
-    /// For the benchmarks: the multiply-adds that one member needs.
-    #[doc(hidden)]
-    pub fn multiply_adds(&self) -> usize {
-        let chunks = self.parts.iter().flat_map(|part| &part.chunks);
-        chunks.map(|chunk| chunk.multiply_adds(&self.layout.products)).sum()
-    }
-
-    /// A prediction for each of `inputs` and each choice of scale factors.
-    pub fn convolve(&self, inputs: &[Inputs<'_>], options: &Options) -> Result<Predictions, Error> {
-        let mut evaluation = Evaluation::new(&self.layout, inputs, options)?;
-        self.parts.iter().try_for_each(|part| evaluation.add(part))?;
-        Ok(evaluation.finish()?.total())
-    }
-}

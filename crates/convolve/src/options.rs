@@ -24,7 +24,7 @@ impl std::str::FromStr for OutOfRange {
     fn from_str(text: &str) -> Result<Self, Error> {
         let names =
             [(Self::Extrapolate, "extrapolate"), (Self::Zero, "zero"), (Self::Error, "error")];
-        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
+        partongrid_support::by_name(&names, text).map_err(Error::Argument)
     }
 }
 
@@ -80,7 +80,6 @@ impl Options {
     }
 
     /// What a value is called, and its unit if that is known.
-    #[doc(hidden)]
     pub fn value_label(&self, header: &Header) -> Label {
         let named = |name: &str, unit| Label::new(Some(name.to_owned()), None, unit);
         match (self.asymmetry, self.integrated) {

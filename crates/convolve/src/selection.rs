@@ -1,8 +1,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use partongrid_format::internal::id_mask;
 use partongrid_format::{BinId, ChannelId, Header, Order, OrderId};
+use partongrid_support::id_mask;
 
 use crate::Error;
 use crate::error::list;

@@ -120,7 +120,6 @@ impl Sets {
     }
 
     /// For each set, its name as it was given, its number of members, and the member that was named.
-    #[doc(hidden)]
     pub fn slots(&self) -> impl Iterator<Item = (&str, usize, Option<usize>)> {
         self.slots.iter().map(|slot| (slot.name.as_str(), slot.set.member_count(), slot.number))
     }
@@ -131,13 +130,11 @@ impl Sets {
     }
 
     /// The αs of those inputs.
-    #[doc(hidden)]
     pub fn coupling(&self) -> &dyn Coupling {
         &self.slots[self.alphas_from].member
     }
 
     /// That αs at one scale, for a caller who asks for it.
-    #[doc(hidden)]
     pub fn alphas(&self, q2: f64) -> Result<f64, Error> {
         if !(q2 > 0.0 && q2.is_finite()) {
             return Err(Error::Argument(format!("Q² is {q2}; it must be finite and above 0")));
@@ -151,7 +148,6 @@ impl Sets {
     }
 
     /// Whether a set that is to be varied has more than one member.
-    #[doc(hidden)]
     pub fn has_uncertainty(&self) -> bool {
         !self.groups().is_empty()
     }

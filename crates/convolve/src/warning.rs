@@ -138,7 +138,6 @@ pub enum Warning {
 
 impl Warning {
     /// Whether this says no more than one given `before`. That a set's range is left is said once.
-    #[doc(hidden)]
     pub fn repeats(&self, before: &Self) -> bool {
         match (self, before) {
             (Self::Extrapolated { set, .. }, Self::Extrapolated { set: other, .. })

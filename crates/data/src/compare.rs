@@ -7,7 +7,7 @@ use partongrid_convolve::{Analysis, ConfidenceLevel, Sets};
 use partongrid_format::{BinId, DataPoint, Header};
 
 use crate::covariance::{self, Treatment};
-use crate::{Error, Warning};
+use crate::{Error, Warning, cholesky};
 
 /// Their covariance has 200 MB, and one copy is needed.
 const MAX_POINTS: usize = 5000;
@@ -92,12 +92,8 @@ impl Compare {
         }
         let what = format_args!("the χ² of {selected} bins");
         let has_scales = analysis.options().scale_choices().len() > 1;
-        let matrices = 2 + usize::from(self.pdf_errors || has_scales);
-        partongrid_format::internal::require_memory(
-            what,
-            matrices * size_of::<f64>() * selected.pow(2),
-        )
-        .map_err(Error::Argument)?;
+        partongrid_support::require_memory(what, 2 * size_of::<f64>() * selected.pow(2))
+            .map_err(Error::Argument)?;
         let (predictions, pdf) = if self.pdf_errors {
             let all = analysis.uncertainties(sets, ConfidenceLevel::ONE_SIGMA)?;
             (all.prediction().clone(), Some(all.pdf_covariance()?))
@@ -107,12 +103,11 @@ impl Compare {
         let ids = predictions.bins();
         let mut covariance = covariance::of_data(&header.measurement, ids, &sources);
         let of_data = covariance.diag().to_owned();
-        let has_theory_errors = pdf.is_some() || has_scales;
-        if let Some(pdf) = pdf {
-            covariance += &pdf.matrix();
-        }
-        if has_scales {
-            covariance += &predictions.scale_covariance(0)?.matrix();
+        let of_scales = has_scales.then(|| predictions.scale_covariance(0)).transpose()?;
+        let theory = pdf.into_iter().chain(of_scales).reduce(|a, b| a + b);
+        let theory = theory.map_or(Array2::zeros((ids.len(), 0)), |own| own.shifts().to_owned());
+        if !theory.is_empty() {
+            cholesky::add_product(covariance.view_mut(), 1.0, theory.view(), theory.view());
         }
 
         let points: BTreeMap<BinId, &DataPoint> =
@@ -147,10 +142,9 @@ impl Compare {
             warnings.push(Warning::DependentBin { bin, dataset });
         }
         let residuals: Vec<f64> = bins.iter().map(|own| own.value - own.data).collect();
-        let chi2 = (!has_theory_errors)
-            .then(|| covariance::chi2_by_shifts(&header.measurement, ids, &sources, &residuals))
-            .flatten()
-            .or_else(|| covariance::chi2(&covariance, &residuals, &places));
+        let chi2 =
+            covariance::chi2_by_shifts(&header.measurement, ids, &sources, &theory, &residuals)
+                .or_else(|| covariance::chi2(&covariance, &residuals, &places));
         let chi2 = chi2.ok_or_else(|| {
             let cause = "the covariance is not positive definite, so there is no χ²; each bin needs an error of its own, and a matrix must be a possible one";
             Error::Argument(cause.to_owned())

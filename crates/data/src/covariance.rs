@@ -145,25 +145,27 @@ pub(crate) fn chi2(covariance: &Array2<f64>, residuals: &[f64], places: &[usize]
         .filter(|chi2| is_regular && chi2.is_finite())
 }
 
-/// The same χ² of all `bins` where errors are either uncorrelated or a few shifts of all bins. It is the
-/// least sum of the squared pulls of the bins and of those shifts, and needs no large matrix. `None` if
-/// the errors are not so.
+/// The χ² of all `bins` where each error is either uncorrelated or one of a few shifts of all bins, as the
+/// columns of `theory` are. It is the least sum of the squared pulls of the bins and of those shifts, and
+/// needs no large matrix. `None` means that the errors are not of these kinds.
 pub(crate) fn chi2_by_shifts(
     measurement: &Measurement,
     bins: &[BinId],
     treatments: &[(String, Treatment)],
+    theory: &Array2<f64>,
     residuals: &[f64],
 ) -> Option<f64> {
     let with =
         |wanted| treatments.iter().filter(move |own| own.1 == wanted).map(|own| own.0.as_str());
     let columns: HashMap<&str, usize> = with(Treatment::Correlated).zip(0..).collect();
     let (uncorrelated, count) =
-        (HashSet::<&str>::from_iter(with(Treatment::Uncorrelated)), columns.len());
+        (HashSet::<&str>::from_iter(with(Treatment::Uncorrelated)), columns.len() + theory.ncols());
     (with(Treatment::Matrix).next().is_none() && 4 * count <= bins.len()).then_some(())?;
 
     // The last column has the residuals.
     let (mut shifts, mut variances) =
         (Array2::zeros((bins.len(), count + 1)), vec![0.0; bins.len()]);
+    shifts.slice_mut(s![.., columns.len()..count]).assign(theory);
     for error in &measurement.errors {
         let Ok(place) = bins.binary_search(&error.bin) else { continue };
         if let Some(&column) = columns.get(error.source.as_str()) {

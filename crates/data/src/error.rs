@@ -55,7 +55,7 @@ pub enum Error {
         choice: Option<Choice>,
     },
     /// The grid with the data would not be valid.
-    #[error("{}", .0.cause())]
+    #[error("{}", .0.brief())]
     Grid(#[from] partongrid_format::Error),
     /// The theory could not be worked out.
     #[error(transparent)]

@@ -89,7 +89,7 @@ pub(crate) fn number(text: &str) -> Option<f64> {
             .as_bytes()
             .windows(2)
             .any(|pair| matches!(pair, [b'0'..=b'9' | b'.', b'+' | b'-']));
-        partongrid_units::numbers::number(text).filter(|own| !own.is_nan() && !is_range)
+        partongrid_support::numbers::number(text).filter(|own| !own.is_nan() && !is_range)
     };
     bare(text).or_else(|| {
         let text = plain(Some(text).filter(|text| (1..=MAX_BYTES).contains(&text.len()))?)

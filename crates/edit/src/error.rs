@@ -1,9 +1,13 @@
+use std::path::Path;
+
+use partongrid_support::{FileError, TemporaryError};
+
 /// Why grids could not be merged or compared, or a grid edited.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A grid could not be read or written, or the result would not be valid.
-    #[error("{}", .0.cause())]
+    #[error("{}", .0.brief())]
     Grid(partongrid_format::Error),
     /// A text file could not be read, or a grid not be interpolated.
     #[error(transparent)]
@@ -43,7 +47,7 @@ pub enum Error {
     /// An argument does not suit the grid.
     #[error("{0}")]
     Argument(String),
-    /// The sums of a large merge could not be put aside.
+    /// The entries of a large merge, edit or comparison could not be put aside.
     #[error("cannot use a temporary file in {}: {cause}; TMPDIR names another folder", folder.display())]
     #[non_exhaustive]
     Temporary {
@@ -56,13 +60,43 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn temporary(cause: std::io::Error) -> Self {
-        Self::Temporary { folder: std::env::temp_dir(), cause }
+        TemporaryError::from(cause).into()
+    }
+
+    pub(crate) fn arrow(error: arrow_schema::ArrowError) -> Self {
+        Self::Argument(format!(
+            "the columns that this version does not know cannot be rearranged: {error}"
+        ))
+    }
+
+    /// The error as a `Source` has to give it. Converting it back gives this error again.
+    pub(crate) fn of_source(self) -> partongrid_format::Error {
+        match self {
+            Self::Grid(error) => error,
+            other => partongrid_format::Error::Source(Box::new(other)),
+        }
     }
 }
 
 impl From<partongrid_format::Error> for Error {
     fn from(error: partongrid_format::Error) -> Self {
-        Self::Grid(error)
+        use partongrid_format::Error::Source;
+        match error {
+            Source(own) => own.downcast().map_or_else(|own| Self::Grid(Source(own)), |own| *own),
+            other => Self::Grid(other),
+        }
+    }
+}
+
+impl From<TemporaryError> for Error {
+    fn from(TemporaryError { folder, cause }: TemporaryError) -> Self {
+        Self::Temporary { folder, cause }
+    }
+}
+
+impl From<FileError> for Error {
+    fn from(error: FileError) -> Self {
+        Self::Input(error.into())
     }
 }
 
@@ -155,6 +189,10 @@ pub enum Warning {
 }
 
 impl Warning {
+    pub(crate) fn unused_columns(path: &Path, names: Vec<String>) -> Option<Self> {
+        partongrid_interp::Warning::unused_columns(path, names).map(Self::Input)
+    }
+
     pub(crate) fn dropped(what: impl Into<String>, reason: impl Into<String>) -> Self {
         Self::Dropped { what: what.into(), reason: reason.into() }
     }

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use partongrid_format::internal::is_named_as_pgrid;
 use partongrid_format::{Bin, Interval};
-use partongrid_interp::Error as FileError;
-use partongrid_interp::csv::{self, Reader};
+use partongrid_support::csv::Reader;
+use partongrid_support::text::read_text;
+use partongrid_support::{FileError, is_named_as_pgrid};
 
 use crate::{Error, Warning, Weight};
 
@@ -26,7 +26,7 @@ pub fn read_list(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Listed>, Error> {
     let path = path.as_ref();
-    let text = csv::read_text(path)?;
+    let text = read_text(path)?;
     let mut lines = text
         .lines()
         .map(str::trim)
@@ -41,7 +41,7 @@ pub fn read_list(
         .take(3)
         .any(|line| is_header(line) && (line.len() <= 6 || line.to_lowercase().contains("weight")))
     {
-        let first = lines.peek().ok_or_else(|| FileError::file(path, None, "the list is empty"))?;
+        let first = lines.peek().ok_or_else(|| FileError::new(path, None, "the list is empty"))?;
         let unquoted = |line: &str| -> PathBuf {
             line.strip_prefix('"').and_then(|line| line.strip_suffix('"')).unwrap_or(line).into()
         };
@@ -51,7 +51,7 @@ pub fn read_list(
                 "there is no grid {:?}; a list with weights must start with the header grid,weight",
                 String::from_iter(first.chars().take(200))
             );
-            return Err(FileError::file(path, None, cause).into());
+            return Err(FileError::new(path, None, cause).into());
         }
         return Ok(lines.map(|line| Listed { path: unquoted(line), weight: None }).collect());
     }
@@ -67,9 +67,10 @@ pub fn read_list(
             .fault("give either the column weight, or weight_0, weight_1, … without a gap")
             .into());
     }
-    warnings.extend(
-        reader.unused(|name| name == "grid" || name.starts_with("weight")).map(Warning::Input),
-    );
+    warnings.extend(Warning::unused_columns(
+        path,
+        reader.unused(|name| name == "grid" || name.starts_with("weight")),
+    ));
     let mut inputs = Vec::new();
     while reader.advance()? {
         // An input with fewer bins leaves the last cells empty.
@@ -125,8 +126,9 @@ pub(crate) fn edges(
 /// Without that, norms are [volumes](Bin::with_volume).
 pub fn read_bins(path: impl AsRef<Path>, warnings: &mut Vec<Warning>) -> Result<Vec<Bin>, Error> {
     let is_known = |name: &str| is_edge(name) || ["bin_id", "norm"].contains(&name);
-    let mut reader = Reader::open(path.as_ref(), is_known)?;
-    warnings.extend(reader.unused(is_known).map(Warning::Input));
+    let path = path.as_ref();
+    let mut reader = Reader::open(path, is_known)?;
+    warnings.extend(Warning::unused_columns(path, reader.unused(is_known)));
     reader.required("low1")?;
     let (columns, id, norm) =
         (edge_columns(&reader)?, reader.column("bin_id"), reader.column("norm"));

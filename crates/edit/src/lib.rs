@@ -32,12 +32,12 @@ mod meaning;
 mod merge;
 mod near;
 mod nodes;
+mod stream;
 
 pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
 pub use editor::{Editor, FlavourAssumption, LabelOf};
 pub use error::{Error, Warning};
-#[doc(hidden)]
 pub use files::{Listed, read_bins, read_list};
-#[doc(hidden)]
 pub use histograms::{ResultsByScales, read_reference, read_results};
 pub use merge::{BinOrder, Merged, Merger, Weight};
+pub use stream::StreamedGrid;

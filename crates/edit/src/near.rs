@@ -3,23 +3,30 @@
 use std::collections::BTreeSet;
 
 /// A sum of a list's numbers, each times an arbitrary factor. Lists that are close have close sums.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Digest {
     sum: f64,
     /// The same sum of absolute values.
     size: f64,
+    count: u64,
 }
 
 impl Digest {
-    /// Infinite numbers are passed over.
     pub(crate) fn of(numbers: impl IntoIterator<Item = f64>) -> Self {
-        let mut digest = Self { sum: 0.0, size: 0.0 };
-        for (place, number) in (2..).zip(numbers).filter(|own| own.1.is_finite()) {
-            // Below 2⁻⁴⁰, so that no sum overflows.
-            let term = number * (1.0 + f64::from(place).cbrt().fract()) * 2.0_f64.powi(-41);
-            digest = Self { sum: digest.sum + term, size: digest.size + term.abs() };
-        }
+        let mut digest = Self::default();
+        numbers.into_iter().for_each(|number| digest.add(number));
         digest
+    }
+
+    /// Takes the next number of the list. One that is not finite is passed over.
+    pub(crate) fn add(&mut self, number: f64) {
+        self.count += 1;
+        if number.is_finite() {
+            // Below 2⁻⁴⁰, so that no sum overflows.
+            let factor = (1.0 + ((self.count + 1) as f64).cbrt().fract()) * 2.0_f64.powi(-41);
+            self.sum += number * factor;
+            self.size += (number * factor).abs();
+        }
     }
 }
 

@@ -19,6 +19,12 @@ pub(crate) struct Snapper {
 }
 
 impl Snapper {
+    pub(crate) fn snap_all(&mut self, values: &mut [f64]) {
+        for equal in values.chunk_by_mut(|a, b| a == b) {
+            equal.fill(self.snap(equal[0]));
+        }
+    }
+
     #[inline]
     pub(crate) fn snap(&mut self, value: f64) -> f64 {
         if let Some(&node) = self.seen.get(&value.to_bits()) {

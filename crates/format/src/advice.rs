@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::keys::refused_fills;
-use crate::{FileInfo, Header};
+use crate::file_info::FileInfo;
+use crate::grid::header::Header;
 
 /// Any of these metadata keys says where a grid comes from.
 const PROVENANCE_KEYS: [&str; 5] = ["doi", "arxiv", "hepdata", "runcard", "generator"];
@@ -20,7 +20,6 @@ pub struct Advice {
 
 impl Advice {
     /// The stable id of each kind.
-    #[doc(hidden)]
     pub const IDS: &[&str] = &[
         "no-units",
         "no-provenance",
@@ -92,7 +91,7 @@ pub fn advice(header: &Header, files: Option<&[FileInfo]>) -> Vec<Advice> {
         add("no-scale-logarithms", message.to_owned());
     }
 
-    let refused = refused_fills(header);
+    let refused = header.refused_fills();
     if refused > 0 {
         let message = format!("the prediction lacks {refused} of the fills, refused as unphysical");
         add("refused-fills", message);

@@ -1,7 +1,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{Finding, SubgridKey, Table};
+use arrow_schema::ArrowError;
+
+use crate::ids::SubgridKey;
+use crate::rule::Finding;
+use crate::table_name::Table;
 
 /// Why a grid could not be made, read or written.
 #[derive(Debug, thiserror::Error)]
@@ -61,9 +65,9 @@ pub enum Error {
 }
 
 impl Error {
-    /// The message without the table and row, for a grid that is being made and has none yet.
-    #[doc(hidden)]
-    pub fn cause(&self) -> String {
+    /// The message for a grid that is being made in memory: its first fault, without the name of a file
+    /// or a rule. For a stored grid it is the whole message.
+    pub fn brief(&self) -> String {
         match self {
             Self::Invalid { path: None, findings } if !findings.is_empty() => {
                 let Finding { table, row, message, .. } = &findings[0];
@@ -86,4 +90,8 @@ fn describe(path: Option<&Path>, findings: &[Finding]) -> String {
         text += &format!(" (and {} more)", findings.len() - 1);
     }
     text
+}
+
+pub(crate) fn mismatch(error: ArrowError) -> Error {
+    Error::Mismatch(error.to_string())
 }

@@ -31,26 +31,27 @@
 
 mod advice;
 mod check;
+mod columns;
 mod container;
 mod error;
-mod keys;
+mod file_info;
+mod findings;
+mod grid;
+mod ids;
+mod kernels;
 mod limits;
-mod memory;
 mod model;
-mod node_range;
-mod panics;
+mod parquet_file;
 mod reader;
-mod rechunk;
-mod report;
 mod rule;
-mod runs;
 mod seal;
-mod simd;
-mod source;
 mod table;
-mod text;
+mod table_name;
+mod validate;
 mod writer;
 
+/// The version of `bytes` that a grid's unknown files come as.
+pub use bytes;
 /// The version of `ndarray` that subgrids come as.
 pub use ndarray;
 pub use partongrid_units::{Pid, Q2};
@@ -58,51 +59,31 @@ pub use partongrid_units::{Pid, Q2};
 pub use {arrow_array, arrow_schema};
 
 pub use advice::{Advice, advice};
+pub use check::overlap::overlaps;
 pub use error::Error;
+pub use file_info::FileInfo;
+pub use grid::entries::{Entries, EntriesBuilder};
+pub use grid::header::Header;
+pub use grid::node_range::{NodeRange, node_ranges};
+pub use grid::rechunk::rebatch;
+pub use grid::source::{Batches, Source};
+pub use grid::subgrid::Subgrid;
+pub use grid::whole::Grid;
+pub use ids::{BinId, ChannelId, OrderId, SubgridKey};
 pub use model::basis::Basis;
 pub use model::bin::{Bin, Interval, ReferenceResult};
 pub use model::channel::{Channel, Term};
 pub use model::descriptor::{
     Convolution, ConvolutionKind, Descriptor, Fills, Label, Labels, ReferenceInfo, Version,
 };
-pub use model::entries::{Entries, EntriesBuilder};
-pub use model::grid::Grid;
-pub use model::header::{Header, HeaderParts};
-pub use model::ids::{BinId, ChannelId, OrderId, SubgridKey};
 pub use model::interpolation::{Axis, Interpolation, NodeMap};
 pub use model::measurement::{DataCorrelation, DataError, DataPoint, Dataset, Measurement};
 pub use model::order::Order;
+pub use model::parts::HeaderParts;
 pub use model::scales::{Scale, ScaleForm, ScaleKind, Scales};
-pub use model::subgrid::Subgrid;
-pub use node_range::{NodeRange, node_ranges};
-pub use reader::{FileInfo, GridReader, validate};
-pub use report::{Finding, Report};
-pub use rule::{Rule, Severity};
-pub use source::{Batches, Source};
-pub use table::Table;
+pub use parquet_file::any::ParquetBatches;
+pub use reader::GridReader;
+pub use rule::{Finding, Rule, Severity};
+pub use table_name::Table;
+pub use validate::{Report, validate};
 pub use writer::{GridWriter, WriteOptions};
-
-/// Shared with the other partongrid crates. Not part of the interface: it may change at any time.
-#[doc(hidden)]
-pub mod internal {
-    pub use partongrid_units::by_name;
-
-    pub use crate::check::check_channel;
-    pub use crate::check::overlap::overlaps;
-    pub use crate::container::single::StagedFile;
-    pub use crate::container::sniff::{FileKind, sniff};
-    pub use crate::container::staging::is_named_as_pgrid;
-    pub use crate::keys::{
-        FILL_KINEMATICS, REFUSED_FILLS, adopt_label, fill_kinematics_text, fill_positions,
-        label_keys, refused_fills,
-    };
-    pub use crate::memory::require as require_memory;
-    pub use crate::model::ids::{check_id, id_mask};
-    pub use crate::model::remeasure::take_rows;
-    pub use crate::panics::contain;
-    pub use crate::rechunk::Rechunker;
-    pub use crate::runs::run_bounds;
-    pub use crate::simd::vectorised;
-    pub use crate::table::parquet::read_any;
-    pub use crate::text::{decode as decode_text, read as read_text, read_from as read_text_from};
-}

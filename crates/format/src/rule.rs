@@ -98,3 +98,28 @@ impl fmt::Display for Rule {
         f.write_str(self.id())
     }
 }
+
+/// One breach of a rule.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The rule.
+    pub rule: Rule,
+    /// The file within the grid, unless the breach concerns the whole grid.
+    pub table: Option<String>,
+    /// The row as stored, counted from 0, if the breach has one.
+    pub row: Option<u64>,
+    /// What was found. It may quote the grid's own text.
+    pub message: String,
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.table, self.row) {
+            (Some(table), Some(row)) => write!(f, "{table}, row {row}: ")?,
+            (Some(table), None) => write!(f, "{table}: ")?,
+            (None, _) => {}
+        }
+        write!(f, "{} [{}]", self.message, self.rule)
+    }
+}

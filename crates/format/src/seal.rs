@@ -3,15 +3,20 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use partongrid_support::{FileKind, sniff};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use crate::container::blob::Blob;
-use crate::container::sniff::{FileKind, sniff};
-use crate::container::{Files, check_file_name};
-use crate::table::metadata::{DESCRIPTOR_KEY, Rows, descriptor_text};
-use crate::{Header, Report, Rule, Table};
+use crate::check::names::check_file_name;
+use crate::container::blob::{Blob, Files};
+use crate::findings::Findings;
+use crate::grid::header::Header;
+use crate::model::descriptor::Descriptor;
+use crate::model::parts::DESCRIPTOR_KEY;
+use crate::rule::Rule;
+use crate::table::metadata::Rows;
+use crate::table_name::Table;
 
 const METADATA: &str = Table::Metadata.file_name();
 const REMEDY: &str = "the grid is damaged or was edited. Fetch it again or, after a deliberate edit, seal it anew with `gridtool seal GRID`";
@@ -58,7 +63,12 @@ impl Seal {
     }
 
     /// Reports files that are missing, changed or not covered, and returns the changed ones.
-    pub(crate) fn verify(&self, files: &Files, metadata: &Rows, report: &mut Report) -> Vec<&str> {
+    pub(crate) fn verify(
+        &self,
+        files: &Files,
+        metadata: &Rows,
+        report: &mut Findings,
+    ) -> Vec<&str> {
         let mut changed = Vec::new();
         for (name, item) in &self.0 {
             if !check_file_name(name, report) {
@@ -114,7 +124,7 @@ impl Seal {
         self.0.contains_key(name)
     }
 
-    pub(crate) fn verify_rows(&self, name: &str, found: usize, report: &mut Report) {
+    pub(crate) fn verify_rows(&self, name: &str, found: usize, report: &mut Findings) {
         if let Some(stated) =
             self.0.get(name).and_then(|item| item.rows).filter(|&stated| stated != found as u64)
         {
@@ -188,4 +198,10 @@ impl<W: Write> Write for HashingWriter<W> {
     fn flush(&mut self) -> io::Result<()> {
         self.sink.flush()
     }
+}
+
+fn descriptor_text(descriptor: &Descriptor, seal: &Seal) -> serde_json::Result<String> {
+    let mut json = serde_json::to_value(descriptor)?;
+    json["files"] = serde_json::to_value(seal)?;
+    serde_json::to_string(&json)
 }

@@ -1,7 +1,6 @@
 //! Finds the bin of an event, with one binary search for each observable.
 
-use partongrid_format::internal::overlaps;
-use partongrid_format::{Bin, Interval};
+use partongrid_format::{Bin, Interval, overlaps};
 
 use crate::Error;
 

@@ -1,6 +1,8 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use partongrid_support::FileError;
+
 /// Why a grid could not be set up or filled. A fill that is not finite is no error: it is counted.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -26,7 +28,7 @@ pub enum Error {
     #[error(transparent)]
     Reference(#[from] partongrid_convolve::Error),
     /// The result is not a valid grid, as when a sum of weights overflows.
-    #[error("{}", .0.cause())]
+    #[error("{}", .0.brief())]
     Grid(partongrid_format::Error),
 }
 
@@ -36,15 +38,16 @@ impl From<partongrid_format::Error> for Error {
     }
 }
 
+impl From<FileError> for Error {
+    fn from(FileError { path, line, cause }: FileError) -> Self {
+        Self::File { path, place: line.map(|line| format!("line {line}")), cause }
+    }
+}
+
 impl Error {
     /// A fault of a file, or of one of its lines.
-    #[doc(hidden)]
-    pub fn file(path: &Path, line: Option<u64>, cause: impl Display) -> Self {
-        Self::File {
-            path: path.to_owned(),
-            place: line.map(|line| format!("line {line}")),
-            cause: cause.to_string(),
-        }
+    pub(crate) fn file(path: &Path, line: Option<u64>, cause: impl Display) -> Self {
+        FileError::new(path, line, cause).into()
     }
 }
 
@@ -81,17 +84,8 @@ pub enum Warning {
 }
 
 impl Warning {
-    /// `None` if there are no such `names` but the row numbers that pandas adds.
-    #[doc(hidden)]
-    pub fn unused_columns<'a>(
-        path: &Path,
-        names: impl IntoIterator<Item = &'a String>,
-    ) -> Option<Self> {
-        let is_index = |name: &str| {
-            name.is_empty() || name.starts_with("unnamed: ") || name.starts_with("__index_level_")
-        };
-        let names: Vec<String> =
-            names.into_iter().filter(|name| !is_index(name)).take(20).cloned().collect();
+    /// The warning that the file at `path` has these columns to no purpose, or `None` if there are none.
+    pub fn unused_columns(path: &Path, names: Vec<String>) -> Option<Self> {
         (!names.is_empty()).then(|| Self::UnusedColumns { path: path.to_owned(), names })
     }
 }

@@ -6,13 +6,13 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::Float64Type;
-use arrow_array::{Array, RecordBatch};
+use arrow_array::types::{Float32Type, Int32Type, Int64Type};
+use arrow_array::{Array, Float64Array, RecordBatch};
 use arrow_schema::DataType;
-use partongrid_format::internal::{check_id, read_any};
-use partongrid_format::{BinId, ChannelId, Header, OrderId, Q2};
+use partongrid_format::{BinId, ChannelId, Header, OrderId, ParquetBatches, Q2};
+use partongrid_support::check_id;
+use partongrid_support::csv::{self, as_id};
 
-use crate::csv::{self, as_id};
 use crate::{Error, Event, Filler, Warning};
 
 /// A file of fewer rows may have been typed, and then often lacks its last line end.
@@ -53,6 +53,19 @@ fn is_reserved(name: &str) -> bool {
 
 fn names_of(batch: &RecordBatch) -> Vec<String> {
     batch.schema_ref().fields().iter().map(|field| field.name().trim().to_lowercase()).collect()
+}
+
+/// A numeric column as float64. The usual types do without Arrow's `cast`, which is built unoptimised.
+fn as_numbers(column: &dyn Array) -> Option<Float64Array> {
+    Some(match column.data_type() {
+        DataType::Float32 => column.as_primitive::<Float32Type>().unary(f64::from),
+        DataType::Int32 => column.as_primitive::<Int32Type>().unary(f64::from),
+        DataType::Int64 => column.as_primitive::<Int64Type>().unary(|value| value as f64),
+        other if other.is_numeric() => {
+            arrow_cast::cast(column, &DataType::Float64).ok()?.as_primitive().clone()
+        }
+        _ => return None,
+    })
 }
 
 fn id_of(name: &str, value: f64) -> Result<usize, String> {
@@ -177,9 +190,7 @@ impl Filler {
         let mut columns = Vec::new();
         for &index in &mapping.columns {
             let (name, column) = (&names[index], batch.column(index));
-            let numbers = arrow_cast::cast(column, &DataType::Float64)
-                .ok()
-                .filter(|_| column.data_type().is_numeric());
+            let numbers = as_numbers(column);
             let numbers = numbers.ok_or_else(|| {
                 (None, format!("{name} has the type {}; it must be a number", column.data_type()))
             })?;
@@ -188,7 +199,7 @@ impl Filler {
             {
                 return Err((Some(row), format!("{name} is null, as pandas also stores NaN")));
             }
-            columns.push(numbers.as_primitive::<Float64Type>().values().clone());
+            columns.push(numbers.values().clone());
         }
         let counts = [self.header.bins.len(), self.header.orders.len(), self.header.channels.len()];
         let ids = IDS
@@ -236,9 +247,10 @@ impl Filler {
         let size = file
             .seek(io::SeekFrom::End(0))
             .map_err(|_| fail(&"Parquet cannot be read from a pipe"))?;
-        let (total, batches) = read_any(file).map_err(|cause| fail(&cause))?;
+        let batches = ParquetBatches::open(file).map_err(|cause| fail(&cause))?;
+        let (total, mut rows) = (batches.rows(), 0);
         for batch in batches {
-            let (first_row, batch) = batch.map_err(|cause| fail(&cause))?;
+            let (first_row, batch) = (rows, batch.map_err(|cause| fail(&cause))?);
             self.fill_rows(&batch).map_err(|(row, cause)| Error::File {
                 path: path.to_owned(),
                 place: row.map(|row| format!("row {}", first_row + row)),
@@ -249,7 +261,7 @@ impl Filler {
                 let mapping = Mapping::new(&self.header, &names).map_err(|cause| fail(&cause))?;
                 warnings.extend(self.unused(path, &mapping, &names));
             }
-            let rows = first_row + batch.num_rows();
+            rows += batch.num_rows();
             progress(Progress {
                 rows: rows as u64,
                 bytes: (size as f64 * rows as f64 / total.max(1) as f64) as u64,
@@ -272,7 +284,7 @@ impl Filler {
             !(mapping.columns.contains(at) || (mapping.has_ids[0] && is_observable(name)))
         });
         let unused: Vec<String> = unused.map(|own| own.1.clone()).collect();
-        Warning::unused_columns(path, &unused)
+        Warning::unused_columns(path, csv::worth_a_warning(&unused))
             .filter(|_| self.unused_columns.insert(unused.clone()))
     }
 
@@ -299,7 +311,7 @@ impl Filler {
             if reader.is_unended() {
                 // A number that has lost its exponent is still a number.
                 match (rows >= TYPED_ROWS, rows > 0 && size > 10.0 * largest) {
-                    (true, true) => return Err(reader.fault(CUT)),
+                    (true, true) => return Err(reader.fault(CUT).into()),
                     (false, false) => {}
                     _ => warnings.push(Warning::MaybeCut { path: name.to_owned() }),
                 }

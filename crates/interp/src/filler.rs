@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use partongrid_convolve::Sets;
 use partongrid_format::{
-    BinId, ChannelId, EntriesBuilder, Fills, Grid, Header, OrderId, Q2, SubgridKey, internal,
+    BinId, ChannelId, Entries, EntriesBuilder, Fills, Grid, Header, OrderId, Q2, SubgridKey,
 };
 use rustc_hash::FxHashMap;
 
@@ -277,18 +277,27 @@ impl Filler {
     }
 
     /// The grid, with the counts of its fills in the descriptor.
-    pub fn finish(self) -> Result<Grid, Error> {
-        let Self { header, axes, subgrids, tuples, fills, direct_sum, .. } = self;
-        let mut parts = header.into_parts();
-        parts.descriptor.fills = Some(fills);
-        if let Some(sum) = direct_sum {
+    pub fn finish(mut self) -> Result<Grid, Error> {
+        let entries = self.take_entries(true)?;
+        let mut parts = self.header.into_parts();
+        parts.descriptor.fills = Some(self.fills);
+        if let Some(sum) = self.direct_sum {
             sum.store(&mut parts);
         }
-        let header = Header::new(parts)?;
+        Ok(Grid::new(Header::new(parts)?, [entries])?)
+    }
 
+    /// Takes out the exact tuples so far and, `with_interpolated`, all other weights too.
+    pub(crate) fn take_entries(&mut self, with_interpolated: bool) -> Result<Entries, Error> {
+        let (header, axes, tuples) = (&self.header, &self.axes, std::mem::take(&mut self.tuples));
+        let subgrids = if with_interpolated {
+            std::mem::take(&mut self.subgrids)
+        } else {
+            FxHashMap::default()
+        };
         let (orders, channels, scales) =
             (header.orders.len(), header.channels.len(), header.descriptor.scales.count);
-        let mut builder = EntriesBuilder::new(&header);
+        let mut builder = EntriesBuilder::new(header);
         let (mut q2, mut result) = (Vec::new(), Ok(()));
         let mut push = |index: usize, values: &[f64], weight: f64| {
             let key = SubgridKey::new(
@@ -303,7 +312,7 @@ impl Filler {
             }
         };
         for (index, subgrid) in BTreeMap::from_iter(subgrids) {
-            subgrid.for_each(&axes, |values, weight| push(index, values, weight));
+            subgrid.for_each(axes, |values, weight| push(index, values, weight));
         }
         let width = scales + header.descriptor.convolutions.len();
         for (index, tuples) in tuples {
@@ -312,13 +321,17 @@ impl Filler {
                 .for_each(|tuple| push(index, &tuple[..width], tuple[width]));
         }
         result?;
-        Ok(Grid::new(header, [builder.finish()?])?)
+        Ok(builder.finish()?)
     }
 }
 
 #[inline]
 fn check_id(what: &str, id: usize, count: usize) -> Result<(), Error> {
-    if id < count { Ok(()) } else { internal::check_id(what, id, count).map_err(Error::Mismatch) }
+    if id < count {
+        Ok(())
+    } else {
+        partongrid_support::check_id(what, id, count).map_err(Error::Mismatch)
+    }
 }
 
 #[inline]

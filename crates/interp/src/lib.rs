@@ -26,24 +26,23 @@
 
 mod axis;
 mod bins;
-#[doc(hidden)]
-pub mod csv;
+mod counts;
 mod error;
 mod events;
 mod filler;
-#[doc(hidden)]
-pub mod maps;
+mod maps;
 mod propose;
 mod reference;
+mod refill;
 mod setup;
 mod subgrid;
 mod tree;
 
 pub use axis::{default_axes, nodes};
+pub use counts::fill_warnings;
 pub use error::{Error, Warning};
 pub use events::Progress;
 pub use filler::{Event, Filler, Outcome};
-#[doc(hidden)]
-pub use propose::interpolate_exact;
-pub use propose::{interpolate, propose_axes};
+pub use propose::propose_axes;
+pub use refill::{interpolate, interpolate_batches, interpolate_exact};
 pub use setup::{parse_setup, read_setup};

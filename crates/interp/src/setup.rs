@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use partongrid_format::internal::adopt_label;
 use partongrid_format::{
     Axis, Bin, Convolution, ConvolutionKind, Descriptor, Header, HeaderParts, Interpolation,
     Interval, Label, NodeMap, Pid, Scale, ScaleForm, Scales,
 };
+use partongrid_support::text::read_text;
 use serde::{Deserialize, de};
 use toml::Spanned;
 
 use crate::axis::{default_q2, default_x};
-use crate::{Error, Filler, csv};
+use crate::{Error, Filler};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -145,7 +145,7 @@ fn at<T>(place: &Spanned<T>, cause: impl ToString) -> Fault {
 /// Reads the set-up of a grid, and checks that it can be filled.
 pub fn read_setup(path: impl AsRef<Path>) -> Result<Header, Error> {
     let path = path.as_ref();
-    parse(path, &csv::read_text(path)?)
+    parse(path, &read_text(path)?)
 }
 
 /// The same from the text of such a file.
@@ -209,12 +209,12 @@ impl Setup {
             .iter()
             .map(|text| text.get_ref().parse().map_err(|error| at(text, error)))
             .collect::<Result<_, _>>()?;
-        let check = |parts| Header::new(parts).map_err(|error| (None, error.cause()));
+        let check = |parts| Header::new(parts).map_err(|error| (None, error.brief()));
         // The counts of scales and convolutions are checked before axes are made for them.
         let mut parts = check(HeaderParts::new(descriptor, bins, orders, channels))?.into_parts();
         parts.descriptor.interpolation = self.axes(&parts.descriptor)?;
         for (key, text) in &self.metadata {
-            adopt_label(&mut parts, key, text);
+            parts.adopt_label(key, text);
         }
         parts.metadata = self.metadata;
         let header = check(parts)?;
@@ -227,7 +227,7 @@ impl Setup {
             self.observables.iter().filter_map(|observable| observable.edges.clone()).collect();
         match &self.bins {
             None if !edges.is_empty() && edges.len() == self.observables.len() => {
-                Bin::lattice(&edges).map_err(|error| (None, error.cause()))
+                Bin::lattice(&edges).map_err(|error| (None, error.brief()))
             }
             Some(bins) if edges.is_empty() => bins.iter().map(BinSetup::bin).collect(),
             _ => Err((

@@ -1,6 +1,6 @@
 //! The interpolated weights of one bin, order and channel.
 
-use partongrid_format::internal::vectorised;
+use partongrid_support::vectorised;
 
 use crate::axis::{Lagrange, Stencil};
 use crate::tree::Tree;

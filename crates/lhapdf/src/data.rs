@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use partongrid_units::numbers::{leading_number, whole};
+use partongrid_support::numbers::{leading_number, whole};
 
 use crate::text::split_line;
 use crate::{Error, Pid};

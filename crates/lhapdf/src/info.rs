@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use partongrid_units::numbers;
-use yaml_rust2::parser::{Event, Parser};
+use libyaml_safer::{EventData as Event, Parser};
+use partongrid_support::{contain, numbers};
 
 use crate::Error;
 use crate::text::{self, split_line};
@@ -14,6 +14,12 @@ use crate::text::{self, split_line};
 const DEFAULTS: &str = "{Interpolator: logcubic, Extrapolator: continuation, ForcePositive: 0, \
     AlphaS_Type: analytic, MZ: 91.1876, MDown: 0.005, MUp: 0.002, MStrange: 0.1, MCharm: 1.29, \
     MBottom: 4.19, MTop: 172.9}";
+
+/// Sets have lists, and nothing deeper.
+const MAX_DEPTH: usize = 128;
+
+/// The value of each key, with its line.
+type Keys = BTreeMap<String, (Value, usize)>;
 
 #[derive(Debug)]
 enum Value {
@@ -29,8 +35,7 @@ enum Value {
 #[derive(Debug)]
 pub(crate) struct Info {
     path: Box<Path>,
-    /// Each with its line.
-    values: BTreeMap<String, (Value, usize)>,
+    values: Keys,
     fallback: Option<Arc<Info>>,
 }
 
@@ -230,7 +235,7 @@ fn reindent(lines: &[String]) -> String {
 }
 
 /// Parses each entry of a reindented file alone, so that a flaw matters only where its key is needed.
-fn parse_each(yaml: &str) -> Option<BTreeMap<String, (Value, usize)>> {
+fn parse_each(yaml: &str) -> Option<Keys> {
     let lines: Vec<(usize, &str)> = (1..).zip(yaml.lines()).collect();
     let (mut values, mut has_sound) = (BTreeMap::new(), false);
     for entry in lines.chunk_by(|_, next| next.1.starts_with(' ')) {
@@ -259,24 +264,35 @@ fn is_numeric(entry: &str) -> bool {
     entry.lines().next().and_then(|line| finite(line.split_once(':')?.1)).is_some()
 }
 
-/// Works on events, so that neither aliases nor nesting can multiply the work. A fault comes with
-/// its line.
-fn parse_yaml(yaml: &str) -> Result<BTreeMap<String, (Value, usize)>, (usize, String)> {
-    let mut parser = Parser::new_from_str(yaml);
+/// The keys of a YAML text, each with its value and its line. A fault comes with its line too.
+fn parse_yaml(yaml: &str) -> Result<Keys, (usize, String)> {
+    contain(|| parse_events(yaml))
+        .unwrap_or_else(|panic| Err((1, format!("not valid YAML: {panic}"))))
+}
+
+/// Works on events, so that neither aliases nor nesting can multiply the work.
+fn parse_events(yaml: &str) -> Result<Keys, (usize, String)> {
+    let mut parser = Parser::new();
+    parser.set_input(yaml.as_bytes());
     let mut values = BTreeMap::new();
     let (mut depth, mut key, mut open) = (0_usize, None, Value::Other);
     loop {
-        let (event, mark) = parser.next_token().map_err(|error| {
-            (error.marker().line(), format!("not valid YAML: {}", error.info()))
+        let event = parser.parse().map_err(|error| {
+            let line = error.problem_mark().map_or(0, |mark| mark.line as usize) + 1;
+            (line.min(yaml.lines().count()), format!("not valid YAML: {}", error.problem()))
         })?;
+        let (line, event) = (event.start_mark.line as usize + 1, event.data);
+        if depth > MAX_DEPTH {
+            return Err((line, format!("values are nested more than {MAX_DEPTH} deep")));
+        }
         let complete = match (event, depth) {
-            (Event::StreamEnd | Event::DocumentEnd, _) => return Ok(values),
-            (Event::Scalar(..) | Event::SequenceStart(..), 0) => {
-                return Err((mark.line(), "expected lines of the form `Key: value`".to_owned()));
+            (Event::StreamEnd | Event::DocumentEnd { .. }, _) => return Ok(values),
+            (Event::Scalar { .. } | Event::SequenceStart { .. }, 0) => {
+                return Err((line, "expected lines of the form `Key: value`".to_owned()));
             }
-            (event @ (Event::MappingStart(..) | Event::SequenceStart(..)), _) => {
+            (event @ (Event::MappingStart { .. } | Event::SequenceStart { .. }), _) => {
                 depth += 1;
-                let is_list = depth == 2 && matches!(event, Event::SequenceStart(..));
+                let is_list = depth == 2 && matches!(event, Event::SequenceStart { .. });
                 open = if is_list { Value::List(Vec::new()) } else { Value::Other };
                 continue;
             }
@@ -287,9 +303,9 @@ fn parse_yaml(yaml: &str) -> Result<BTreeMap<String, (Value, usize)>, (usize, St
                 }
                 std::mem::replace(&mut open, Value::Other)
             }
-            (Event::Scalar(text, ..), 1) => Value::Scalar(text),
-            (Event::Alias(_), 1) => Value::Other,
-            (Event::Scalar(text, ..), _) => {
+            (Event::Scalar { value: text, .. }, 1) => Value::Scalar(text),
+            (Event::Alias { .. }, 1) => Value::Other,
+            (Event::Scalar { value: text, .. }, _) => {
                 if let Value::List(items) = &mut open {
                     items.push(text);
                 }
@@ -301,8 +317,8 @@ fn parse_yaml(yaml: &str) -> Result<BTreeMap<String, (Value, usize)>, (usize, St
             }
         };
         match (key.take(), complete) {
-            (None, Value::Scalar(name)) => key = Some((name, mark.line())),
-            (None, _) => return Err((mark.line(), "a key must be plain text".to_owned())),
+            (None, Value::Scalar(name)) => key = Some((name, line)),
+            (None, _) => return Err((line, "a key must be plain text".to_owned())),
             // A key without a value counts as absent. Of repeated keys the last counts.
             (Some(_), Value::Scalar(text)) if matches!(text.as_str(), "" | "~" | "null") => {}
             (Some((name, line)), value) => drop(values.insert(name, (value, line))),

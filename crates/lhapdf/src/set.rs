@@ -160,7 +160,6 @@ impl Set {
     /// The independent shifts of a quantity, from its value for each member. The covariance of
     /// two quantities is the sum of the products of their shifts. A pair of members, as in a
     /// Hessian set, gives one shift: half their difference.
-    #[doc(hidden)]
     pub fn shifts(&self, values: &[f64], level: ConfidenceLevel) -> Result<Vec<f64>, Error> {
         self.error_model()?.shifts(self.checked(values)?, level).ok_or_else(|| {
             self.info.fault("ErrorType", "takes an envelope, which has no covariance")

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use partongrid_format::{
-    Basis, Bin, BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Grid, Header, HeaderParts,
-    Interval, Label, Order, OrderId, Q2, ScaleKind, SubgridKey, Term,
+    Basis, Bin, BinId, Descriptor, EntriesBuilder, Header, HeaderParts, Interval, Label, Order, Q2,
+    ScaleKind, SubgridKey, Term,
 };
 
-use crate::{Fault, Import, Warning};
+use crate::{Fault, Warning};
 
 /// Nodes computed for x = 1 may miss it by this much.
 const ROUNDING: f64 = 1e-12;
@@ -20,19 +20,21 @@ pub(crate) struct Original {
     pub(crate) channels: Vec<Vec<Term>>,
     pub(crate) claims_pdg_ids: bool,
     pub(crate) metadata: BTreeMap<String, String>,
-    /// The numbers of orders, bins and channels in its array of subgrids.
-    pub(crate) subgrids: (usize, usize, usize),
 }
+
+/// Hands the weights in the bytes of one subgrid to a sink.
+pub(crate) type Decoder = Box<dyn Fn(&[u8], &mut Sink) -> Result<(), Fault> + Send + Sync>;
 
 pub(crate) fn bin(limits: &[(f64, f64)], norm: f64) -> Bin {
     Bin::new(limits.iter().map(|&(low, high)| Interval::new(low, high)), norm)
 }
 
-/// Takes the weights of one subgrid after another.
+/// Takes the weights of the subgrid `key`.
 pub(crate) struct Sink {
-    builder: EntriesBuilder,
-    key: SubgridKey,
-    beyond_unit_x: u64,
+    pub(crate) builder: EntriesBuilder,
+    pub(crate) key: SubgridKey,
+    /// The number of weights that were left out, since they lie at x > 1.
+    pub(crate) beyond_unit_x: u64,
 }
 
 impl Sink {
@@ -61,44 +63,17 @@ impl Sink {
 }
 
 impl Original {
-    /// `weights` is called with the order, bin and channel of each subgrid.
-    pub(crate) fn convert(
+    /// `shape` is the numbers of orders, bins and channels in the file's array of subgrids.
+    pub(crate) fn header(
         self,
-        mut weights: impl FnMut([usize; 3], &mut Sink) -> Result<(), Fault>,
-    ) -> Result<Import, Fault> {
-        let (orders, bins, channels) = self.subgrids;
-        if self.subgrids != (self.orders.len(), self.bins.len(), self.channels.len()) {
+        shape: [usize; 3],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(Header, Basis), Fault> {
+        if shape != [self.orders.len(), self.bins.len(), self.channels.len()] {
             return Err(Fault::damaged("its subgrids do not match its orders, bins and channels"));
         }
-        let mut warnings = Vec::new();
-        let (header, basis) = self.header(&mut warnings)?;
-
-        let key = |bin, order, channel| {
-            SubgridKey::new(BinId::new(bin), OrderId::new(order), ChannelId::new(channel))
-        };
-        let mut sink =
-            Sink { builder: EntriesBuilder::new(&header), key: key(0, 0, 0), beyond_unit_x: 0 };
-        for bin in 0..bins {
-            for (order, channel) in
-                (0..orders).flat_map(|order| (0..channels).map(move |channel| (order, channel)))
-            {
-                sink.key = key(bin, order, channel);
-                weights([order, bin, channel], &mut sink)?;
-            }
-        }
-        if sink.beyond_unit_x > 0 {
-            warnings.push(Warning::BeyondUnitX { count: sink.beyond_unit_x });
-        }
-        let entries: Entries = sink.builder.finish()?;
-        let header = fix_scales_if_evolved(header, &entries)?;
-        let grid = crate::records::read(Grid::new(header, [entries])?, &mut warnings)?;
-        Ok(Import { grid, basis, warnings })
-    }
-
-    fn header(self, warnings: &mut Vec<Warning>) -> Result<(Header, Basis), Fault> {
-        let Self {
-            mut descriptor, mut bins, orders, channels, claims_pdg_ids, mut metadata, ..
-        } = self;
+        let Self { mut descriptor, mut bins, orders, channels, claims_pdg_ids, mut metadata } =
+            self;
         if descriptor.convolutions.is_empty() {
             return Err(Fault::Content(
                 "it has no convolution, so it is not a grid but a result".to_owned(),
@@ -154,18 +129,7 @@ impl Original {
     }
 }
 
-/// `pineappl evolve` leaves no key. Its tables have one scale, no coupling, and no μR.
-fn fix_scales_if_evolved(header: Header, entries: &Entries) -> Result<Header, Fault> {
-    let has_one_value =
-        |column: &[f64]| column.iter().all(|q2| (q2 / column[0] - 1.0).abs() < 1e-9);
-    if !(may_be_evolved(&header) && entries.q2_columns().all(has_one_value)) {
-        return Ok(header);
-    }
-    let mut parts = header.into_parts();
-    parts.descriptor.scales.fixed.extend(ScaleKind::ALL);
-    Ok(Header::new(parts)?)
-}
-
+/// `pineappl evolve` leaves no key. Its tables have no coupling and no μR, and only one value of the scale.
 pub(crate) fn may_be_evolved(header: &Header) -> bool {
     header.descriptor.scales.renormalisation.is_none() && header.orders == [Order::new(0, 0)]
 }

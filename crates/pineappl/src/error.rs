@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
-use partongrid_format::internal::FileKind;
 use partongrid_format::{BinId, Pid};
+use partongrid_support::{FileKind, TemporaryError};
 
 /// Why a file could not be imported or exported.
 #[derive(Debug, thiserror::Error)]
@@ -9,12 +9,18 @@ use partongrid_format::{BinId, Pid};
 pub struct Error {
     pub(crate) path: PathBuf,
     pub(crate) fault: Fault,
+    pub(crate) is_of_export: bool,
 }
 
 impl Error {
     /// The file.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Whether the file was to be written, and not read.
+    pub fn is_of_export(&self) -> bool {
+        self.is_of_export
     }
 }
 
@@ -38,6 +44,8 @@ pub(crate) enum Fault {
     Unfit(String),
     #[error("that is the name of a partongrid grid; a PineAPPL file's ends in .pineappl.lz4")]
     Name,
+    #[error(transparent)]
+    Temporary(#[from] TemporaryError),
 }
 
 impl Fault {
@@ -48,7 +56,7 @@ impl Fault {
 
 impl From<partongrid_format::Error> for Fault {
     fn from(error: partongrid_format::Error) -> Self {
-        Self::Content(error.cause())
+        Self::Content(error.brief())
     }
 }
 

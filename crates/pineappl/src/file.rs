@@ -6,7 +6,7 @@ use std::path::Path;
 
 use bincode::Options;
 use lz4_flex::frame::FrameDecoder;
-use partongrid_format::internal::{FileKind, sniff};
+use partongrid_support::{FileKind, Scratch, sniff, sniff_file};
 use serde::de::DeserializeOwned;
 
 use crate::Fault;
@@ -15,40 +15,55 @@ pub(crate) const MAGIC: &[u8; 8] = b"PineAPPL";
 /// Uncompressed. The largest real grids have about a gigabyte.
 const MAX_BYTES: u64 = 16 << 30;
 
-/// The file version, and the bytes of the grid.
-pub(crate) fn read(path: &Path) -> Result<(u64, Vec<u8>), Fault> {
+/// A file without its compression.
+pub(crate) struct Body {
+    pub(crate) version: u64,
+    pub(crate) bytes: Scratch,
+    /// Where the grid starts in `bytes`, after the file's header.
+    pub(crate) start: u64,
+}
+
+/// Keeps up to `max_bytes` of the body in memory, and the rest in a temporary file.
+pub(crate) fn read(path: &Path, max_bytes: usize) -> Result<Body, Fault> {
     if path.is_dir() {
         return Err(Fault::Container);
     }
-    let mut file = File::open(path)?;
-    let mut bytes = head(&mut file)?;
-    if sniff(&bytes) == FileKind::Lz4 {
+    let (mut file, mut bytes) = (File::open(path)?, Scratch::new(max_bytes));
+    let mut first = head(&mut file)?;
+    if sniff(&first) == FileKind::Lz4 {
         let mut frames =
-            Frames(FrameDecoder::new(BufReader::new(io::Cursor::new(bytes).chain(file))));
-        bytes = head(&mut frames).map_err(bad_lz4)?;
-        check_kind(&bytes)
+            Frames(FrameDecoder::new(BufReader::new(io::Cursor::new(first).chain(file))));
+        first = head(&mut frames).map_err(bad_lz4)?;
+        check_kind(&first)
             .map_err(|_| Fault::Content("the LZ4 file holds something else".to_owned()))?;
-        rest(frames, &mut bytes).map_err(bad_lz4)?;
+        copy(first.chain(frames), &mut bytes, bad_lz4)?;
     } else {
-        check_kind(&bytes)?;
-        rest(file, &mut bytes)?;
-    }
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(Fault::Content(format!("it is over the limit of {MAX_BYTES} bytes")));
+        check_kind(&first)?;
+        copy(first.chain(file), &mut bytes, Fault::Io)?;
     }
 
-    let Some(after_magic) = bytes.strip_prefix(MAGIC) else { return Ok((0, bytes)) };
-    let version = u64::from_le_bytes(
-        *after_magic.first_chunk().ok_or(Fault::damaged("it ends in its header"))?,
-    );
-    bytes.drain(..16);
-    Ok((version, bytes))
+    let Some(after_magic) = first.strip_prefix(MAGIC) else {
+        return Ok(Body { version: 0, bytes, start: 0 });
+    };
+    let version = after_magic.first_chunk().ok_or(Fault::damaged("it ends in its header"))?;
+    Ok(Body { version: u64::from_le_bytes(*version), bytes, start: 16 })
 }
 
-/// Decodes all of `body`. From a slice, no length that the file claims is allocated unchecked.
-pub(crate) fn decode<T: DeserializeOwned>(body: Vec<u8>) -> Result<T, Fault> {
+fn copy(mut from: impl Read, to: &mut Scratch, fail: fn(io::Error) -> Fault) -> Result<(), Fault> {
+    let mut block = Vec::new();
+    while (&mut from).take(1 << 18).read_to_end(&mut block).map_err(fail)? > 0 {
+        if to.append(&block)?.end > MAX_BYTES {
+            return Err(Fault::Content(format!("it is over the limit of {MAX_BYTES} bytes")));
+        }
+        block.clear();
+    }
+    Ok(())
+}
+
+/// Decodes all of `bytes`. From a slice, no length that the file claims is allocated unchecked.
+pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Fault> {
     let options = bincode::options().with_fixint_encoding().reject_trailing_bytes();
-    options.deserialize(&body).map_err(|error| match *error {
+    options.deserialize(bytes).map_err(|error| match *error {
         bincode::ErrorKind::Io(_) => Fault::damaged("it ends too early"),
         bincode::ErrorKind::Custom(cause) if cause.contains("remaining") => {
             Fault::damaged("more data follows the grid, as if two files were joined")
@@ -58,8 +73,7 @@ pub(crate) fn decode<T: DeserializeOwned>(body: Vec<u8>) -> Result<T, Fault> {
 }
 
 pub(crate) fn is_pineappl(path: &Path) -> bool {
-    let kind = || File::open(path).and_then(|mut file| head(&mut file)).map(|head| sniff(&head));
-    path.is_file() && matches!(kind(), Ok(FileKind::PineAppl | FileKind::Lz4))
+    matches!(sniff_file(path), Some(FileKind::PineAppl | FileKind::Lz4))
 }
 
 fn bad_lz4(error: io::Error) -> Fault {
@@ -70,10 +84,6 @@ fn head(from: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     from.take(512).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-fn rest(from: impl Read, bytes: &mut Vec<u8>) -> io::Result<usize> {
-    from.take(MAX_BYTES).read_to_end(bytes)
 }
 
 fn check_kind(head: &[u8]) -> Result<(), Fault> {

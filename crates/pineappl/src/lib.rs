@@ -17,25 +17,32 @@
 //! # }
 //! ```
 //!
+//! [`Reader`] and [`write()`] do the same a subgrid at a time, for grids of any size.
+//!
 //! This crate links the `pineappl` crate, which is GPL-3.0-or-later; so is a binary that holds it.
 
 mod convert;
 mod error;
 mod export;
 mod file;
+mod reader;
 mod records;
+mod room;
 mod survey;
 mod v0;
 mod v1;
 
 use std::path::Path;
 
-use partongrid_format::internal::{contain, is_named_as_pgrid};
-use partongrid_format::{Basis, Grid, WriteOptions};
-
-pub use error::{Error, Warning};
+use partongrid_format::{Basis, Grid, Source, WriteOptions};
+use partongrid_support::{contain, is_named_as_pgrid};
 
 use error::Fault;
+use export::Converted;
+use room::with_room;
+
+pub use error::{Error, Warning};
+pub use reader::Reader;
 
 /// An imported grid.
 #[derive(Clone, Debug)]
@@ -54,17 +61,17 @@ pub fn recognises(path: impl AsRef<Path>) -> bool {
     file::is_pineappl(path.as_ref())
 }
 
-/// Reads a PineAPPL file, whatever its name.
+/// Reads a PineAPPL file into memory, whatever its name.
 pub fn import(path: impl AsRef<Path>) -> Result<Import, Error> {
-    let path = path.as_ref();
-    let import = || match file::read(path)? {
-        (0, body) => v0::import(body),
-        (1, body) => v1::import(body),
-        (version, _) => Err(Fault::Version(version)),
-    };
-    contain(import)
-        .unwrap_or_else(|panic| Err(Fault::damaged(panic)))
-        .map_err(|fault| Error { path: path.to_owned(), fault })
+    let (path, reader) = (path.as_ref(), Reader::load(path.as_ref())?);
+    let batches: Result<Vec<_>, _> = reader.batches(None).collect();
+    let grid = batches.and_then(|batches| Grid::new(reader.header().clone(), batches));
+    let grid = grid.map_err(|error| Error {
+        path: path.to_owned(),
+        fault: error.into(),
+        is_of_export: false,
+    })?;
+    Ok(Import { grid, basis: reader.basis(), warnings: reader.warnings().to_vec() })
 }
 
 /// Writes a PineAPPL file of version 1, compressed if the name ends in `.lz4`; `.pgrid` and `.zip`
@@ -84,15 +91,30 @@ pub fn export_in_basis(
     path: impl AsRef<Path>,
     options: &WriteOptions,
 ) -> Result<Vec<Warning>, Error> {
+    write(grid, basis, path, options)
+}
+
+/// Writes a PineAPPL file as [`export_in_basis`] does, from a grid of any size.
+///
+/// Memory follows the largest subgrid. Weights past 64 MiB wait in a temporary file, or in memory if there
+/// can be no such file.
+pub fn write(
+    grid: &dyn Source,
+    basis: Basis,
+    path: impl AsRef<Path>,
+    options: &WriteOptions,
+) -> Result<Vec<Warning>, Error> {
     let path = path.as_ref();
     let export = || {
         if is_named_as_pgrid(path) {
             return Err(Fault::Name);
         }
-        let (theirs, warnings) = export::convert(grid, basis)?;
-        export::write(&theirs, path, options.overwrites()).map(|()| warnings)
+        let converted = with_room(|max_bytes| Converted::new(grid, basis, max_bytes))?;
+        converted.write(path, options.overwrites()).map(|()| converted.warnings)
     };
-    contain(export)
-        .unwrap_or_else(|panic| Err(Fault::Unfit(panic)))
-        .map_err(|fault| Error { path: path.to_owned(), fault })
+    contain(export).unwrap_or_else(|panic| Err(Fault::Unfit(panic))).map_err(|fault| Error {
+        path: path.to_owned(),
+        fault,
+        is_of_export: true,
+    })
 }

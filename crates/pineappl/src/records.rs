@@ -3,11 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use partongrid_format::{BinId, Grid, Header, HeaderParts, ReferenceResult, ScaleKind};
+use partongrid_format::{BinId, Entries, Header, HeaderParts, ReferenceResult, ScaleKind};
 use serde_json::{Value, json};
 
+use crate::Warning;
 use crate::convert::{is_fk_table, may_be_evolved};
-use crate::{Fault, Warning};
 
 const FOLDED: &str = "partongrid_beams_folded";
 const FIXED: &str = "partongrid_fixed_scales";
@@ -15,32 +15,45 @@ const REFERENCE: &str = "partongrid_reference";
 
 /// For each bin, a prediction with made-up densities and the sum of its terms' sizes. PineAPPL keeps a
 /// key whatever it does to the weights, and this shows whether a reference result still holds.
-fn probes(grid: &Grid) -> Vec<[f64; 2]> {
-    let (header, entries) = (grid.header(), grid.entries());
-    let density = |pid: &partongrid_format::Pid| 1.0 + f64::from(pid.get().abs() % 23) / 7.0;
-    let luminosities: Vec<[f64; 2]> = (header.channels.iter())
-        .map(|channel| {
-            let terms = channel
-                .terms
-                .iter()
-                .map(|term| term.factor * term.pids.iter().map(density).product::<f64>());
-            terms.fold([0.0; 2], |[sum, size], term| [sum + term, size + term.abs()])
-        })
-        .collect();
-    let mut probes = vec![[0.0; 2]; header.bins.len()];
-    for (key, rows) in entries.subgrids() {
-        let (order, [luminosity, size]) =
-            (header.orders[key.order.index()], luminosities[key.channel.index()]);
-        let factor = 0.7_f64.powi(order.alphas.into()) / header.bins[key.bin.index()].norm;
-        let (probe, weights) = (&mut probes[key.bin.index()], &entries.weights()[rows]);
-        probe[0] += factor * luminosity * weights.iter().sum::<f64>();
-        probe[1] += factor.abs() * size * weights.iter().map(|weight| weight.abs()).sum::<f64>();
-    }
-    probes
+pub(crate) struct Probes {
+    header: Header,
+    /// For each channel, the sum of its terms and the sum of their sizes.
+    luminosities: Vec<[f64; 2]>,
+    by_bin: Vec<[f64; 2]>,
 }
 
-pub(crate) fn write(grid: &Grid, metadata: &mut BTreeMap<String, String>) {
-    let (header, descriptor) = (grid.header(), &grid.header().descriptor);
+impl Probes {
+    pub(crate) fn new(header: &Header) -> Self {
+        let density = |pid: &partongrid_format::Pid| 1.0 + f64::from(pid.get().abs() % 23) / 7.0;
+        let luminosities: Vec<[f64; 2]> = (header.channels.iter())
+            .map(|channel| {
+                let terms = channel
+                    .terms
+                    .iter()
+                    .map(|term| term.factor * term.pids.iter().map(density).product::<f64>());
+                terms.fold([0.0; 2], |[sum, size], term| [sum + term, size + term.abs()])
+            })
+            .collect();
+        Self { header: header.clone(), luminosities, by_bin: vec![[0.0; 2]; header.bins.len()] }
+    }
+
+    pub(crate) fn add(&mut self, entries: &Entries) {
+        let Self { header, luminosities, by_bin: probes } = self;
+        for (key, rows) in entries.subgrids() {
+            let (order, [luminosity, size]) =
+                (header.orders[key.order.index()], luminosities[key.channel.index()]);
+            let factor = 0.7_f64.powi(order.alphas.into()) / header.bins[key.bin.index()].norm;
+            let (probe, weights) = (&mut probes[key.bin.index()], &entries.weights()[rows]);
+            probe[0] += factor * luminosity * weights.iter().sum::<f64>();
+            probe[1] +=
+                factor.abs() * size * weights.iter().map(|weight| weight.abs()).sum::<f64>();
+        }
+    }
+}
+
+/// Puts the keys into the metadata of a grid that is exported.
+pub(crate) fn write(probes: &Probes, metadata: &mut BTreeMap<String, String>) {
+    let (header, descriptor) = (&probes.header, &probes.header.descriptor);
     // That they are not folded is left out, since PineAPPL may fold them and would keep the key.
     if descriptor.beams_folded == Some(true) {
         metadata.insert(FOLDED.to_owned(), "true".to_owned());
@@ -50,9 +63,8 @@ pub(crate) fn write(grid: &Grid, metadata: &mut BTreeMap<String, String>) {
         metadata.insert(FIXED.to_owned(), json!(descriptor.scales.fixed).to_string());
     }
     if !header.reference.is_empty() {
-        let probes = probes(grid);
         let row = |own: &ReferenceResult| {
-            json!([own.bin.index(), own.value, own.error, probes[own.bin.index()][0]])
+            json!([own.bin.index(), own.value, own.error, probes.by_bin[own.bin.index()][0]])
         };
         let pdf = descriptor.reference.as_ref().and_then(|own| own.pdf.as_ref());
         let results =
@@ -62,11 +74,7 @@ pub(crate) fn write(grid: &Grid, metadata: &mut BTreeMap<String, String>) {
 }
 
 /// Takes the keys out of the metadata of an imported grid, and gives them effect.
-pub(crate) fn read(grid: Grid, warnings: &mut Vec<Warning>) -> Result<Grid, Fault> {
-    if [FOLDED, FIXED, REFERENCE].iter().all(|key| !grid.header().metadata.contains_key(*key)) {
-        return Ok(grid);
-    }
-    let mut parts = grid.header().clone().into_parts();
+pub(crate) fn read(parts: &mut HeaderParts, probes: &Probes, warnings: &mut Vec<Warning>) {
     // A beam that PineAPPL has conjugated or convolved leaves none to fold.
     if parts.metadata.remove(FOLDED).is_some() && parts.descriptor.has_like_beams() {
         parts.descriptor.beams_folded = Some(true);
@@ -79,11 +87,10 @@ pub(crate) fn read(grid: Grid, warnings: &mut Vec<Warning>) -> Result<Grid, Faul
         parts.descriptor.scales.fixed.extend(fixed.unwrap_or(ScaleKind::ALL.into()));
     }
     if let Some(text) = parts.metadata.remove(REFERENCE)
-        && adopt_reference(&text, &probes(&grid), &mut parts).is_none()
+        && adopt_reference(&text, &probes.by_bin, parts).is_none()
     {
         warnings.push(Warning::ReferenceOutdated);
     }
-    Ok(Grid::new(Header::new(parts)?, [grid.entries().clone()])?)
 }
 
 /// `None` unless every result still holds.

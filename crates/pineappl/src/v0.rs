@@ -7,18 +7,21 @@ use pineappl_v0::grid::Grid;
 use pineappl_v0::pids::PidBasis;
 use pineappl_v0::subgrid::{Mu2, Subgrid, SubgridEnum};
 
-use crate::convert::{Original, bin};
-use crate::{Fault, Import, survey};
+use crate::Fault;
+use crate::convert::{Decoder, Original, Sink, bin};
+use crate::file::decode;
+use crate::survey::Subgrids;
 
 /// As for the format. Evenly spaced bins are stored as a count, which may be anything.
 const MAX_BINS: usize = 1_000_000;
 
-pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
-    let tuples = survey::version_0(&body)?;
-    let grid: Grid = crate::file::decode(body)?;
-    let subgrids = grid.subgrids();
-    let (_, bin_count, channel_count) = subgrids.dim();
-    if bin_count > MAX_BINS && channel_count > 0 && !subgrids.is_empty() {
+/// How a subgrid of 4-tuples starts. The `pineappl` crate keeps those to itself, so they are read here.
+const TUPLES: [u8; 4] = 1_u32.to_le_bytes();
+
+pub(crate) fn describe(subgrids: &Subgrids) -> Result<(Original, Decoder), Fault> {
+    let grid: Grid = subgrids.rest()?;
+    let bin_count = subgrids.shape[1];
+    if bin_count > MAX_BINS && !subgrids.shape.contains(&0) {
         return Err(Fault::Content(format!("{bin_count} bins; the limit is {MAX_BINS}")));
     }
     if grid.bin_info().bins() != bin_count || bin_count > MAX_BINS {
@@ -43,7 +46,7 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
     let orders = grid.orders().iter().map(order).collect::<Option<Vec<_>>>();
     let orders =
         orders.ok_or_else(|| Fault::Content("an order has a power above 255".to_owned()))?;
-    let scales = scales(&grid, &convolutions, &orders);
+    let scales = scales(subgrids, &convolutions, &orders)?;
     let count = scales.count;
     let (limits, norms) = (grid.bin_info().limits(), grid.bin_info().normalizations());
 
@@ -63,20 +66,21 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
             .flatten()
             .map(|(key, value)| (key.clone(), value.clone()))
             .collect(),
-        subgrids: subgrids.dim(),
     };
-    original.convert(|index @ [order, bin, channel], sink| {
+    let decoder = move |bytes: &[u8], sink: &mut Sink| {
         let mut push = |mu2: [f64; 2], both: [f64; 2], weight| {
             let mut x = [0.0; 2];
             x.iter_mut().zip(&beams).for_each(|(x, &beam)| *x = both[beam]);
             sink.push(&mu2.map(Q2::new)[2 - count..], &mut x[..beams.len()], weight)
         };
-        if let Some(tuples) = tuples.get(&((order * bin_count + bin) * channel_count + channel)) {
-            return tuples
-                .iter()
-                .try_for_each(|&[x1, x2, q2, weight]| push([q2; 2], [x1, x2], weight));
+        if bytes.starts_with(&TUPLES) {
+            let (numbers, _) = bytes[TUPLES.len() + 8..].as_chunks();
+            return numbers.as_chunks().0.iter().try_for_each(|tuple| {
+                let [x1, x2, q2, weight] = tuple.map(f64::from_le_bytes);
+                push([q2; 2], [x1, x2], weight)
+            });
         }
-        let subgrid = &subgrids[index];
+        let subgrid: SubgridEnum = decode(bytes)?;
         if subgrid.is_empty() {
             return Ok(());
         }
@@ -90,7 +94,8 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
                 _ => Err(Fault::damaged("a weight lies outside its subgrid's nodes")),
             }
         })
-    })
+    };
+    Ok((original, Box::new(decoder)))
 }
 
 /// This version describes its beams by keys, which its users set by hand.
@@ -143,23 +148,26 @@ fn order(theirs: &pineappl_v0::boc::Order) -> Option<Order> {
 }
 
 /// Two columns only if μR² and μF² differ somewhere, and μR² is in use.
-fn scales(grid: &Grid, convolutions: &[Convolution], orders: &[Order]) -> Scales {
+fn scales(
+    subgrids: &Subgrids,
+    convolutions: &[Convolution],
+    orders: &[Order],
+) -> Result<Scales, Fault> {
     let any = |holds: fn(&Mu2) -> bool| {
-        grid.subgrids().iter().any(|subgrid: &SubgridEnum| {
-            !subgrid.is_empty() && subgrid.mu2_grid().iter().any(holds)
-        })
+        subgrids
+            .any(|subgrid: SubgridEnum| !subgrid.is_empty() && subgrid.mu2_grid().iter().any(holds))
     };
-    let lacks_mu_r = orders.iter().all(|order| order.alphas == 0) && any(|mu2| mu2.ren <= 0.0);
-    let count = if !lacks_mu_r && any(|mu2| !node_value_eq(mu2.ren, mu2.fac)) { 2 } else { 1 };
+    let lacks_mu_r = orders.iter().all(|order| order.alphas == 0) && any(|mu2| mu2.ren <= 0.0)?;
+    let count = if !lacks_mu_r && any(|mu2| !node_value_eq(mu2.ren, mu2.fac))? { 2 } else { 1 };
     // This version has no scale of its own for fragmentation.
     let fragments = convolutions
         .iter()
         .any(|convolution| convolution.kind == partongrid_format::ConvolutionKind::Fragmentation);
     let mu_f = Scale::single(count - 1);
-    Scales::new(
+    Ok(Scales::new(
         count,
         (!lacks_mu_r).then(|| Scale::single(0)),
         Some(mu_f.clone()),
         fragments.then_some(mu_f),
-    )
+    ))
 }

@@ -1,20 +1,22 @@
 //! File version 1: any number of scales and momentum fractions, in any order.
 
-use partongrid_format::internal::{FILL_KINEMATICS, fill_kinematics_text};
 use partongrid_format::{
     Axis, Convolution, Descriptor, Interpolation, NodeMap, Order, Pid, Q2, Scale, ScaleForm,
     Scales, Term,
 };
+use partongrid_support::keys::{FILL_KINEMATICS, fill_kinematics_text};
 use pineappl::boc::{Kinematics, ScaleFuncForm};
 use pineappl::convolutions::{Conv, ConvType};
 use pineappl::grid::Grid;
 use pineappl::interpolation::{Interp, Map, ReweightMeth};
 use pineappl::pids::PidBasis;
 use pineappl::reference::Reference;
-use pineappl::subgrid::Subgrid;
+use pineappl::subgrid::{Subgrid, SubgridEnum};
 
-use crate::convert::{Original, bin, insert_new};
-use crate::{Fault, Import, survey};
+use crate::Fault;
+use crate::convert::{Decoder, Original, Sink, bin, insert_new};
+use crate::file::decode;
+use crate::survey::{self, Subgrids};
 
 /// Which axes of a subgrid are our columns.
 struct Columns {
@@ -23,9 +25,8 @@ struct Columns {
     x: Vec<usize>,
 }
 
-pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
-    survey::version_1(&body)?;
-    let grid: Grid = crate::file::decode(body)?;
+pub(crate) fn describe(subgrids: &Subgrids) -> Result<(Original, Decoder), Fault> {
+    let grid: Grid = subgrids.rest()?;
     let columns = Columns::new(&grid)?;
 
     let theirs = grid.scales();
@@ -37,7 +38,10 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
     );
     let mut descriptor =
         Descriptor::new(grid.convolutions().iter().map(convolution).collect(), scales);
-    descriptor.interpolation = interpolation(&grid, &columns);
+    descriptor.interpolation = match interpolation(&grid, &columns) {
+        Some(axes) if lie_on_axes(subgrids, &grid)? => Some(axes),
+        _ => None,
+    };
 
     // Its meaning is not laid down, so it is kept as text.
     let mut metadata = grid.metadata().clone();
@@ -59,7 +63,6 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
         )
     };
     let term = |(pids, factor): &(Vec<i32>, f64)| Term::new(*factor, pids.iter().copied());
-    let subgrids = grid.subgrids();
     let original = Original {
         descriptor,
         bins: grid
@@ -76,18 +79,16 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
             .collect(),
         claims_pdg_ids: *grid.pid_basis() == PidBasis::Pdg,
         metadata,
-        subgrids: subgrids.dim(),
     };
-    let (mut q2, mut x) = (Vec::new(), Vec::new());
-    original.convert(|index, sink| {
-        let subgrid = &subgrids[index];
+    let axes = grid.kinematics().len();
+    let decoder = move |bytes: &[u8], sink: &mut Sink| {
+        let (subgrid, mut q2, mut x): (SubgridEnum, _, _) =
+            (decode(bytes)?, Vec::new(), Vec::new());
         if subgrid.is_empty() {
             return Ok(());
         }
         let nodes = subgrid.node_values();
-        if nodes.len() != grid.kinematics().len()
-            || !nodes.iter().map(Vec::len).eq(subgrid.shape().iter().copied())
-        {
+        if nodes.len() != axes || !nodes.iter().map(Vec::len).eq(subgrid.shape().iter().copied()) {
             return Err(Fault::damaged("a subgrid's nodes do not match its shape"));
         }
         subgrid.indexed_iter().try_for_each(|(at, weight)| {
@@ -97,7 +98,8 @@ pub(crate) fn import(body: Vec<u8>) -> Result<Import, Fault> {
             x.extend(columns.x.iter().map(|&axis| nodes[axis][at[axis]]));
             sink.push(&q2, &mut x, weight)
         })
-    })
+    };
+    Ok((original, Box::new(decoder)))
 }
 
 impl Columns {
@@ -154,16 +156,10 @@ fn convolution(theirs: &Conv) -> Convolution {
         .with_polarised(matches!(theirs.conv_type(), ConvType::PolPDF | ConvType::PolFF))
 }
 
-/// The axes, if the subgrids bear them out. A grid converted from another format or version
-/// carries PineAPPL's default axes, whatever it was filled with.
-fn interpolation(grid: &Grid, columns: &Columns) -> Option<Interpolation> {
-    let interps = grid.interpolations();
-    if interps.len() != grid.kinematics().len()
-        || !interps.iter().all(|interp| survey::is_modest(interp.nodes()))
-    {
-        return None;
-    }
-    let axes: Vec<Vec<f64>> = interps.iter().map(Interp::node_values).collect();
+/// Whether the subgrids bear out the axes that the grid states. A grid converted from another format or
+/// version carries PineAPPL's default axes, whatever it was filled with.
+fn lie_on_axes(subgrids: &Subgrids, grid: &Grid) -> Result<bool, Fault> {
+    let axes: Vec<Vec<f64>> = grid.interpolations().iter().map(Interp::node_values).collect();
     let lies_on = |(nodes, axis): (&Vec<f64>, &Vec<f64>)| {
         // An axis that saw only one value keeps that value.
         nodes.len() == 1
@@ -171,15 +167,20 @@ fn interpolation(grid: &Grid, columns: &Columns) -> Option<Interpolation> {
                 .iter()
                 .all(|node| axis.iter().any(|known| (node - known).abs() <= 1e-9 * known))
     };
-    let subgrids = grid.subgrids();
-    if !subgrids
-        .iter()
-        .filter(|subgrid| !subgrid.is_empty())
-        .all(|subgrid| subgrid.node_values().iter().zip(&axes).all(lies_on))
+    let is_off = |subgrid: SubgridEnum| {
+        !subgrid.is_empty() && !subgrid.node_values().iter().zip(&axes).all(lies_on)
+    };
+    Ok(!subgrids.any(is_off)?)
+}
+
+/// The axes that the grid states, if a descriptor can hold them.
+fn interpolation(grid: &Grid, columns: &Columns) -> Option<Interpolation> {
+    let interps = grid.interpolations();
+    if interps.len() != grid.kinematics().len()
+        || !interps.iter().all(|interp| survey::is_modest(interp.nodes()))
     {
         return None;
     }
-
     let axis = |index: usize, largest: f64| {
         let interp = &interps[index];
         let map = match interp.map() {

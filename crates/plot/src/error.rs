@@ -26,13 +26,21 @@ pub enum Error {
     #[error("cannot draw the figure: {0}")]
     Render(String),
     /// A file is there already.
-    #[doc(hidden)]
     #[error("{} already exists", path.display())]
-    Exists { path: PathBuf },
+    #[non_exhaustive]
+    Exists {
+        /// The file.
+        path: PathBuf,
+    },
     /// A file could not be written.
-    #[doc(hidden)]
     #[error("cannot write {}: {cause}", path.display())]
-    Write { path: PathBuf, cause: io::Error },
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
 }
 
 /// A reason to look twice at a figure.
@@ -69,11 +77,17 @@ pub enum Warning {
         text: String,
     },
     /// The slices made many files.
-    #[doc(hidden)]
     #[error("wrote {count} files, one for each slice of the bins; a .pdf holds them as its pages")]
-    ManyFiles { count: usize },
+    #[non_exhaustive]
+    ManyFiles {
+        /// The number of files.
+        count: usize,
+    },
     /// Files beside those written could be taken for a part of the plot.
-    #[doc(hidden)]
     #[error("files that are not of this plot have names like its own, and are left as they were: {}{}", paths[0].display(), if paths.len() > 1 { " and others" } else { "" })]
-    OtherFiles { paths: Vec<PathBuf> },
+    #[non_exhaustive]
+    OtherFiles {
+        /// The other files.
+        paths: Vec<PathBuf>,
+    },
 }

@@ -17,7 +17,6 @@ pub struct Figures {
 
 impl Figures {
     /// From what [`svg`](Self::svg) gave.
-    #[doc(hidden)]
     pub fn from_svg(drawings: Vec<String>) -> Self {
         Self { drawings, warnings: Vec::new() }
     }
@@ -41,11 +40,8 @@ impl Figures {
         let size = tree.size().to_int_size().scale_by(zoom);
         // The picture, a copy for its encoder, and the layers of a clipped frame.
         let bytes = size.map_or(0, |size| 12 * size.width() as usize * size.height() as usize);
-        partongrid_format::internal::require_memory(
-            format_args!("a picture at {dpi} dots per inch"),
-            bytes,
-        )
-        .map_err(failure)?;
+        partongrid_support::require_memory(format_args!("a picture at {dpi} dots per inch"), bytes)
+            .map_err(failure)?;
         let pixels = size.and_then(|size| tiny_skia::Pixmap::new(size.width(), size.height()));
         let mut pixels = pixels.ok_or_else(|| failure("it is too large"))?;
         pixels.fill(tiny_skia::Color::WHITE);

@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use partongrid_format::internal::StagedFile;
+use partongrid_support::StagedFile;
 
 use crate::{Error, Figures, Warning};
 
@@ -18,7 +18,6 @@ fn extension(path: &Path) -> String {
 
 impl Figures {
     /// Fails unless the name ends as that of an SVG, a PNG or a PDF.
-    #[doc(hidden)]
     pub fn check_name(path: &Path) -> Result<(), Error> {
         match extension(path).as_str() {
             "svg" | "png" | "pdf" => Ok(()),
@@ -27,7 +26,6 @@ impl Figures {
     }
 
     /// Writes a PDF, or a file for each figure, and returns their names.
-    #[doc(hidden)]
     pub fn write(
         &self,
         path: &Path,

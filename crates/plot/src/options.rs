@@ -49,7 +49,7 @@ impl FromStr for Panel {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        partongrid_format::internal::by_name(&NAMES, text).map_err(Error::Argument)
+        partongrid_support::by_name(&NAMES, text).map_err(Error::Argument)
     }
 }
 
@@ -101,7 +101,6 @@ impl Plot {
     }
 
     /// The number of scale choices in the band of a distribution, unless the user says.
-    #[doc(hidden)]
     pub fn usual_scales(header: &Header) -> usize {
         if header.descriptor.scales.fixed.contains(&ScaleKind::Factorisation) { 1 } else { 7 }
     }

@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use numpy::IntoPyArray;
-use partongrid_data::{Attach, Choice, Compare, DataTable, Error, Errors, Values};
-use partongrid_format::{BinId, Source};
-use partongrid_frontend::{Failure, Kind};
+use partongrid::data::{Attach, Choice, Compare, DataTable, Error, Errors, Values};
+use partongrid::format::BinId;
 use pyo3::prelude::*;
 
 use crate::choices::Choices;
@@ -39,7 +38,7 @@ pub(crate) struct Settings {
     replace: bool,
 }
 
-fn failure(error: Error) -> Failure {
+fn failure(error: Error) -> partongrid::Error {
     let argument = |choice| match choice {
         Choice::Table => "table",
         Choice::Column => "column",
@@ -56,17 +55,16 @@ fn failure(error: Error) -> Failure {
         _ => "replace",
     };
     match error {
-        Error::Table { choice: Some(Choice::Block), .. } => Failure::argument(format_args!(
-            "{error}; give the tables of the slices, and say which ones it is for with a key such as (\"stat\", 0, 1)"
-        )),
-        Error::Table { choice: Some(choice), .. } => Failure::argument(format_args!(
+        Error::Table { choice: Some(Choice::Block), .. } => {
+            partongrid::Error::argument(format_args!(
+                "{error}; give the tables of the slices, and say which ones it is for with a key such as (\"stat\", 0, 1)"
+            ))
+        }
+        Error::Table { choice: Some(choice), .. } => partongrid::Error::argument(format_args!(
             "{error}; the argument `{}` settles it",
             argument(choice)
         )),
-        Error::Table { .. } => Failure::new(Kind::Input, error),
-        Error::Grid(error) => error.into(),
-        Error::Convolution(error) => error.into(),
-        other => Failure::argument(other),
+        other => other.into(),
     }
 }
 
@@ -126,14 +124,15 @@ pub(crate) fn attach(
         });
         let tables: Vec<DataTable> =
             tables.collect::<std::result::Result<_, _>>().map_err(failure)?;
-        let first =
-            tables.first().ok_or_else(|| Failure::argument("there is no table to attach"))?;
+        let first = tables
+            .first()
+            .ok_or_else(|| partongrid::Error::argument("there is no table to attach"))?;
         let attached = settings
             .attach(first)
             .and_then(|attach| attach.apply_all(grid.0.header(), &tables))
             .map_err(failure)?;
         warnings.add(attached.warnings);
-        Ok(partongrid_format::Grid::new(attached.header, [grid.0.grid()?.entries().clone()])?
+        Ok(partongrid::format::Grid::new(attached.header, [grid.0.grid()?.entries().clone()])?
             .into())
     })
 }

@@ -1,7 +1,7 @@
-use partongrid_convolve::{
+use partongrid::convolve::{
     Analysis, ConfidenceLevel, Options, OrderSelector, ScaleFactors, Selection,
 };
-use partongrid_format::{BinId, ChannelId, OrderId, Source};
+use partongrid::format::{BinId, ChannelId, OrderId};
 use pyo3::prelude::*;
 
 use crate::grid::Grid;

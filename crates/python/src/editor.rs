@@ -1,7 +1,7 @@
 use numpy::{IntoPyArray, PyArray1};
-use partongrid_edit::LabelOf;
-use partongrid_format::{
-    Bin, BinId, Channel, ChannelId, Interval, Order, OrderId, ReferenceResult,
+use partongrid::edit::LabelOf;
+use partongrid::format::{
+    Bin, BinId, Channel, ChannelId, Interval, Order, OrderId, Pid, ReferenceResult,
 };
 use pyo3::prelude::*;
 
@@ -11,10 +11,14 @@ use crate::grid::Grid;
 use crate::work::{Result, detached, wrong};
 
 #[pyclass(module = "partongrid._core")]
-pub(crate) struct Editor(partongrid_edit::Editor);
+pub(crate) struct Editor {
+    editor: partongrid::Editor,
+    /// The result is in memory if the grid was, and is else read a batch at a time as that was.
+    is_in_memory: bool,
+}
 
 type Edit = Box<
-    dyn FnOnce(&mut partongrid_edit::Editor) -> std::result::Result<(), partongrid_edit::Error>
+    dyn FnOnce(&mut partongrid::edit::Editor) -> std::result::Result<(), partongrid::edit::Error>
         + Send,
 >;
 
@@ -27,9 +31,9 @@ macro_rules! edit {
 }
 
 fn order_ids(
-    editor: &partongrid_edit::Editor,
+    editor: &partongrid::edit::Editor,
     names: &[OrderName],
-) -> std::result::Result<Vec<OrderId>, partongrid_edit::Error> {
+) -> std::result::Result<Vec<OrderId>, partongrid::edit::Error> {
     let of = |name: &OrderName| match name {
         OrderName::Id(id) => Ok(vec![OrderId::new(*id)]),
         OrderName::Text(text) => editor.find_orders(text.parse()?),
@@ -38,7 +42,7 @@ fn order_ids(
 }
 
 fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
-    use partongrid_edit::Editor as Own;
+    use partongrid::edit::Editor as Own;
     Ok(match name {
         "shrink" => Box::new(Own::shrink),
         "split_channels" => Box::new(Own::split_channels),
@@ -78,7 +82,11 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
                           particle: Option<i32>,
                           kind: Option<String>,
                           polarised: Option<bool>| {
-                partongrid_frontend::restate(own, index, particle, kind.as_deref(), polarised)
+                let mut new = own.convolution(index)?.clone();
+                new.particle = particle.map_or(new.particle, Pid::new);
+                new.kind = kind.map_or(Ok(new.kind), |text| text.parse())?;
+                new.polarised = polarised.unwrap_or(new.polarised);
+                own.set_convolution(index, &new)
             })
         }
         "set_edges" => {
@@ -135,13 +143,13 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
 #[pymethods]
 impl Editor {
     #[new]
-    fn new(py: Python<'_>, grid: &Grid) -> Result<Self> {
-        detached(py, |_| Ok(Self(partongrid_edit::Editor::new(&*grid.0.grid()?))))
+    fn new(grid: &Grid) -> Self {
+        Self { editor: grid.0.edit(), is_in_memory: grid.0.is_in_memory() }
     }
 
     fn apply(&mut self, py: Python<'_>, name: &str, arguments: &Bound<'_, PyAny>) -> Result<()> {
         let edit = named(name, arguments)?;
-        detached(py, |_| Ok(edit(&mut self.0)?))
+        detached(py, |_| Ok(edit(&mut self.editor)?))
     }
 
     fn fix_convolution(
@@ -150,8 +158,9 @@ impl Editor {
         convolution: usize,
         functions: Functions,
     ) -> Result<()> {
-        functions
-            .run_with_density(py, |density| Ok(self.0.fix_convolution(convolution, density)?))
+        functions.run_with_density(py, |density| {
+            Ok(self.editor.fix_convolution(convolution, density)?)
+        })
     }
 
     fn interpolate<'py>(
@@ -162,22 +171,27 @@ impl Editor {
         functions: Functions,
     ) -> Result<Bound<'py, PyArray1<f64>>> {
         let errors = functions.run(py, |inputs, _| {
-            let mut axes = self.0.propose_axes()?;
+            let mut axes = self.editor.propose_axes()?;
             for (axes, nodes) in [(&mut axes.x, x_nodes), (&mut axes.q2, q2_nodes)] {
                 axes.iter_mut()
                     .filter(|axis| axis.nodes > 1)
                     .for_each(|axis| axis.nodes = nodes.unwrap_or(axis.nodes));
             }
-            Ok(self.0.interpolate(axes, inputs.first().cloned())?)
+            Ok(self.editor.interpolate(axes, inputs.first().cloned())?)
         });
         Ok(errors?.into_pyarray(py))
     }
 
     fn finish(&self, py: Python<'_>) -> Result<Grid> {
         detached(py, |warnings| {
-            let (grid, said) = self.0.clone().finish()?;
+            let (grid, said) = match self.is_in_memory {
+                true => self.editor.clone().finish().map(|(grid, said)| (grid.into(), said))?,
+                false => {
+                    self.editor.clone().into_source().map(|(grid, said)| (grid.into(), said))?
+                }
+            };
             warnings.add(said);
-            Ok(grid.into())
+            Ok(Grid(grid))
         })
     }
 }

@@ -1,8 +1,7 @@
 use std::path::PathBuf;
 
-use partongrid_format::{Header, Source};
-use partongrid_frontend::fill_warnings;
-use partongrid_interp::{parse_setup, read_setup};
+use partongrid::format::Header;
+use partongrid::interp::{fill_warnings, parse_setup, read_setup};
 use pyo3::prelude::*;
 
 use crate::functions::Sets;
@@ -11,7 +10,7 @@ use crate::table;
 use crate::work::{Dict, Result, detached, dict, wrong};
 
 #[pyclass(module = "partongrid._core")]
-pub(crate) struct Filler(partongrid_interp::Filler);
+pub(crate) struct Filler(partongrid::interp::Filler);
 
 #[pymethods]
 impl Filler {
@@ -19,15 +18,15 @@ impl Filler {
     #[new]
     fn new(toml: &str) -> Result<Self> {
         let header = parse_setup(toml).map_err(|error| match error {
-            partongrid_interp::Error::File { cause, .. } => wrong(cause),
+            partongrid::interp::Error::File { cause, .. } => wrong(cause),
             other => other.into(),
         });
-        Ok(Self(partongrid_interp::Filler::new(&header?)?))
+        Ok(Self(partongrid::interp::Filler::new(&header?)?))
     }
 
     #[staticmethod]
     fn read(path: PathBuf) -> Result<Self> {
-        Ok(Self(partongrid_interp::Filler::new(&read_setup(path)?)?))
+        Ok(Self(partongrid::interp::Filler::new(&read_setup(path)?)?))
     }
 
     /// With the set-up of a grid that a filler made.
@@ -36,7 +35,7 @@ impl Filler {
         let mut parts = grid.0.header().clone().into_parts();
         (parts.descriptor.fills, parts.descriptor.reference) = (None, None);
         parts.reference.clear();
-        Ok(Self(partongrid_interp::Filler::new(&Header::new(parts)?)?))
+        Ok(Self(partongrid::interp::Filler::new(&Header::new(parts)?)?))
     }
 
     fn sum_with(&mut self, py: Python<'_>, sets: &Sets) -> Result<()> {

@@ -1,5 +1,5 @@
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArrayDyn};
-use partongrid_convolve::PreparedGrid;
+use partongrid::convolve::PreparedGrid;
 use pyo3::prelude::*;
 
 use crate::choices::Choices;
@@ -8,7 +8,7 @@ use crate::predictions::bin_ids;
 use crate::work::{Dict, Result, column, detached, dict, threaded, wrong};
 
 #[pyclass(module = "partongrid._core")]
-pub(crate) struct Fit(partongrid_convolve::Fit);
+pub(crate) struct Fit(partongrid::convolve::Fit);
 
 fn slices<'a>(arrays: &'a [PyReadonlyArrayDyn<'_, f64>]) -> Result<Vec<&'a [f64]>> {
     arrays.iter().map(|array| array.as_slice().map_err(wrong)).collect()
@@ -26,9 +26,9 @@ impl Fit {
     ) -> Result<Self> {
         let (selection, choice) = (choices.selection()?, choices.scale_factors(grid)?[0]);
         let new = if separate {
-            partongrid_convolve::Fit::with_separate_functions
+            partongrid::convolve::Fit::with_separate_functions
         } else {
-            partongrid_convolve::Fit::new
+            partongrid::convolve::Fit::new
         };
         threaded(py, |warnings| {
             let fit = new(&PreparedGrid::with_selection(&grid.0, &selection)?, members, choice)?;
@@ -38,7 +38,7 @@ impl Fit {
     }
 
     fn needs<'py>(&self, py: Python<'py>) -> Dict<'py> {
-        let function = |own: &partongrid_convolve::FitFunction| {
+        let function = |own: &partongrid::convolve::FitFunction| {
             Ok(dict!(py,
                 particle: own.convolution.particle.get(),
                 kind: own.convolution.kind.name(),

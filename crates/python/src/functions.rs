@@ -1,15 +1,16 @@
 //! PDF sets, and a caller's own functions.
 
 use numpy::{PyArray1, PyReadonlyArray1};
-use partongrid_convolve::{Coupling, Density, FunctionError, Inputs, Pid, Point, Properties, Q2};
-use partongrid_frontend::{Callbacks, Failure, Remotes, Warnings};
-use partongrid_lhapdf::Member;
+use partongrid::convolve::{Coupling, Density, FunctionError, Inputs, Pid, Point, Properties, Q2};
+use partongrid::lhapdf::Member;
+use partongrid::threads::{Callbacks, Remotes};
+use partongrid::{Error, Warnings};
 use pyo3::prelude::*;
 
 use crate::work::{Result, column, detached, wrong};
 
 #[pyclass(frozen, module = "partongrid._core")]
-pub(crate) struct Sets(pub(crate) partongrid_convolve::Sets);
+pub(crate) struct Sets(pub(crate) partongrid::convolve::Sets);
 
 impl Sets {
     fn only(&self) -> Result<&Member> {
@@ -30,7 +31,7 @@ impl Sets {
         vary: Option<Vec<usize>>,
     ) -> Result<Self> {
         detached(py, |_| {
-            let sets = partongrid_convolve::Sets::open(name)?.alphas_from(alphas_from)?;
+            let sets = partongrid::convolve::Sets::open(name)?.alphas_from(alphas_from)?;
             Ok(Self(vary.into_iter().try_fold(sets, |sets, vary| sets.vary(vary))?))
         })
     }
@@ -102,7 +103,7 @@ impl Functions {
     pub(crate) fn run<T: Send>(
         &self,
         py: Python<'_>,
-        work: impl FnOnce(&[Inputs<'_>], &mut Warnings) -> std::result::Result<T, Failure> + Send,
+        work: impl FnOnce(&[Inputs<'_>], &mut Warnings) -> std::result::Result<T, Error> + Send,
     ) -> Result<T> {
         detached(py, |warnings| {
             self.callbacks().serve(|remotes| {
@@ -119,12 +120,12 @@ impl Functions {
     pub(crate) fn run_with_density<T: Send>(
         &self,
         py: Python<'_>,
-        work: impl FnOnce(&dyn Density) -> std::result::Result<T, Failure> + Send,
+        work: impl FnOnce(&dyn Density) -> std::result::Result<T, Error> + Send,
     ) -> Result<T> {
         detached(py, |_| {
             self.callbacks().serve(|remotes| match densities(&self.inputs[0].0, remotes)[..] {
                 [only] => work(only),
-                _ => Err(Failure::argument("one convolution takes one set")),
+                _ => Err(Error::argument("one convolution takes one set")),
             })
         })
     }
@@ -144,7 +145,7 @@ impl Functions {
                     values(function.bind(py).call1((pids, x, q2)))
                 })
             };
-            callbacks.densities.push((properties, Box::new(call)));
+            callbacks.add_density(properties, call);
         }
         for function in &self.couplings {
             let call = |q2: &[Q2]| {
@@ -152,7 +153,7 @@ impl Functions {
                     values(function.bind(py).call1((column(py, q2, |own| own.get()),)))
                 })
             };
-            callbacks.couplings.push(Box::new(call));
+            callbacks.add_coupling(call);
         }
         callbacks
     }

@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
 use numpy::{IntoPyArray, PyArray1};
-use partongrid_format::{BinId, ChannelId, Entries, GridReader, OrderId, Source, SubgridKey};
-use partongrid_frontend::{Opened, printable, remarks, summary};
+use partongrid::format::{BinId, ChannelId, Entries, GridReader, OrderId, SubgridKey};
+use partongrid::{Opened, WriteOptions};
+use partongrid_support::printable;
 use pyo3::prelude::*;
 
 use crate::table::{self, Table};
@@ -11,8 +12,8 @@ use crate::work::{Dict, Result, detached, dict, wrong};
 #[pyclass(frozen, module = "partongrid._core")]
 pub(crate) struct Grid(pub(crate) Opened);
 
-impl From<partongrid_format::Grid> for Grid {
-    fn from(grid: partongrid_format::Grid) -> Self {
+impl From<partongrid::format::Grid> for Grid {
+    fn from(grid: partongrid::format::Grid) -> Self {
         Self(grid.into())
     }
 }
@@ -22,20 +23,22 @@ impl Grid {
     #[staticmethod]
     fn read(py: Python<'_>, path: PathBuf, stream: bool) -> Result<Self> {
         detached(py, |warnings| {
-            let opened =
-                if stream { Opened::open(&path, warnings) } else { Opened::read(&path, warnings) }?;
-            warnings.add(opened.findings(&path));
-            Ok(Self(opened))
+            let opened = partongrid::open(&path)?;
+            warnings.add(opened.warnings());
+            Ok(Self(if stream { opened } else { opened.into_memory()? }))
         })
     }
 
     #[staticmethod]
     fn read_ignoring_seal(py: Python<'_>, path: PathBuf) -> Result<Self> {
-        detached(py, |_| Ok(Self(Opened::Stored(Box::new(GridReader::open_ignoring_seal(&path)?)))))
+        detached(py, |_| Ok(Self(GridReader::open_ignoring_seal(&path)?.into())))
     }
 
     fn write(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> Result<()> {
-        detached(py, |warnings| self.0.write(&path, overwrite, warnings))
+        let options = WriteOptions::new().overwrite(overwrite);
+        detached(py, |warnings| {
+            partongrid::write(&self.0, &path, &options).map(|said| warnings.add(said))
+        })
     }
 
     fn about<'py>(&self, py: Python<'py>) -> Dict<'py> {
@@ -46,7 +49,7 @@ impl Grid {
             orders: Vec::from_iter(header.orders.iter().map(ToString::to_string)),
             channels: Vec::from_iter(header.channels.iter().map(ToString::to_string)),
             entries: self.0.entry_count(),
-            summary: Vec::from_iter(summary(&self.0).into_iter().map(|(name, text)| (name, printable(&text)))),
+            summary: Vec::from_iter(self.0.summary().into_iter().map(|(name, text)| (name, printable(&text)))),
         ))
     }
 
@@ -61,7 +64,7 @@ impl Grid {
         let batches = table::batches(entries)?.collect::<Result<Vec<_>>>()?;
         detached(py, |_| {
             let entries = batches.iter().map(|batch| Entries::new(self.0.header(), batch));
-            Ok(partongrid_format::Grid::new(
+            Ok(partongrid::format::Grid::new(
                 self.0.header().clone(),
                 entries.collect::<std::result::Result<Vec<_>, _>>()?,
             )?
@@ -85,7 +88,11 @@ type Finding = (&'static str, String, Option<String>, Option<u64>, String);
 
 #[pyfunction]
 pub(crate) fn validate(py: Python<'_>, path: PathBuf) -> Result<Vec<Finding>> {
-    let remarks = detached(py, |warnings| Ok(remarks(&path, warnings).0))?;
+    let remarks = detached(py, |warnings| {
+        let verdict = partongrid::validate(&path);
+        warnings.add(verdict.warnings);
+        Ok(verdict.remarks)
+    })?;
     Ok(remarks
         .into_iter()
         .map(|own| (own.rule, own.severity.to_string(), own.table, own.row, own.message))

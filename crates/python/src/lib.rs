@@ -43,7 +43,7 @@ mod _core {
 
     #[pyfunction]
     fn set_threads(threads: usize) -> crate::work::Result<()> {
-        Ok(partongrid_frontend::threads::set(threads)?)
+        Ok(partongrid::threads::set(threads)?)
     }
 
     #[pyfunction]

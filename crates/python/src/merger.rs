@@ -1,15 +1,14 @@
 use std::path::PathBuf;
 
-use partongrid_edit::Weight;
-use partongrid_format::WriteOptions;
-use partongrid_frontend::{Opened, pineappl};
+use partongrid::edit::Weight;
+use partongrid::format::WriteOptions;
 use pyo3::prelude::*;
 
 use crate::grid::Grid;
 use crate::work::{Result, detached, wrong};
 
 #[pyclass(module = "partongrid._core")]
-pub(crate) struct Merger(Option<partongrid_edit::Merger>);
+pub(crate) struct Merger(Option<partongrid::edit::Merger>);
 
 #[derive(FromPyObject)]
 enum Input {
@@ -24,7 +23,7 @@ enum Factors {
 }
 
 impl Merger {
-    fn take(&mut self) -> Result<partongrid_edit::Merger> {
+    fn take(&mut self) -> Result<partongrid::edit::Merger> {
         self.0.take().ok_or_else(|| wrong("the merge is over"))
     }
 }
@@ -34,23 +33,18 @@ impl Merger {
     #[new]
     fn new(average: bool, is_stage: bool, bin_order: Option<&str>) -> Result<Self> {
         let merger = match (average, is_stage) {
-            (_, true) => partongrid_edit::Merger::stage(),
-            (true, _) => partongrid_edit::Merger::average(),
-            (false, _) => partongrid_edit::Merger::sum(),
+            (_, true) => partongrid::edit::Merger::stage(),
+            (true, _) => partongrid::edit::Merger::average(),
+            (false, _) => partongrid::edit::Merger::sum(),
         };
         let order = bin_order.map(str::parse).transpose()?;
-        Ok(Self(Some(order.into_iter().fold(merger, partongrid_edit::Merger::bin_order))))
+        Ok(Self(Some(order.into_iter().fold(merger, partongrid::edit::Merger::bin_order))))
     }
 
     /// Fails if a grid could not be written there.
     #[staticmethod]
     fn check(path: PathBuf, overwrite: bool) -> Result<()> {
-        match pineappl::is_named_so(&path) {
-            true => Err(wrong(
-                "a merge writes a partongrid grid; read that, and write it under this name",
-            )),
-            false => Ok(WriteOptions::new().overwrite(overwrite).check(path)?),
-        }
+        Ok(partongrid::check_write(path, &WriteOptions::new().overwrite(overwrite))?)
     }
 
     fn add(
@@ -65,7 +59,10 @@ impl Merger {
         detached(py, |warnings| {
             let grid = match &input {
                 Input::Grid(grid) => &grid.get().0,
-                Input::Path(path) => &Opened::open(path, warnings)?,
+                Input::Path(path) => &partongrid::open(path).inspect(|grid| {
+                    warnings
+                        .add(grid.warnings().iter().filter(|_| grid.foreign_format().is_some()));
+                })?,
             };
             Ok(match (factors, runs) {
                 (Factors::ByBin(totals), Some(runs)) => merger.add_stage(name, grid, totals, runs),
@@ -94,8 +91,10 @@ impl Merger {
         overwrite: bool,
     ) -> Result<(Vec<f64>, Vec<String>, String)> {
         let merger = self.take()?;
-        let merged =
-            detached(py, |_| Ok(merger.write(path, &WriteOptions::new().overwrite(overwrite))?))?;
-        Ok((merged.weights, merged.warnings.iter().map(ToString::to_string).collect(), merged.runs))
+        let options = WriteOptions::new().overwrite(overwrite);
+        let (merged, of_writing) =
+            detached(py, |_| partongrid::write_merged(merger, path, &options))?;
+        let warnings = merged.warnings.iter().map(ToString::to_string).chain(of_writing).collect();
+        Ok((merged.weights, warnings, merged.runs))
     }
 }

@@ -1,8 +1,6 @@
 use std::path::PathBuf;
 
-use partongrid_format::Source;
-use partongrid_frontend::{Failure, Kind};
-use partongrid_plot::{AxisScale, Error, Panel, Plot};
+use partongrid::plot::{AxisScale, Panel, Plot};
 use pyo3::prelude::*;
 
 use crate::choices::{Choices, level};
@@ -11,13 +9,13 @@ use crate::grid::Grid;
 use crate::work::{Result, detached, threaded, wrong};
 
 #[pyclass(frozen, module = "partongrid._core")]
-pub(crate) struct Figures(partongrid_plot::Figures);
+pub(crate) struct Figures(partongrid::plot::Figures);
 
 #[pymethods]
 impl Figures {
     #[new]
     fn new(drawings: Vec<String>) -> Self {
-        Self(partongrid_plot::Figures::from_svg(drawings))
+        Self(partongrid::plot::Figures::from_svg(drawings))
     }
 
     fn svg(&self) -> Vec<&str> {
@@ -25,11 +23,11 @@ impl Figures {
     }
 
     fn png(&self, py: Python<'_>, index: usize, dpi: f32) -> Result<Vec<u8>> {
-        detached(py, |_| self.0.png(index, dpi).map_err(failure))
+        detached(py, |_| Ok(self.0.png(index, dpi)?))
     }
 
     fn pdf(&self, py: Python<'_>) -> Result<Vec<u8>> {
-        detached(py, |_| self.0.pdf().map_err(failure))
+        detached(py, |_| Ok(self.0.pdf()?))
     }
 
     fn write(
@@ -40,7 +38,7 @@ impl Figures {
         overwrite: bool,
     ) -> Result<Vec<PathBuf>> {
         detached(py, |warnings| {
-            let (paths, said) = self.0.write(&path, dpi, overwrite).map_err(failure)?;
+            let (paths, said) = self.0.write(&path, dpi, overwrite)?;
             warnings.add(said);
             Ok(paths)
         })
@@ -49,15 +47,6 @@ impl Figures {
     #[staticmethod]
     fn usual_scales(grid: &Grid) -> usize {
         Plot::usual_scales(grid.0.header())
-    }
-}
-
-fn failure(error: Error) -> Failure {
-    match error {
-        Error::Convolution(error) => error.into(),
-        Error::Exists { .. } => Failure::new(Kind::Exists, error),
-        Error::Write { .. } => Failure::new(Kind::Write, error),
-        other => Failure::argument(other),
     }
 }
 
@@ -114,12 +103,12 @@ pub(crate) fn plot(
             ("channels", [only]) => plot.channels(&analysis, only),
             ("sensitivity", [only]) => plot.sensitivity(&analysis, only),
             _ => {
-                return Err(Failure::argument(
+                return Err(partongrid::Error::argument(
                     "the kind is distribution or, for one PDF, channels or sensitivity",
                 ));
             }
         };
-        let figures = figures.map_err(failure)?;
+        let figures = figures?;
         warnings.add(figures.warnings());
         Ok(Figures(figures))
     })

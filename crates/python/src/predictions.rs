@@ -1,6 +1,6 @@
 use numpy::{IntoPyArray, PyArray1, PyArray3, ToPyArray};
-use partongrid_convolve::Predictions;
-use partongrid_format::BinId;
+use partongrid::convolve::Predictions;
+use partongrid::format::BinId;
 use pyo3::prelude::*;
 
 use crate::choices::{Choices, level};

@@ -1,5 +1,5 @@
-use partongrid_edit::{Aspect, Diff};
-use partongrid_frontend::ClosureCriteria;
+use partongrid::convolve::ClosureCriteria;
+use partongrid::edit::{Aspect, Diff};
 use pyo3::prelude::*;
 
 use crate::choices::{Choices, level};
@@ -45,7 +45,7 @@ pub(crate) fn closure<'py>(
 ) -> Dict<'py> {
     let (same_events, max_pull, tolerance) = criteria;
     let (analysis, criteria) =
-        (choices.analysis(grid)?, ClosureCriteria { same_events, max_pull, tolerance });
+        (choices.analysis(grid)?, ClosureCriteria::new(same_events, max_pull, tolerance));
     let found = threaded(py, |warnings| {
         let found = analysis.closure(&sets.0)?;
         warnings.add(found.warnings.iter().chain(&criteria.warning(&found)));
@@ -83,7 +83,7 @@ pub(crate) fn diff(
     given: Settings,
 ) -> Result<Vec<Difference>> {
     let diff = settings(given)?;
-    let found = detached(py, |_| Ok(diff.structure(&*first.0.grid()?, &*second.0.grid()?)))?;
+    let found = detached(py, |_| Ok(diff.structure_of_sources(&first.0, &second.0)?))?;
     Ok(found
         .into_iter()
         .map(|own| (own.aspect.to_string(), own.place, own.first, own.second))

@@ -1,6 +1,6 @@
 //! Does work without the interpreter's lock, and turns what it says into exceptions and warnings.
 
-use partongrid_frontend::{Failure, Kind, Warnings, threads};
+use partongrid::{ErrorKind, Warnings, threads};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -8,27 +8,27 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 pub(crate) type Dict<'py> = Result<Bound<'py, PyDict>>;
 
 /// Either kind of error, so that `?` takes both.
-pub(crate) struct Error(pub(crate) Failure);
+pub(crate) struct Error(pub(crate) partongrid::Error);
 
 impl From<Error> for PyErr {
     fn from(Error(failure): Error) -> Self {
-        if let Some(Ok(own)) = failure.of_caller.map(|error| error.downcast::<PyErr>()) {
-            return *own;
+        if let Some(own) = failure.downcast_ref::<PyErr>() {
+            return Python::attach(|py| own.clone_ref(py));
         }
-        let class = match failure.kind {
-            Kind::Argument => "ArgumentError",
-            Kind::NotFound => "GridNotFoundError",
-            Kind::Input => "InputError",
-            Kind::Set => "SetError",
-            Kind::Function => "FunctionError",
-            Kind::Incompatible => "IncompatibleError",
-            Kind::Exists => "GridExistsError",
-            Kind::Write => "WriteError",
+        let class = match failure.kind() {
+            ErrorKind::NotFound => "GridNotFoundError",
+            ErrorKind::Input => "InputError",
+            ErrorKind::Set => "SetError",
+            ErrorKind::Function => "FunctionError",
+            ErrorKind::Incompatible => "IncompatibleError",
+            ErrorKind::Exists => "GridExistsError",
+            ErrorKind::Write => "WriteError",
+            _ => "ArgumentError",
         };
         Python::attach(|py| {
             let made = py
                 .import("partongrid._errors")
-                .and_then(|module| module.call_method1(class, (failure.message,)));
+                .and_then(|module| module.call_method1(class, (failure.to_string(),)));
             made.map_or_else(|error| error, PyErr::from_value)
         })
     }
@@ -36,7 +36,7 @@ impl From<Error> for PyErr {
 
 impl From<PyErr> for Error {
     fn from(error: PyErr) -> Self {
-        Self(Failure { of_caller: Some(error.into()), ..Failure::new(Kind::Function, "") })
+        Self(partongrid::Error::wrap(ErrorKind::Function, error))
     }
 }
 
@@ -50,26 +50,27 @@ macro_rules! from {
     )*};
 }
 from!(
-    Failure,
-    partongrid_convolve::Error,
-    partongrid_edit::Error,
-    partongrid_format::Error,
-    partongrid_interp::Error,
-    partongrid_lhapdf::Error
+    partongrid::Error,
+    partongrid::convolve::Error,
+    partongrid::edit::Error,
+    partongrid::format::Error,
+    partongrid::interp::Error,
+    partongrid::lhapdf::Error,
+    partongrid::plot::Error
 );
 
 pub(crate) fn wrong(message: impl ToString) -> Error {
-    Failure::argument(message).into()
+    partongrid::Error::argument(message).into()
 }
 
 /// On the calling thread.
 pub(crate) fn detached<T: Send>(
     py: Python<'_>,
-    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, Failure> + Send,
+    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, partongrid::Error> + Send,
 ) -> Result<T> {
     let mut warnings = Warnings::default();
     let result = py.detach(|| work(&mut warnings))?;
-    for warning in warnings.0 {
+    for warning in warnings.messages() {
         py.import("partongrid._errors")?.call_method1("warn", (warning,))?;
     }
     Ok(result)
@@ -78,7 +79,7 @@ pub(crate) fn detached<T: Send>(
 /// On the library's threads.
 pub(crate) fn threaded<T: Send>(
     py: Python<'_>,
-    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, Failure> + Send,
+    work: impl FnOnce(&mut Warnings) -> std::result::Result<T, partongrid::Error> + Send,
 ) -> Result<T> {
     detached(py, |warnings| threads::run(|| work(warnings)))
 }

@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use partongrid_convolve::{Analysis, Sets};
-use partongrid_format::Grid;
+use partongrid::convolve::{Analysis, Sets};
+use partongrid::format::Grid;
 use partongrid_testkit::corpus::Corpus;
 use partongrid_testkit::{outside, repository};
 

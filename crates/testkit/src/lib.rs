@@ -1,7 +1,10 @@
 //! What the tests and benchmarks share, and the program that makes `testdata/`.
 
 pub mod corpus;
+pub mod events;
 pub mod outside;
+#[cfg(feature = "pineappl")]
+pub mod peer;
 pub mod plain;
 pub mod random;
 pub mod small;

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::num::{NonZeroU16, NonZeroUsize};
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
-use partongrid_format::{ChannelId, Error, Grid, WriteOptions};
+use partongrid::format::{ChannelId, WriteOptions};
+use partongrid::{Error, ErrorKind, Source};
 
-use crate::output::Printing;
 use crate::output::columns::Part;
+use crate::output::{Printing, warn};
 use crate::search;
 
 /// A mistake in the command line itself, which gives the exit status 2.
@@ -31,7 +32,8 @@ pub(crate) fn usage(message: impl Into<String>) -> anyhow::Error {
 /// Where a command writes its grid.
 #[derive(clap::Args)]
 pub(crate) struct Destination {
-    /// The grid to write: a folder NAME.pgrid, or a ZIP if the name ends in .zip
+    /// The grid to write: a folder NAME.pgrid, a ZIP NAME.pgrid.zip, or a PineAPPL file
+    /// NAME.pineappl.lz4
     #[arg(value_name = "OUT")]
     pub(crate) path: PathBuf,
     /// Replace OUT if it is a grid already
@@ -51,11 +53,32 @@ impl Destination {
 
     /// Fails before the work if the grid could not be written after it.
     pub(crate) fn check(&self) -> anyhow::Result<()> {
-        self.options().check(&self.path).map_err(explain_write)
+        partongrid::check_write(&self.path, &self.options()).map_err(|error| self.explain(error))
     }
 
-    pub(crate) fn write(&self, grid: &Grid) -> anyhow::Result<()> {
-        grid.write(&self.path, &self.options()).map_err(explain_write)
+    /// Writes a grid in the format that the name says, and warns of what that has no room for.
+    pub(crate) fn write(&self, grid: &dyn Source) -> anyhow::Result<()> {
+        let warnings = partongrid::write(grid, &self.path, &self.options());
+        warnings.map_err(|error| self.explain(error))?.iter().for_each(warn);
+        Ok(())
+    }
+
+    /// The same options for another path.
+    pub(crate) fn with_path(&self, path: &Path) -> Self {
+        Self { path: path.to_owned(), force: self.force }
+    }
+
+    /// Adds the remedy that the command line has for a failure to write.
+    pub(crate) fn explain(&self, error: Error) -> anyhow::Error {
+        match error.kind() {
+            ErrorKind::Exists if search::is_plain_folder(&self.path) => anyhow!(
+                "{} is a folder; name the grid, as in {}, or pass --force to make the folder itself the grid",
+                self.path.display(),
+                self.path.join("NAME.pgrid").display()
+            ),
+            ErrorKind::Exists => anyhow!("{error}; pass --force to replace it"),
+            _ => error.into(),
+        }
     }
 }
 
@@ -63,7 +86,8 @@ impl Destination {
 #[derive(clap::Args)]
 #[group(skip)]
 pub(crate) struct SecondPath {
-    /// The grid to write: a folder NAME.pgrid, or a ZIP if the name ends in .zip
+    /// The grid to write: a folder NAME.pgrid, a ZIP NAME.pgrid.zip, or a PineAPPL file
+    /// NAME.pineappl.lz4
     #[arg(value_name = "OUT", required_unless_present = "output")]
     path: Option<PathBuf>,
     /// The same as OUT
@@ -71,7 +95,7 @@ pub(crate) struct SecondPath {
     output: Option<PathBuf>,
     /// Replace OUT if it is a grid already
     #[arg(short, long, visible_alias = "overwrite")]
-    pub(crate) force: bool,
+    force: bool,
 }
 
 impl SecondPath {
@@ -80,21 +104,6 @@ impl SecondPath {
             path: self.path.clone().or(self.output.clone()).unwrap_or_default(),
             force: self.force,
         }
-    }
-}
-
-/// Adds the remedy that the command line has for a failure to write.
-pub(crate) fn explain_write(error: Error) -> anyhow::Error {
-    match error {
-        Error::Exists { path, .. } if search::is_plain_folder(&path) => {
-            anyhow!(
-                "{} is a folder; name the grid, as in {}, or pass --force to make the folder itself the grid",
-                path.display(),
-                path.join("NAME.pgrid").display()
-            )
-        }
-        Error::Exists { .. } => anyhow!("{error}; pass --force to replace it"),
-        other => other.into(),
     }
 }
 

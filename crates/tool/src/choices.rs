@@ -6,11 +6,11 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use partongrid_convolve::{
+use partongrid::convolve::{
     Analysis, ConfidenceLevel, Error, Options, OrderSelector, OutOfRange, Predictions,
     ScaleFactors, Selection, Sets, Warning,
 };
-use partongrid_format::{BinId, ChannelId, Source};
+use partongrid::format::{BinId, ChannelId, Source};
 use rayon::prelude::*;
 
 use crate::arguments::{from_one, id_range, ids, number, usage};

@@ -6,7 +6,7 @@
 //! after it the last N.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use partongrid_format::{Bin, Interval};
+use partongrid::format::{Bin, Interval};
 
 use crate::arguments::number;
 

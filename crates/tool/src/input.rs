@@ -1,13 +1,14 @@
-//! A grid named on the command line, in either format.
+//! A grid named on the command line, in any format.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use partongrid_edit::Editor;
-use partongrid_format::{Batches, BinId, Error, Finding, Grid, GridReader, Header, Source};
-use partongrid_frontend::{Opened, first_finding};
+use partongrid::Opened;
+use partongrid::edit::Editor;
+use partongrid::format::{Batches, BinId, Finding, Header, Source};
+use partongrid_support::first_finding;
 
-use crate::output::{progress, telling, warn};
+use crate::output::{progress, warn};
 use crate::search;
 
 /// As a [`Source`], it shows how far it has been read.
@@ -26,15 +27,26 @@ pub(crate) enum Results {
 }
 
 impl Input {
-    /// Passes on the grid's warnings.
+    /// Opens a grid, and prints its warnings.
     pub(crate) fn open(path: &Path) -> anyhow::Result<Self> {
-        let input = Self::open_quietly(path)?;
-        input.opened.findings(path).into_iter().for_each(warn);
+        let input = Self::open_silently(path)?;
+        input.opened.warnings().iter().for_each(warn);
         Ok(input)
     }
 
-    /// Passes on only those of an import.
+    /// Opens a grid that is to be changed. Only what its conversion has changed is warned of.
     pub(crate) fn open_quietly(path: &Path) -> anyhow::Result<Self> {
+        let input = Self::open_silently(path)?;
+        input
+            .opened
+            .warnings()
+            .iter()
+            .filter(|_| input.opened.foreign_format().is_some())
+            .for_each(warn);
+        Ok(input)
+    }
+
+    fn open_silently(path: &Path) -> anyhow::Result<Self> {
         if let [first, others @ ..] = &search::within(path)?[..] {
             bail!(
                 "{} is a folder of grids, not a grid; it holds {} and {} more",
@@ -43,34 +55,33 @@ impl Input {
                 others.len()
             );
         }
-        Ok(Self {
-            path: path.to_owned(),
-            opened: telling(|warnings| Opened::open(path, warnings))?,
-        })
+        Ok(Self::new(path, partongrid::open(path)?))
     }
 
-    pub(crate) fn open_ignoring_seal(path: &Path) -> anyhow::Result<Self> {
-        let opened = Opened::Stored(Box::new(GridReader::open_ignoring_seal(path)?));
-        Ok(Self { path: path.to_owned(), opened })
+    pub(crate) fn new(path: &Path, grid: impl Into<Opened>) -> Self {
+        Self { path: path.to_owned(), opened: grid.into() }
+    }
+
+    /// Applies edits a batch at a time, and prints their warnings.
+    pub(crate) fn edit(
+        self,
+        change: impl FnOnce(&mut Editor) -> anyhow::Result<()>,
+    ) -> anyhow::Result<Self> {
+        let path = self.path.clone();
+        let mut editor = Editor::from_source(self);
+        let edited = change(&mut editor).and_then(|()| Ok(editor.into_source()?));
+        let (grid, warnings) = edited.with_context(|| path.display().to_string())?;
+        warnings.iter().for_each(warn);
+        Ok(Self::new(&path, grid))
     }
 
     /// With the reference results that the metadata holds as text, if that is asked for.
     pub(crate) fn with_results(self, results: Option<Results>) -> anyhow::Result<Self> {
-        let Some(results) = results else { return Ok(self) };
-        let path = self.path.clone();
-        let mut editor = Editor::new(&self.into_grid()?);
-        let adopted =
-            editor.adopt_results(results == Results::Integrated).and_then(|()| editor.finish());
-        let (grid, _) = adopted.with_context(|| path.display().to_string())?;
-        Ok(Self { path, opened: grid.into() })
-    }
-
-    pub(crate) fn into_grid(self) -> Result<Grid, Error> {
-        match self.opened {
-            Opened::Stored(_) => {
-                Grid::new(self.header().clone(), self.batches(None).collect::<Result<Vec<_>, _>>()?)
+        match results {
+            Some(results) => {
+                self.edit(|editor| Ok(editor.adopt_results(results == Results::Integrated)?))
             }
-            Opened::InMemory(grid, _) => Ok(grid),
+            None => Ok(self),
         }
     }
 }

@@ -92,7 +92,6 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
 
 /// Runs a command line, whose first word is the program's name, and returns the exit status. This
 /// is for the Python package's `gridtool`, and may be called only once in a process.
-#[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments = Vec::from_iter(arguments);
     let done = if arguments.first().is_some_and(stand_in::is_called_by) {

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use partongrid_frontend::pineappl;
+use partongrid::Format;
 
 /// A file in a grid's folder stands for that grid, as a pre-commit hook gets such names. Any other
 /// folder is searched. A grid that is named twice is listed once.
@@ -37,11 +37,11 @@ pub(crate) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     Ok(grids)
 }
 
-/// The grids of either format within a folder that is neither a grid nor a PDF set; else none.
+/// The grids of any format within a folder that is neither a grid nor a PDF set; else none.
 pub(crate) fn within(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
     let mut grids = Vec::new();
     if is_plain_folder(folder) && !is_set(folder) {
-        let is_wanted = |path: &Path| is_pgrid(path) || is_pineappl(path);
+        let is_wanted = |path: &Path| is_pgrid(path) || is_foreign(path);
         search(folder, is_wanted, &mut grids, &mut HashSet::new())?;
     }
     Ok(grids)
@@ -56,14 +56,22 @@ pub(crate) fn is_plain_folder(path: &Path) -> bool {
     path.is_dir() && !is_pgrid(path)
 }
 
-pub(crate) fn is_pineappl(path: &Path) -> bool {
-    pineappl::is_named_so(path) && path.is_file()
+/// Whether `path` is a file that is named like a grid of another program.
+pub(crate) fn is_foreign(path: &Path) -> bool {
+    Format::of_name(path).is_some_and(Format::is_foreign) && path.is_file()
 }
 
-/// A grid's name, without the endings of either format.
+/// A grid's name, without the endings of any format.
 pub(crate) fn stem(path: &Path) -> String {
     let name = path.file_name().unwrap_or("grid".as_ref()).to_string_lossy();
-    [".zip", ".lz4", ".pgrid", ".pineappl"].into_iter().fold(&*name, str::trim_end_matches).into()
+    let endings = Format::all().iter().flat_map(|format| format.endings());
+    let shorter =
+        |name: &'_ str| endings.clone().find_map(|own| Some(name.strip_suffix(own)?.len()));
+    let mut name = &*name;
+    while let Some(length) = shorter(name) {
+        name = &name[..length];
+    }
+    name.to_owned()
 }
 
 fn has_ending(path: &Path, ending: &str) -> bool {
@@ -76,12 +84,9 @@ fn is_named_as_grid(path: &Path) -> bool {
     has_ending(path, ".pgrid") || has_ending(path, ".pgrid.zip")
 }
 
-/// Whether an argument that could be something else stands for a grid of either format.
+/// Whether an argument that could be something else stands for a grid of any format.
 pub(crate) fn means_grid(path: &Path) -> bool {
-    is_pgrid(path)
-        || has_ending(path, ".zip")
-        || pineappl::is_named_so(path)
-        || pineappl::recognises(path)
+    is_pgrid(path) || Format::of_name(path).is_some() || Format::of_content(path).is_foreign()
 }
 
 fn is_pgrid(path: &Path) -> bool {

@@ -9,19 +9,6 @@
 //! assert_eq!(Pid::GLUON.conjugate(), Pid::GLUON);
 //! ```
 
-#[doc(hidden)]
-pub mod numbers;
-
-/// The item with this name, in any case; or else a message that lists the names.
-#[doc(hidden)]
-pub fn by_name<T: Copy>(names: &[(T, &str)], text: &str) -> Result<T, String> {
-    let found = names.iter().find(|(_, name)| name.eq_ignore_ascii_case(text.trim()));
-    found.map(|&(item, _)| item).ok_or_else(|| {
-        let names = Vec::from_iter(names.iter().map(|&(_, name)| name));
-        format!("{text:?} is not one of {}", names.join(", "))
-    })
-}
-
 use std::fmt;
 
 /// A squared scale.
@@ -88,7 +75,6 @@ impl Pid {
     }
 
     /// The parton that stands for this one in the antiparticle: only 21, 22, 23 and 25 stay.
-    #[doc(hidden)]
     pub const fn conjugate_parton(self) -> Self {
         if matches!(self.0, 21 | 22 | 23 | 25) { self } else { Self(self.0.wrapping_neg()) }
     }

@@ -1,8 +1,8 @@
 use std::ffi::{c_char, c_void};
 
-use partongrid_convolve::{Analysis, ConfidenceLevel, OrderSelector, ScaleFactors, Selection};
-use partongrid_format::{BinId, ChannelId, Pid, Q2};
-use partongrid_frontend::{Failure, threads};
+use partongrid::convolve::{Analysis, ConfidenceLevel, OrderSelector, ScaleFactors, Selection};
+use partongrid::format::{BinId, ChannelId, Pid, Q2};
+use partongrid::{Error, threads};
 
 use super::grid::Grid;
 use super::status::{Status, guard};
@@ -10,14 +10,14 @@ use crate::functions;
 use crate::pointers::{Result, array, given, hand_out, text, write, write_all};
 
 /// The LHAPDF sets of a prediction. Any number of threads may use them.
-pub(crate) struct Sets(pub(super) partongrid_convolve::Sets);
+pub(crate) struct Sets(pub(super) partongrid::convolve::Sets);
 
 /// What is predicted. Wherever options are taken, null means the defaults: all of the grid at the
 /// central scales.
 #[derive(Default)]
 pub(crate) struct Options {
     selection: Selection,
-    inner: partongrid_convolve::Options,
+    inner: partongrid::convolve::Options,
 }
 
 /// A PDF or a fragmentation function of the caller.
@@ -35,7 +35,7 @@ pub(crate) struct Function {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn partongrid_sets_open(name: *const c_char, sets: *mut *mut Sets) -> Status {
     guard(|_| unsafe {
-        hand_out(sets, "sets", || Ok(Sets(partongrid_convolve::Sets::open(text(name, "name")?)?)))
+        hand_out(sets, "sets", || Ok(Sets(partongrid::convolve::Sets::open(text(name, "name")?)?)))
     })
 }
 
@@ -59,7 +59,7 @@ unsafe extern "C" fn partongrid_sets_xfx(
         let sets = &given(sets, "sets")?.0;
         let member = sets.members().nth(position);
         let member = member.ok_or_else(|| {
-            Failure::argument(format_args!("{} has no set at position {position}", sets.name()))
+            Error::argument(format_args!("{} has no set at position {position}", sets.name()))
         })?;
         unsafe { write(value, "value", [member.xfx(Pid::new(pid), x, Q2::new(q2))?]) }
     })
@@ -89,7 +89,7 @@ extern "C" fn partongrid_options_delete(options: Option<Box<Options>>) {
 
 fn change(
     options: Option<&mut Options>,
-    change: impl FnOnce(partongrid_convolve::Options) -> Result<partongrid_convolve::Options>,
+    change: impl FnOnce(partongrid::convolve::Options) -> Result<partongrid::convolve::Options>,
 ) -> Status {
     guard(|_| {
         given(options, "options")
@@ -120,7 +120,7 @@ unsafe extern "C" fn partongrid_options_set_scale_factors(
             let choices = choices.iter().map(|&[r, f, a]| ScaleFactors::new(r, f, a));
             Ok(own.scale_factors(choices.collect::<std::result::Result<Vec<_>, _>>()?))
         }
-        _ => Err(Failure::argument(format_args!(
+        _ => Err(Error::argument(format_args!(
             "{factor_count} factors are not three for each choice"
         ))),
     })

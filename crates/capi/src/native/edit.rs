@@ -1,8 +1,8 @@
 use std::ffi::c_char;
 
-use partongrid_edit::{Editor, Merger, Weight};
-use partongrid_format::{BinId, OrderId, ReferenceResult};
-use partongrid_frontend::Failure;
+use partongrid::Error;
+use partongrid::edit::{Editor, Merger, Weight};
+use partongrid::format::{BinId, OrderId, ReferenceResult};
 
 use super::grid::Grid;
 use super::status::{Status, guard};
@@ -12,7 +12,7 @@ use crate::pointers::{Result, array, given, hand_out, optional, text};
 fn edit(grid: Option<&mut Grid>, change: impl FnOnce(&mut Editor) -> Result) -> Status {
     guard(|warnings| {
         let grid = given(grid, "grid")?;
-        let mut editor = Editor::new(&*grid.opened.grid()?);
+        let mut editor = grid.opened.edit();
         change(&mut editor)?;
         let (edited, said) = editor.finish()?;
         warnings.add(said);
@@ -108,7 +108,7 @@ unsafe extern "C" fn partongrid_grid_set_reference(
             (array(values, bin_count, "values")?, array(errors, bin_count, "errors")?);
         let count = editor.header().bins.len();
         if bin_count != count {
-            return Err(Failure::argument(format_args!("{bin_count} results for {count} bins")));
+            return Err(Error::argument(format_args!("{bin_count} results for {count} bins")));
         }
         let result = |bin| ReferenceResult::new(BinId::new(bin), values[bin], errors[bin]);
         editor.set_reference((0..count).map(result).collect())?;

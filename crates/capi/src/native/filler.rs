@@ -1,6 +1,5 @@
-use partongrid_format::{BinId, ChannelId, Header, OrderId, Q2};
-use partongrid_frontend::fill_warnings;
-use partongrid_interp::Event;
+use partongrid::format::{BinId, ChannelId, Header, OrderId, Q2};
+use partongrid::interp::{Event, fill_warnings};
 
 use super::convolve::Sets;
 use super::grid::Grid;
@@ -10,7 +9,7 @@ use crate::pointers::{Result, array, given, hand_out};
 
 /// A grid being filled. Give each thread its own, and join them.
 pub(crate) struct Filler {
-    inner: partongrid_interp::Filler,
+    inner: partongrid::interp::Filler,
     q2: Vec<Q2>,
 }
 
@@ -20,7 +19,7 @@ impl Filler {
         &mut self,
         q2: *const f64,
         count: usize,
-    ) -> Result<(&mut partongrid_interp::Filler, &[Q2])> {
+    ) -> Result<(&mut partongrid::interp::Filler, &[Q2])> {
         self.q2.clear();
         self.q2.extend(unsafe { array(q2, count, "q2") }?.iter().copied().map(Q2::new));
         Ok((&mut self.inner, &self.q2))
@@ -35,7 +34,7 @@ unsafe extern "C" fn partongrid_filler_new(
 ) -> Status {
     let make = || {
         let header = Header::new(given(setup, "setup")?.parts.clone())?;
-        Ok(Filler { inner: partongrid_interp::Filler::new(&header)?, q2: Vec::new() })
+        Ok(Filler { inner: partongrid::interp::Filler::new(&header)?, q2: Vec::new() })
     };
     guard(|_| unsafe { hand_out(filler, "filler", make) })
 }

@@ -2,9 +2,9 @@ use std::collections::BTreeMap;
 use std::ffi::{CString, c_char};
 use std::sync::OnceLock;
 
-use partongrid_format::internal::check_id;
-use partongrid_format::{ConvolutionKind, Header, Source};
-use partongrid_frontend::{Failure, Opened};
+use partongrid::format::{ConvolutionKind, Header};
+use partongrid::{Error, Opened, WriteOptions};
+use partongrid_support::check_id;
 
 use super::status::{Status, guard};
 use crate::pointers::{Result, for_c, given, hand_out, path, text, write, write_all};
@@ -26,14 +26,18 @@ fn header(grid: Option<&Grid>) -> Result<&Header> {
 }
 
 pub(crate) fn item<'a, T>(what: &str, items: &'a [T], id: usize) -> Result<&'a T> {
-    check_id(what, id, items.len()).map(|()| &items[id]).map_err(Failure::argument)
+    check_id(what, id, items.len()).map(|()| &items[id]).map_err(Error::argument)
 }
 
 /// Reads a folder, a ZIP or a PineAPPL file, and verifies its checksums.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn partongrid_grid_read(file: *const c_char, grid: *mut *mut Grid) -> Status {
     guard(|warnings| unsafe {
-        hand_out(grid, "grid", || Ok(Grid::new(Opened::read(path(file, "file")?, warnings)?)))
+        hand_out(grid, "grid", || {
+            let opened = partongrid::open(path(file, "file")?)?;
+            warnings.add(opened.warnings());
+            Ok(Grid::new(opened.into_memory()?))
+        })
     })
 }
 
@@ -46,7 +50,10 @@ unsafe extern "C" fn partongrid_grid_write(
     overwrite: bool,
 ) -> Status {
     guard(|warnings| {
-        given(grid, "grid")?.opened.write(unsafe { path(file, "file") }?, overwrite, warnings)
+        let (grid, options) =
+            (&given(grid, "grid")?.opened, WriteOptions::new().overwrite(overwrite));
+        warnings.add(partongrid::write(grid, unsafe { path(file, "file") }?, &options)?);
+        Ok(())
     })
 }
 
@@ -72,7 +79,7 @@ unsafe extern "C" fn partongrid_grid_count(
                 .descriptor
                 .fills
                 .as_ref()
-                .ok_or_else(|| Failure::argument("the grid has no record of its fills"))
+                .ok_or_else(|| Error::argument("the grid has no record of its fills"))
         };
         let found = match unsafe { text(what, "what") }? {
             "bins" => header.bins.len(),
@@ -87,7 +94,7 @@ unsafe extern "C" fn partongrid_grid_count(
             "outside" => fills()?.outside as usize,
             "refused" => fills()?.refused as usize,
             other => {
-                return Err(Failure::argument(format_args!(
+                return Err(Error::argument(format_args!(
                     "a grid has no count of {other:?}, but of bins, observables, orders, channels, convolutions, scales, entries, and the fills interpolated, exact, outside and refused"
                 )));
             }

@@ -1,12 +1,11 @@
 use std::ffi::c_char;
 
-use partongrid_format::internal::check_channel;
-use partongrid_format::{
+use partongrid::Error;
+use partongrid::format::{
     Bin, Channel, Convolution, ConvolutionKind, Descriptor, Header, HeaderParts, Label, Order, Pid,
     Scale, Scales, Term,
 };
-use partongrid_frontend::Failure;
-use partongrid_interp::{default_axes, parse_setup, read_setup};
+use partongrid::interp::{default_axes, parse_setup, read_setup};
 
 use super::status::{Status, guard};
 use crate::pointers::{Result, array, given, hand_out, optional, path, text};
@@ -66,7 +65,7 @@ unsafe extern "C" fn partongrid_setup_add_convolution(
     guard(|_| {
         let descriptor = &mut given(setup, "setup")?.parts.descriptor;
         let mut convolution = Convolution::pdf(Pid::new(particle)).with_polarised(polarised);
-        convolution.kind = unsafe { text(kind, "kind") }?.parse().map_err(Failure::argument)?;
+        convolution.kind = unsafe { text(kind, "kind") }?.parse().map_err(Error::argument)?;
         if convolution.kind == ConvolutionKind::Fragmentation {
             descriptor.scales.fragmentation.get_or_insert(Scale::single(0));
         }
@@ -101,9 +100,7 @@ pub(crate) fn order(powers: [i64; 5]) -> Result<Order> {
         [Ok(alphas), Ok(alpha), Ok(r), Ok(f), Ok(a)] => {
             Ok(Order::new(alphas, alpha).with_logs(r, f, a))
         }
-        _ => {
-            Err(Failure::argument(format_args!("the powers {powers:?} must lie between 0 and 255")))
-        }
+        _ => Err(Error::argument(format_args!("the powers {powers:?} must lie between 0 and 255"))),
     }
 }
 
@@ -122,14 +119,14 @@ unsafe extern "C" fn partongrid_setup_add_channel(
         let parts = &mut given(setup, "setup")?.parts;
         let width = parts.descriptor.convolutions.len();
         if pid_count == 0 || width.checked_mul(term_count) != Some(pid_count) {
-            return Err(Failure::argument(format_args!(
+            return Err(Error::argument(format_args!(
                 "{pid_count} partons are not {term_count} terms for the {width} convolutions so far"
             )));
         }
         let (pids, factors) =
             unsafe { (array(pids, pid_count, "pids")?, optional(factors, term_count, "factors")?) };
         let channel = channel(pids, width, factors);
-        check_channel(&channel, width).map_err(Failure::argument)?;
+        channel.check(width)?;
         parts.channels.push(channel);
         Ok(())
     })
@@ -155,7 +152,7 @@ unsafe extern "C" fn partongrid_setup_add_observable(
     guard(|_| {
         let setup = given(setup, "setup")?;
         if setup.edges.is_empty() && !setup.parts.bins.is_empty() {
-            return Err(Failure::argument("the set-up has its bins from TOML already"));
+            return Err(Error::argument("the set-up has its bins from TOML already"));
         }
         let label = unsafe { label(name, unit) }?;
         let all =
@@ -214,7 +211,7 @@ unsafe extern "C" fn partongrid_setup_set_axis(
             }
         }
         found.then_some(()).ok_or_else(|| {
-            Failure::argument(format_args!("the set-up has no axis {column:?} so far"))
+            Error::argument(format_args!("the set-up has no axis {column:?} so far"))
         })
     })
 }

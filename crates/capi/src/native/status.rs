@@ -1,8 +1,8 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::{CString, c_char};
 
-use partongrid_format::internal::contain;
-use partongrid_frontend::{Kind, Warnings, threads};
+use partongrid::{ErrorKind, Warnings, threads};
+use partongrid_support::contain;
 
 use crate::pointers::{Result, for_c};
 
@@ -42,29 +42,29 @@ thread_local! {
 pub(super) fn guard(work: impl FnOnce(&mut Warnings) -> Result) -> Status {
     let mut warnings = Warnings::default();
     let (status, message) = match contain(|| work(&mut warnings)) {
-        Ok(Ok(())) if warnings.0.is_empty() && IS_SILENT.get() => return Status::Ok,
+        Ok(Ok(())) if warnings.messages().is_empty() && IS_SILENT.get() => return Status::Ok,
         Ok(Ok(())) => (Status::Ok, String::new()),
-        Ok(Err(failure)) => (status_of(failure.kind), failure.message),
+        Ok(Err(failure)) => (status_of(failure.kind()), failure.to_string()),
         Err(panic) => (Status::ErrorInternal, format!("a fault in partongrid: {panic}")),
     };
     let lines: String =
-        warnings.0.iter().map(|warning| warning.replace('\n', " ") + "\n").collect();
+        warnings.messages().iter().map(|warning| warning.replace('\n', " ") + "\n").collect();
     IS_SILENT.set(message.is_empty() && lines.is_empty());
     // A destructor of the program may call us after those of the thread have run.
     let _ = MESSAGES.try_with(|own| own.replace([for_c(&message), for_c(&lines)]));
     status
 }
 
-fn status_of(kind: Kind) -> Status {
+fn status_of(kind: ErrorKind) -> Status {
     match kind {
-        Kind::Argument => Status::ErrorArgument,
-        Kind::NotFound => Status::ErrorNotFound,
-        Kind::Input => Status::ErrorInput,
-        Kind::Set => Status::ErrorSet,
-        Kind::Function => Status::ErrorFunction,
-        Kind::Incompatible => Status::ErrorIncompatible,
-        Kind::Exists => Status::ErrorExists,
-        Kind::Write => Status::ErrorWrite,
+        ErrorKind::NotFound => Status::ErrorNotFound,
+        ErrorKind::Input => Status::ErrorInput,
+        ErrorKind::Set => Status::ErrorSet,
+        ErrorKind::Function => Status::ErrorFunction,
+        ErrorKind::Incompatible => Status::ErrorIncompatible,
+        ErrorKind::Exists => Status::ErrorExists,
+        ErrorKind::Write => Status::ErrorWrite,
+        _ => Status::ErrorArgument,
     }
 }
 

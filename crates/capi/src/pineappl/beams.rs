@@ -1,10 +1,10 @@
 //! PineAPPL's first API always has two beams, and says in keys of the metadata what they are. A
 //! beam may be *bare*, like the lepton of deep-inelastic scattering: nothing is convolved with it.
 
-use partongrid_format::{
+use partongrid::Error;
+use partongrid::format::{
     Convolution, ConvolutionKind, EntriesBuilder, Grid, Header, HeaderParts, Pid, Q2, Scale,
 };
-use partongrid_frontend::Failure;
 
 use crate::pointers::Result;
 
@@ -12,7 +12,7 @@ pub(super) fn particle(key: &str, id: &str) -> Result<Pid> {
     id.trim()
         .parse()
         .map(Pid::new)
-        .map_err(|_| Failure::argument(format_args!("{key} is {id:?}, not a PDG id")))
+        .map_err(|_| Error::argument(format_args!("{key} is {id:?}, not a PDG id")))
 }
 
 fn text<'a>(parts: &'a HeaderParts, stem: &str, beam: usize) -> Option<&'a str> {
@@ -59,7 +59,7 @@ pub(super) fn adopt_key(parts: &mut HeaderParts, key: &str, value: &str) -> Resu
             scales.fragmentation.get_or_insert(Scale::single(0));
         }
         ("convolution_type", _) => {
-            return Err(Failure::argument(format_args!(
+            return Err(Error::argument(format_args!(
                 "{key} is {value:?}, not UnpolPDF, PolPDF, UnpolFF, PolFF or None"
             )));
         }

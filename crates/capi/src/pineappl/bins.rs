@@ -1,8 +1,9 @@
 //! Changes the bins of a grid.
 
-use partongrid_format::{Bin, BinId, Interval};
-use partongrid_frontend::Failure;
-use partongrid_frontend::stand_in::{FILL_LIMITS, StandIn};
+use partongrid::Error;
+use partongrid::format::{Bin, BinId, Interval};
+use partongrid::stand_in::StandIn;
+use partongrid_support::keys::FILL_LIMITS;
 
 use super::edit::{change, edit};
 use super::grid::Grid;
@@ -15,7 +16,7 @@ extern "C" fn pineappl_grid_merge_bins(grid: Option<&mut Grid>, first: usize, en
         match end.checked_sub(1).filter(|&last| first <= last) {
             Some(last) => grid.merge_bins(first..=last, warnings),
             None => {
-                Err(Failure::argument(format_args!("there are no bins from {first} up to {end}")))
+                Err(Error::argument(format_args!("there are no bins from {first} up to {end}")))
             }
         }
     });

@@ -1,7 +1,7 @@
 //! Lists of channels for any number of convolutions.
 
-use partongrid_format::{Basis, Term};
-use partongrid_frontend::Failure;
+use partongrid::Error;
+use partongrid::format::{Basis, Term};
 
 use super::grid::Grid;
 use super::or_exit;
@@ -27,7 +27,7 @@ pub(super) unsafe fn write_terms(terms: &[Term], pids: *mut i32, factors: *mut f
 #[unsafe(no_mangle)]
 extern "C" fn pineappl_channels_new(convolutions: usize) -> Box<Channels> {
     or_exit("channels_new", |_| match convolutions {
-        0 => Err(Failure::argument("a grid needs at least one convolution")),
+        0 => Err(Error::argument("a grid needs at least one convolution")),
         _ => Ok(Box::new(Channels { terms: Vec::new(), convolutions })),
     })
 }
@@ -51,7 +51,7 @@ unsafe extern "C" fn pineappl_channels_add(
     or_exit("channels_add", |_| unsafe {
         let Channels { terms: list, convolutions } = given(channels, "channels")?;
         if terms == 0 {
-            return Err(Failure::argument("a channel needs at least one term"));
+            return Err(Error::argument("a channel needs at least one term"));
         }
         let pids = array(pids, terms.saturating_mul(*convolutions), "pids")?;
         let own = channel(pids, *convolutions, optional(factors, terms, "factors")?);

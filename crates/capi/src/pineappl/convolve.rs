@@ -2,9 +2,10 @@
 
 use std::ffi::c_void;
 
-use partongrid_convolve::{Options, ScaleFactors, Selection};
-use partongrid_format::{ChannelId, Header, OrderId, Source};
-use partongrid_frontend::{Callbacks, Failure, Warnings};
+use partongrid::convolve::{Options, ScaleFactors, Selection};
+use partongrid::format::{ChannelId, Header, OrderId};
+use partongrid::threads::Callbacks;
+use partongrid::{Error, Warnings};
 
 use super::grid::Grid;
 use super::{beams, or_exit};
@@ -108,7 +109,7 @@ unsafe extern "C" fn pineappl_grid_convolve(
             None => [1.0; 3],
             Some(&[xi_r, xi_f, xi_a]) => [xi_r, xi_f, xi_a],
             Some(_) => {
-                return Err(Failure::argument(format_args!(
+                return Err(Error::argument(format_args!(
                     "there are {choices} scale choices, but the results have room for one; make a call for each"
                 )));
             }
@@ -151,7 +152,7 @@ unsafe extern "C" fn pineappl_grid_fix_convolution(
         let function = Function { particle: particle.get(), xfx: given(xfx, "xfx")?, state };
         let mut callbacks = Callbacks::default();
         let call = move |pid, x, q2| Ok(unsafe { function.call(pid, x, xi * xi * q2) });
-        callbacks.densities.push(functions::callback("the function", particle, call));
+        functions::add_density(&mut callbacks, "the function", particle, call);
         callbacks
             .serve(|remotes| grid.fix_convolution(index, &remotes.densities[0], xi, warnings))?;
         Ok(Grid::new(grid))

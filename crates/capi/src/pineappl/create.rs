@@ -2,12 +2,13 @@
 
 use std::ffi::c_char;
 
-use partongrid_format::internal::{FILL_KINEMATICS, fill_kinematics_text, is_named_as_pgrid};
-use partongrid_format::{
+use partongrid::format::{
     Basis, Bin, Descriptor, Fills, Header, HeaderParts, Interpolation, Scales,
 };
-use partongrid_frontend::stand_in::StandIn;
-use partongrid_frontend::{Failure, fill_warnings, pineappl};
+use partongrid::interp::fill_warnings;
+use partongrid::stand_in::StandIn;
+use partongrid::{Error, Format};
+use partongrid_support::keys::{FILL_KINEMATICS, fill_kinematics_text};
 
 use super::channels::Channels;
 use super::grid::Grid;
@@ -20,8 +21,8 @@ use crate::pointers::{Result, array, given, path};
 
 fn empty(mut parts: HeaderParts, basis: Basis) -> Result<Box<Grid>> {
     parts.descriptor.fills = Some(Fills::default());
-    let grid = partongrid_format::Grid::new(Header::new(parts)?, [])?;
-    let mut grid = Grid::new(StandIn { grid, basis });
+    let grid = partongrid::format::Grid::new(Header::new(parts)?, [])?;
+    let mut grid = Grid::new(StandIn::new(grid, basis));
     // A wrong axis shows now, and not at the first fill.
     grid.filling()?;
     Ok(grid)
@@ -108,7 +109,7 @@ fn columns(kinematics: &[Kinematics], convolutions: usize) -> Result<(Vec<usize>
     all.sort_unstable();
     let (scales, x) = all.split_at(all.partition_point(|&(is_x, _)| !is_x));
     if !x.iter().map(|own| own.1).eq(0..convolutions) || !scales.is_sorted_by(|a, b| a < b) {
-        return Err(Failure::argument(format_args!(
+        return Err(Error::argument(format_args!(
             "the kinematics must have each scale once, and an x for each of the {convolutions} convolutions"
         )));
     }
@@ -141,13 +142,13 @@ unsafe extern "C" fn pineappl_grid_read(file: *const c_char) -> Box<Grid> {
 unsafe extern "C" fn pineappl_grid_write(grid: Option<&Grid>, file: *const c_char) {
     or_exit("grid_write", |warnings| {
         let (grid, file) = (given(grid, "grid")?, unsafe { path(file, "file") }?);
-        if !is_named_as_pgrid(file) && !pineappl::is_named_so(file) {
+        if Format::of_name(file).is_none() {
             warnings.add([format!(
                 "{} becomes a PineAPPL file; a name that ends in .pgrid gives a partongrid grid",
                 file.display()
             )]);
         }
-        let mut whole = StandIn { grid: grid.whole()?.grid()?.into_owned(), basis: grid.basis() };
+        let mut whole = StandIn::new(grid.whole()?.grid()?, grid.basis());
         whole.suit_file(file, warnings)?;
         warnings.add(fill_warnings(whole.header()));
         whole.write(file, true, warnings)

@@ -1,8 +1,8 @@
 //! Scales, optimises and merges grids, and changes their channels.
 
-use partongrid_edit::Editor;
-use partongrid_frontend::stand_in::{Merge, StandIn};
-use partongrid_frontend::{Failure, Warnings};
+use partongrid::edit::Editor;
+use partongrid::stand_in::{Merge, StandIn};
+use partongrid::{Error, Warnings};
 
 use super::grid::Grid;
 use super::or_exit;
@@ -140,7 +140,7 @@ unsafe extern "C" fn pineappl_grid_merge_and_delete(grid: *mut Grid, other: *mut
         if other.is_null() {
             return Ok(());
         } else if other == grid {
-            return Err(Failure::argument("a grid cannot be merged into itself; merge a clone"));
+            return Err(Error::argument("a grid cannot be merged into itself; merge a clone"));
         }
         let (grid, other) = unsafe { (given(grid.as_mut(), "grid")?, Box::from_raw(other)) };
         grid.change(|grid| {

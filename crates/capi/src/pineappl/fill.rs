@@ -1,7 +1,7 @@
 //! Fills events into a grid.
 
-use partongrid_format::{ChannelId, OrderId, Q2};
-use partongrid_interp::{Event, Filler};
+use partongrid::format::{ChannelId, OrderId, Q2};
+use partongrid::interp::{Event, Filler};
 
 use super::grid::Grid;
 use super::or_exit;

@@ -4,11 +4,11 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use partongrid_format::internal::{FILL_KINEMATICS, REFUSED_FILLS, fill_positions, refused_fills};
-use partongrid_format::{Basis, Bin, EntriesBuilder, Fills, Header, HeaderParts, SubgridKey};
-use partongrid_frontend::stand_in::{FILL_LIMITS, StandIn};
-use partongrid_frontend::{Failure, Opened};
-use partongrid_interp::{Filler, default_axes};
+use partongrid::format::{Basis, Bin, EntriesBuilder, Fills, Header, HeaderParts, SubgridKey};
+use partongrid::interp::{Filler, default_axes};
+use partongrid::stand_in::StandIn;
+use partongrid::{Error, Opened};
+use partongrid_support::keys::{FILL_KINEMATICS, FILL_LIMITS, REFUSED_FILLS, fill_positions};
 
 use super::beams;
 use super::fill::Filling;
@@ -44,9 +44,10 @@ impl Grid {
 
     /// The position of each of the grid's columns among the kinematics that C passes.
     pub(super) fn positions(&self) -> Result<Vec<usize>> {
-        fill_positions(self.header()).ok_or_else(|| {
-            Failure::argument(format_args!("the key {FILL_KINEMATICS} is not for this grid"))
-        })
+        let (metadata, descriptor) = (&self.header().metadata, &self.header().descriptor);
+        fill_positions(metadata, descriptor.scales.count, descriptor.convolutions.len()).ok_or_else(
+            || Error::argument(format_args!("the key {FILL_KINEMATICS} is not for this grid")),
+        )
     }
 
     #[inline]
@@ -75,7 +76,7 @@ impl Grid {
             let edges =
                 Vec::from_iter(text.split(' ').map(|edge| edge.parse().unwrap_or(f64::NAN)));
             if edges.len() != parts.bins.len() + 1 {
-                return Err(Failure::argument(format_args!(
+                return Err(Error::argument(format_args!(
                     "the key {FILL_LIMITS} is not for these bins"
                 )));
             }
@@ -140,8 +141,8 @@ impl Grid {
             .descriptor
             .fills
             .take_if(|fills| !self.replaced.is_empty() && *fills == Fills::default());
-        let grid = partongrid_format::Grid::new(Header::new(parts)?, entries)?;
-        Ok(self.filled.get_or_init(|| StandIn { grid, basis: self.basis() }))
+        let grid = partongrid::format::Grid::new(Header::new(parts)?, entries)?;
+        Ok(self.filled.get_or_init(|| StandIn::new(grid, self.basis())))
     }
 
     pub(super) fn change(&mut self, change: impl FnOnce(&mut StandIn) -> Result) -> Result {
@@ -163,7 +164,7 @@ fn add_counts(parts: &mut HeaderParts, new: &Fills) {
     if let Some(fills) = &mut parts.descriptor.fills {
         fills.add(new);
     } else if new.refused > 0 {
-        let refused = refused_fills(parts).saturating_add(new.refused);
+        let refused = parts.refused_fills().saturating_add(new.refused);
         parts.metadata.insert(REFUSED_FILLS.to_owned(), refused.to_string());
     }
 }

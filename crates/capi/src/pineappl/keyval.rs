@@ -1,9 +1,9 @@
 use std::collections::BTreeMap;
 use std::ffi::{CString, c_char};
 
-use partongrid_format::{Axis, Convolution, Descriptor, Pid, Scales};
-use partongrid_frontend::{Failure, Warnings};
-use partongrid_interp::default_axes;
+use partongrid::format::{Axis, Convolution, Descriptor, Pid, Scales};
+use partongrid::interp::default_axes;
+use partongrid::{Error, Warnings};
 
 use super::beams::particle;
 use super::or_exit;
@@ -35,7 +35,7 @@ impl Keyval {
             ) => false,
             Some("NtupleSubgrid") => true,
             Some(other) => {
-                return Err(Failure::argument(format_args!("there is no subgrid_type {other:?}")));
+                return Err(Error::argument(format_args!("there is no subgrid_type {other:?}")));
             }
         };
         let mut descriptor =
@@ -73,7 +73,7 @@ impl Keyval {
             if let Some(value) = self.ints.remove(key) {
                 *field = value
                     .try_into()
-                    .map_err(|_| Failure::argument(format_args!("{key} is {value}")))?;
+                    .map_err(|_| Error::argument(format_args!("{key} is {value}")))?;
             }
         }
         axis.min = self.doubles.remove(min).unwrap_or(axis.min);
@@ -86,7 +86,7 @@ unsafe fn get<T>(map: Option<&BTreeMap<String, T>>, key: *const c_char) -> Resul
     let key = unsafe { free_text(key, "key") }?;
     given(map, "keyval")?
         .get(&key)
-        .ok_or_else(|| Failure::argument(format_args!("there is no key {key:?} of this type")))
+        .ok_or_else(|| Error::argument(format_args!("there is no key {key:?} of this type")))
 }
 
 unsafe fn set<T>(map: Option<&mut BTreeMap<String, T>>, key: *const c_char, value: T) -> Result {

@@ -1,5 +1,5 @@
-use partongrid_format::Channel;
-use partongrid_frontend::Failure;
+use partongrid::Error;
+use partongrid::format::Channel;
 
 use super::channels::write_terms;
 use super::or_exit;
@@ -67,7 +67,7 @@ unsafe extern "C" fn pineappl_lumi_entry(
     or_exit("lumi_entry", |_| unsafe {
         let terms = &item("channel", &given(lumi, "lumi")?.0, channel)?.terms;
         if terms.iter().any(|term| term.pids.len() != 2) {
-            return Err(Failure::argument(
+            return Err(Error::argument(
                 "the grid does not have two convolutions; use pineappl_grid_channels",
             ));
         }

@@ -2,8 +2,7 @@
 
 use std::ffi::{CString, c_char};
 
-use partongrid_format::Header;
-use partongrid_format::internal::label_keys;
+use partongrid::format::Header;
 
 use super::grid::Grid;
 use super::{beams, or_exit};
@@ -11,7 +10,7 @@ use crate::pointers::{for_c, free_text, given};
 
 /// The labels of a grid count as keys, since that is what they are in PineAPPL.
 fn text_of(header: &Header, key: &str) -> Option<String> {
-    let label = || label_keys(header).into_iter().find(|own| own.0 == key).map(|own| own.1);
+    let label = || header.label_keys().into_iter().find(|own| own.0 == key).map(|own| own.1);
     header.metadata.get(key).cloned().or_else(label)
 }
 

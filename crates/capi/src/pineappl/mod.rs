@@ -21,8 +21,8 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 
-use partongrid_format::internal::contain;
-use partongrid_frontend::Warnings;
+use partongrid::Warnings;
+use partongrid_support::contain;
 
 use crate::pointers::Result;
 
@@ -30,7 +30,7 @@ use crate::pointers::Result;
 fn or_exit<T>(function: &str, work: impl FnOnce(&mut Warnings) -> Result<T>) -> T {
     let mut warnings = Warnings::default();
     let result = contain(|| work(&mut warnings));
-    warnings.0.into_iter().for_each(warn);
+    warnings.messages().iter().cloned().for_each(warn);
     match result {
         Ok(Ok(value)) => return value,
         Ok(Err(failure)) => tell(format_args!("error: pineappl_{function}: {failure}")),
@@ -53,6 +53,6 @@ fn tell(message: std::fmt::Arguments<'_>) {
     let _ = writeln!(
         std::io::stderr(),
         "partongrid: {}",
-        partongrid_frontend::printable(&message.to_string())
+        partongrid_support::printable(&message.to_string())
     );
 }

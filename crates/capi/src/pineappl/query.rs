@@ -1,5 +1,5 @@
-use partongrid_format::{Header, Interval};
-use partongrid_frontend::Failure;
+use partongrid::Error;
+use partongrid::format::{Header, Interval};
 
 use super::grid::Grid;
 use super::lumi::Lumi;
@@ -83,7 +83,7 @@ extern "C" fn pineappl_grid_order_count(grid: Option<&Grid>) -> usize {
 unsafe extern "C" fn pineappl_grid_order_params(grid: Option<&Grid>, powers: *mut u32) {
     ask("grid_order_params", grid, |header| {
         if header.orders.iter().any(|order| order.log_xia > 0) {
-            return Err(Failure::argument(
+            return Err(Error::argument(
                 "the grid has powers of ln ξA²; use pineappl_grid_order_params2",
             ));
         }

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use partongrid_format::{BinId, ChannelId, EntriesBuilder, OrderId, Q2, SubgridKey};
-use partongrid_frontend::Failure;
+use partongrid::Error;
+use partongrid::format::{BinId, ChannelId, EntriesBuilder, OrderId, Q2, SubgridKey};
 
 use super::grid::Grid;
 use super::or_exit;
@@ -133,7 +133,7 @@ unsafe extern "C" fn pineappl_grid_set_subgrid(
         subgrid.push_to(&mut builder, key, &positions, grid.header().descriptor.scales.count)?;
         builder
             .finish()
-            .map_err(|error| Failure::argument(format_args!("{key}: {}", error.cause())))?;
+            .map_err(|error| Error::argument(format_args!("{key}: {}", error.brief())))?;
         grid.set_subgrid(key, subgrid)
     });
 }

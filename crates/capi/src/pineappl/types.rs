@@ -2,16 +2,16 @@
 
 use std::ffi::c_uint;
 
-use partongrid_format::{
+use partongrid::Error;
+use partongrid::format::{
     Axis, Basis, Convolution, ConvolutionKind, NodeMap, Pid, Scale, ScaleForm,
 };
-use partongrid_frontend::Failure;
 
 use crate::pointers::Result;
 
 /// What the value of an enum stands for, given the meanings in the order of their numbers.
 fn meaning<T: Clone>(name: &str, value: c_uint, meanings: &[T]) -> Result<T> {
-    let unknown = || Failure::argument(format_args!("{value} is no value of pineappl_{name}"));
+    let unknown = || Error::argument(format_args!("{value} is no value of pineappl_{name}"));
     meanings.get(value as usize).cloned().ok_or_else(unknown)
 }
 
@@ -120,7 +120,7 @@ impl ScaleFuncForm {
         let column = |argument: usize| {
             let number = unsafe { self.numbers[argument].assume_init() };
             numbers.iter().position(|&own| own == number).ok_or_else(|| {
-                Failure::argument(format_args!("the scale {number} is not among the kinematics"))
+                Error::argument(format_args!("the scale {number} is not among the kinematics"))
             })
         };
         Ok(Some(Scale::of_two(form, column(0)?, column(usize::from(form != Single))?)))

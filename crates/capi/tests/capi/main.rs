@@ -15,8 +15,8 @@ use tempfile::TempDir;
 /// Installs the libraries that cargo has put beside this program, and `gridtool` from the folder above.
 fn install(prefix: &Path) -> Run {
     let (own, built) = (std::env::current_exe().unwrap(), tempfile::tempdir().unwrap());
-    let shared = format!("libpartongrid{}", std::env::consts::DLL_SUFFIX);
-    for (name, place) in [(&*shared, ""), ("libpartongrid.a", ""), ("gridtool", "../")] {
+    let shared = format!("libpartongrid_capi{}", std::env::consts::DLL_SUFFIX);
+    for (name, place) in [(&*shared, ""), ("libpartongrid_capi.a", ""), ("gridtool", "../")] {
         let source = own.with_file_name(format!("{place}{name}"));
         assert!(source.exists(), "{name} is not built; run the tests with --workspace");
         std::os::unix::fs::symlink(source, built.path().join(name)).unwrap();

@@ -1,5 +1,5 @@
-use partongrid_convolve::{Analysis, ConfidenceLevel, Options, ScaleFactors, Sets};
-use partongrid_format::{Grid, validate};
+use partongrid::convolve::{Analysis, ConfidenceLevel, Options, ScaleFactors, Sets};
+use partongrid::format::{Grid, validate};
 use partongrid_testkit::outside::needs_programs;
 use partongrid_testkit::{assert_close, assert_says, column, repository};
 
@@ -70,7 +70,7 @@ fn a_generator_in_cpp_gets_its_own_histogram_back() {
         .for_each(|(found, expected)| assert_close(found, expected, 1e-3));
     assert!(validate(desk.path("run.pgrid")).is_valid());
     let grid =
-        partongrid_format::GridReader::open(desk.path("run.pgrid")).unwrap().into_grid().unwrap();
+        partongrid::format::GridReader::open(desk.path("run.pgrid")).unwrap().into_grid().unwrap();
     assert_eq!(grid.header().reference.len(), 3);
     for (stored, printed) in grid.header().reference.iter().zip(column(&csv, "histogram")) {
         assert_close(stored.value, printed, 1e-9);

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use partongrid_convolve::{Analysis, CouplingFn, DensityFn, Inputs, Options, Pid, ScaleFactors};
-use partongrid_format::{Grid, Source};
-use partongrid_frontend::{Opened, Warnings};
+use partongrid::convolve::{Analysis, CouplingFn, DensityFn, Inputs, Options, Pid, ScaleFactors};
+use partongrid::format::{Grid, Source};
 use partongrid_testkit::corpus::Corpus;
 use partongrid_testkit::outside::needs_programs;
 use partongrid_testkit::{assert_close, assert_says, column, small};
@@ -29,7 +28,7 @@ fn xfx(pid: i32, x: f64) -> f64 {
 
 /// The bins at the central scales, and then at doubled ones.
 fn predict(path: &Path) -> Vec<f64> {
-    let grid = Opened::read(path, &mut Warnings::default()).unwrap();
+    let grid = partongrid::open(path).unwrap();
     let (density, coupling) =
         (DensityFn::new(Pid::PROTON, |pid, x, _| xfx(pid.get(), x)), CouplingFn::new(|_| 0.1));
     let options = Options::new()
@@ -139,15 +138,15 @@ fn the_other_functions_do_their_jobs_and_a_misuse_ends_the_program() {
     );
     run.stdout();
     for name in ["a.pgrid", "a.pineappl"] {
-        let grid = Opened::read(&desk.path(name), &mut Warnings::default()).unwrap();
+        let grid = partongrid::open(&desk.path(name)).unwrap();
         let labels = &grid.header().descriptor.labels;
         assert_eq!(
             [labels.observables[1].name.as_deref(), labels.value.unit.as_deref()],
             [Some("pt"), Some("pb")]
         );
     }
-    let dis = Opened::read(&desk.path("dis.pineappl"), &mut Warnings::default()).unwrap();
-    let polarised = partongrid_format::Convolution::pdf(Pid::PROTON).with_polarised(true);
+    let dis = partongrid::open(&desk.path("dis.pineappl")).unwrap();
+    let polarised = partongrid::format::Convolution::pdf(Pid::PROTON).with_polarised(true);
     assert_eq!(dis.header().descriptor.convolutions, [polarised]);
     for (misuse, said) in [
         ("null", "error: pineappl_grid_scale: `grid` is a null pointer"),

@@ -2,6 +2,7 @@
 
 mod breakdown;
 mod closure;
+mod criteria;
 mod pull;
 mod sensitivity;
 mod uncertainties;
@@ -12,6 +13,7 @@ use partongrid_format::{Header, Source};
 
 pub use breakdown::Breakdown;
 pub use closure::{Closure, Deviation};
+pub use criteria::ClosureCriteria;
 pub use pull::{Pull, Pulls};
 pub use sensitivity::{Sensitivity, SensitivityMap};
 pub use uncertainties::Uncertainties;
@@ -89,7 +91,6 @@ impl<'a> Analysis<'a> {
 
     /// Whether this is what reference results are of, in the bins selected: all orders and
     /// channels, at the central scales.
-    #[doc(hidden)]
     pub fn is_as_generated(&self) -> Result<bool, Error> {
         let masks = self.selection.masks(self.header())?;
         Ok(masks.orders.iter().chain(&masks.channels).all(|&selected| selected)

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::{Evaluation, Pass, tables};
 use crate::binding::Binding;
-use crate::kernel::{Aligned, Factors, Place, Single, Tile, Tiled, split_into_tiles};
-use crate::prepare::{Chunk, Part};
+use crate::kernel::{Aligned, Factors, Single, Tile, Tiled, split_into_tiles};
+use crate::prepare::{Chunk, Part, Place};
 use crate::{Error, ScaleFactors};
 
 /// Fewer members would leave most lanes empty.

@@ -62,11 +62,8 @@ impl<'a> Evaluation<'a> {
         }
         // The sums, the result that is made of them, and what one part adds.
         let bytes = 3 * size_of::<f64>() * values;
-        partongrid_format::internal::require_memory(
-            format_args!("a result of {values} numbers"),
-            bytes,
-        )
-        .map_err(|cause| Error::Argument(format!("{cause}; select fewer bins")))?;
+        partongrid_support::require_memory(format_args!("a result of {values} numbers"), bytes)
+            .map_err(|cause| Error::Argument(format!("{cause}; select fewer bins")))?;
         let mirror_pairs =
             options.asymmetry.then(|| sums::mirror_pairs(&layout.header, &layout.bins));
         let mut warnings = Vec::new();

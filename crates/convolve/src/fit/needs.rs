@@ -3,8 +3,8 @@
 use partongrid_format::Convolution;
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Densities, Place, Tile};
-use crate::prepare::{Node, Side, push};
+use crate::kernel::{Densities, Tile};
+use crate::prepare::{Node, Place, Side, push};
 use crate::{Pid, Point, PreparedGrid, Q2, ScaleFactors};
 
 /// One function that a [`Fit`](super::Fit) needs values of.

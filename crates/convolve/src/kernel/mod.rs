@@ -15,14 +15,7 @@ pub(crate) use gradient::{Gradient, node_shares};
 pub(crate) use single::Single;
 pub(crate) use tile::{Tile, Tiled, split_into_tiles};
 
-use crate::prepare::{Chunk, Panel, Sheet};
-
-/// Where the x·f of a node stands, and what makes f of it.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Place {
-    pub(crate) row: usize,
-    pub(crate) inverse_x: f64,
-}
+use crate::prepare::{Chunk, Panel, Place, Sheet};
 
 /// The densities of one convolution at a part's nodes.
 pub(crate) struct Densities<'a> {
@@ -61,7 +54,7 @@ impl Factors {
         panel.couplings.iter().any(|&coupling| self.counts[coupling as usize])
     }
 
-    /// With their positions.
+    /// The sheets of `chunk` in which any factor is not zero, each with its index in the chunk.
     #[inline(always)]
     fn sheets_that_count<'a>(&self, chunk: &'a Chunk) -> impl Iterator<Item = (usize, &'a Sheet)> {
         let sheets = chunk.sheets.iter().enumerate();

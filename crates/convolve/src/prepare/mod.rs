@@ -13,24 +13,21 @@ mod part;
 mod products;
 mod segments;
 
-use std::collections::VecDeque;
-
-use partongrid_format::internal::Rechunker;
-use partongrid_format::{Batches, Entries};
+use partongrid_format::{Batches, Entries, rebatch};
 use rayon::prelude::*;
-
-pub(crate) use chunk::{Chunk, PanelView, Sheet};
-pub(crate) use layout::{Layout, Side, Split};
-pub(crate) use panels::{Panel, RUNS};
-pub(crate) use part::{Bounds, Node, Part};
-pub(crate) use products::{Bundle, Product};
 
 use crate::Error;
 use chunk::Draft;
 use part::PartBuilder;
 
-/// In a chunk. Each then has the size that the reader gives, so that none is copied.
-const BATCHES: usize = 8;
+pub(crate) use chunk::{Chunk, PanelView, Sheet};
+pub(crate) use layout::{Layout, Side, Split};
+pub(crate) use panels::{Panel, RUNS};
+pub(crate) use part::{Bounds, Node, Part, Place};
+pub(crate) use products::{Bundle, Product};
+
+/// With this many, each batch has the size that the reader gives, so that none is copied.
+const BATCHES_PER_CHUNK: usize = 8;
 
 /// Hands the parts of a stream of entries to `take`, in order.
 pub(crate) fn for_each_part(
@@ -39,24 +36,15 @@ pub(crate) fn for_each_part(
     mut take: impl FnMut(Part) -> Result<(), Error>,
 ) -> Result<(), Error> {
     // One thread reads on while the others arrange what it has read.
-    let wanted = BATCHES * (rayon::current_num_threads() - 1).clamp(1, 16);
-    let (mut rechunker, mut waiting) = (Rechunker::new(chunk::ROWS / BATCHES), VecDeque::new());
-    let mut entries = entries.fuse();
-    let mut read = || {
-        while waiting.len() < wanted {
-            let Some(entries) = entries.next() else {
-                waiting.extend(rechunker.flush()?);
-                break;
-            };
-            waiting.extend(rechunker.push(&entries?)?);
-        }
-        Ok::<Vec<Entries>, Error>(waiting.drain(..wanted.min(waiting.len())).collect())
-    };
+    let wanted = BATCHES_PER_CHUNK * (rayon::current_num_threads() - 1).clamp(1, 16);
+    let mut entries = rebatch(entries, chunk::ROWS / BATCHES_PER_CHUNK);
+    let mut read = || entries.by_ref().take(wanted).collect::<Result<Vec<Entries>, _>>();
 
     let (mut builder, mut batches) = (PartBuilder::new(layout), read()?);
     while !batches.is_empty() {
-        let arrange =
-            move || batches.par_chunks(BATCHES).map(|own| Draft::new(layout, own)).collect();
+        let arrange = move || {
+            batches.par_chunks(BATCHES_PER_CHUNK).map(|own| Draft::new(layout, own)).collect()
+        };
         let (drafts, next): (Vec<_>, _) = rayon::join(arrange, &mut read);
         for draft in drafts {
             let draft = draft?;

@@ -2,7 +2,6 @@ use rustc_hash::FxHashMap;
 
 use super::chunk::{Chunk, Draft};
 use super::{Layout, Side, push};
-use crate::kernel::Place;
 use crate::{Point, Q2};
 
 /// A part ends with the chunk that takes it past one of these.
@@ -34,6 +33,13 @@ pub(crate) struct Node {
     pub(crate) point: Point,
     /// A bit for each convolution that needs it.
     pub(crate) users: u32,
+}
+
+/// The row of a table that holds a node's x·f, and the factor 1/x that turns x·f into f.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Place {
+    pub(crate) row: usize,
+    pub(crate) inverse_x: f64,
 }
 
 /// What gives a run its factor.

@@ -1,7 +1,7 @@
 //! Finds the selected rows of a chunk, and the sheet and the coupling that each belongs to.
 
-use partongrid_format::internal::run_bounds;
 use partongrid_format::{BinId, Entries, Q2, Scale};
+use partongrid_support::run_bounds;
 use rustc_hash::FxHashMap;
 
 use super::chunk::{Draft, Sheet};
@@ -52,8 +52,9 @@ pub(super) fn find<'a>(
     let (mut pieces, mut stretches) = (Vec::new(), Vec::new());
 
     for (piece, entries) in batches.iter().enumerate() {
-        let (q2, bounds): (Vec<&[f64]>, _) = (entries.q2_columns().collect(), run_bounds(entries));
-        let ids = [entries.bin_ids(), entries.order_ids(), entries.channel_ids()];
+        let q2: Vec<&[f64]> = entries.q2_columns().collect();
+        let bounds = run_bounds(entries.id_columns(), &entries.node_columns());
+        let ids = entries.id_columns();
         let is_like = |&a: &usize, &b: &usize| {
             q2.iter().all(|q2| q2[a] == q2[b]) && ids.iter().all(|ids| ids[a] == ids[b])
         };

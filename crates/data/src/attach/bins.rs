@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use partongrid_format::internal::id_mask;
 use partongrid_format::{BinId, Header, Interval, Label};
+use partongrid_support::id_mask;
 
 use super::Attach;
 use super::slices::{self, Stated};

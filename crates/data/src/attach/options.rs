@@ -26,7 +26,7 @@ impl std::str::FromStr for Values {
             (Self::PerWidth, "per-width"),
             (Self::Integrated, "integrated"),
         ];
-        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
+        partongrid_support::by_name(&names, text).map_err(Error::Argument)
     }
 }
 
@@ -46,7 +46,7 @@ impl std::str::FromStr for Errors {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let names = [(Self::Absolute, "absolute"), (Self::Percent, "percent")];
-        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
+        partongrid_support::by_name(&names, text).map_err(Error::Argument)
     }
 }
 

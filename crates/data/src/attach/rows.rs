@@ -209,7 +209,7 @@ fn keys<'a>(
 }
 
 fn whole(number: f64) -> Option<usize> {
-    usize::try_from(partongrid_units::numbers::whole(number)?).ok()
+    usize::try_from(partongrid_support::numbers::whole(number)?).ok()
 }
 
 /// From `3`, `$3$`, `bin 3`, or the range 2.5 to 3.5 or 3 to 4 of a histogram.

@@ -4,7 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use partongrid_format::internal::{FileKind, contain, read_text, read_text_from, sniff};
+use partongrid_support::text::{read_text, read_text_from};
+use partongrid_support::{FileError, FileKind, contain, sniff};
 
 use crate::Error;
 
@@ -95,19 +96,21 @@ impl Files {
     }
 
     pub(super) fn read(&self, path: &Path) -> Result<String, Error> {
-        let mut text = Err((None, "the archive has no such file".to_owned()));
+        let mut text = Err(FileError::new(path, None, "the archive has no such file"));
         match self.kind {
             Kind::Folder if path.exists() && !path.is_file() => {
-                text = Err((None, "this is not a regular file".to_owned()));
+                text = Err(FileError::new(path, None, "this is not a regular file"));
             }
             Kind::Folder => text = read_text(path),
             _ => self.visit(&mut |own, content| {
                 if own == path {
-                    text = read_text_from(content);
+                    text = read_text_from(path, content);
                 }
             })?,
         }
-        text.map_err(|(line, cause)| Error::at(path, line.map(|line| line as usize), cause))
+        text.map_err(|FileError { line, cause, .. }| {
+            Error::at(path, line.map(|line| line as usize), cause)
+        })
     }
 
     /// The first lines of each of these files.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use libyaml_safer::{EventData, Parser};
-use partongrid_format::internal::contain;
+use partongrid_support::contain;
 
 const MAX_DEPTH: usize = 32;
 const MAX_DOCUMENTS: usize = 100_000;

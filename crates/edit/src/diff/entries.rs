@@ -1,110 +1,189 @@
-//! Compares the weights, a subgrid at a time.
+//! Compares the weights, by walking through the sorted entries of both grids side by side.
 
-use std::collections::{BTreeMap, HashMap};
-use std::ops::Range;
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
-use partongrid_format::Grid;
+use partongrid_format::{Channel, Header, Order, Source};
 
 use super::{Aspect, Diff, Difference};
+use crate::Error;
 use crate::meaning::{ChannelIndex, same_edges};
 use crate::nodes::Snapper;
+use crate::stream::{CHANNEL, Cursor, ORDER, Room, Stream};
 
-/// Of a subgrid's largest weight: what adding in another order leaves where weights cancel.
+/// The share of a subgrid's largest weight that adding in another sequence leaves where weights cancel.
 const ROUNDING: f64 = 1e-14;
 
-/// The bin, and numbers for the order and the channel that both grids share.
-type Key = (usize, usize, usize);
+/// The bin, and the numbers that [`Shared`] gives to the order and the channel.
+type Key = [usize; 3];
 
-pub(super) fn differences(diff: &Diff, grids: [&Grid; 2]) -> Vec<Difference> {
+pub(super) fn differences(
+    diff: &Diff,
+    grids: [&dyn Source; 2],
+    room: Room,
+) -> Result<Vec<Difference>, Error> {
+    let headers = grids.map(Source::header);
     let shapes =
-        grids.map(|grid| (grid.entries().q2_columns().len(), grid.entries().x_columns().len()));
+        headers.map(|own| (own.descriptor.scales.count, own.descriptor.convolutions.len()));
     if shapes[0] != shapes[1] {
         let [first, second] =
             shapes.map(|(q2, x)| Some(format!("{q2} scales and {x} momentum fractions")));
-        return vec![Difference {
-            aspect: Aspect::Entries,
-            place: "columns".to_owned(),
-            first,
-            second,
-        }];
+        let place = "columns".to_owned();
+        return Ok(vec![Difference { aspect: Aspect::Entries, place, first, second }]);
     }
-    let mut snapper = Snapper::default();
-    let mut differences = Vec::new();
-    for ((bin, ..), rows) in subgrids(grids) {
-        // Bins that differ are reported as such.
-        match grids.map(|grid| grid.header().bins.get(bin)) {
-            [Some(a), Some(b)] if same_edges(&a.edges, &b.edges) => {}
-            _ if diff.heeds(Aspect::Bins) => continue,
-            _ => {}
-        }
-        let weights = matched(diff, grids, &rows, &mut snapper);
-        let largest =
-            weights.values().flatten().fold(0.0_f64, |most, weight| most.max(weight.abs()));
-        let floor = if diff.relative > 0.0 { ROUNDING * largest } else { 0.0 };
-        let distance = |[a, b]: &[f64; 2]| (a - b).abs();
-        let unequal = || {
-            weights.values().filter(|pair| !diff.agree(pair[0], pair[1]) && distance(pair) > floor)
-        };
-        if let Some(worst) = unequal().max_by(|a, b| distance(a).total_cmp(&distance(b))) {
-            let side = usize::from(rows[0].is_empty());
-            let (header, key) =
-                (grids[side].header(), grids[side].entries().key(rows[side][0].start));
-            let place = format!(
-                "bin {bin}, {}, {}: {} of {} weights, at worst",
-                header.orders[key.order.index()],
-                header.channels[key.channel.index()].name(2),
-                unequal().count(),
-                weights.len()
-            );
-            let [first, second] = worst.map(|weight| Some(format!("{weight:?}")));
-            differences.push(Difference { aspect: Aspect::Entries, place, first, second });
-        }
+
+    let (mut shared, snapper) = (Shared::default(), Mutex::new(Snapper::default()));
+    let mut side = |index: usize| {
+        let [orders, channels] = shared.number(headers[index]);
+        let rows = Stream::borrowing(grids[index], room);
+        // A snapper gives a value the same node every time, so this is the same in every pass.
+        let rows =
+            rows.renumbered(ORDER, &orders)?.renumbered(CHANNEL, &channels)?.then(|rows| {
+                let mut snapper = snapper.lock().unwrap_or_else(PoisonError::into_inner);
+                rows.nodes.iter_mut().for_each(|column| snapper.snap_all(column));
+                rows.unknown.clear();
+                Ok(())
+            })?;
+        rows.sorted().map(|(rows, _)| rows)
+    };
+    let sides = [side(0)?, side(1)?];
+
+    // Bins that differ are reported as such.
+    let is_compared = |bin: usize| match headers.map(|header| header.bins.get(bin)) {
+        [Some(a), Some(b)] if same_edges(&a.edges, &b.edges) => true,
+        _ => !diff.heeds(Aspect::Bins),
+    };
+    let mut unequal = tally(diff, &sides, &HashMap::new())?;
+    unequal.retain(|own| is_compared(own.key[0]));
+    // What counts as rounding is known only at the end of a subgrid, so some must be counted again.
+    if unequal.iter().any(|own| own.least <= own.floor(diff)) {
+        let floors = unequal.iter().map(|own| (own.key, own.floor(diff))).collect();
+        unequal = tally(diff, &sides, &floors)?;
+        unequal.retain(|own| is_compared(own.key[0]));
     }
-    differences
+    let describe = |Tally { key: [bin, order, channel], unequal, total, worst, .. }| {
+        let (order, channel) = (shared.orders[order], shared.channels[channel].name(2));
+        let place =
+            format!("bin {bin}, {order}, {channel}: {unequal} of {total} weights, at worst");
+        let [first, second] = worst.map(|weight| Some(format!("{weight:?}")));
+        Difference { aspect: Aspect::Entries, place, first, second }
+    };
+    Ok(unequal.into_iter().map(describe).collect())
 }
 
-/// The rows that each grid has for each subgrid.
-fn subgrids(grids: [&Grid; 2]) -> BTreeMap<Key, [Vec<Range<usize>>; 2]> {
-    let (mut orders, mut channels, mut next) = (HashMap::new(), ChannelIndex::default(), 0..);
-    let mut subgrids = BTreeMap::<Key, [Vec<Range<usize>>; 2]>::new();
-    for (side, grid) in grids.into_iter().enumerate() {
-        let (header, entries) = (grid.header(), grid.entries());
-        let order_ids: Vec<usize> = header
-            .orders
-            .iter()
-            .zip(&mut next)
-            .map(|(order, id)| *orders.entry(*order).or_insert(id))
-            .collect();
-        let channel_ids: Vec<usize> = header
-            .channels
-            .iter()
-            .zip(&mut next)
-            .map(|(channel, id)| channels.id_or(channel, id))
-            .collect();
-        for (key, rows) in entries.subgrids() {
-            let key =
-                (key.bin.index(), order_ids[key.order.index()], channel_ids[key.channel.index()]);
-            subgrids.entry(key).or_default()[side].push(rows);
-        }
-    }
-    subgrids
+/// The distinct orders and channels of both grids.
+#[derive(Default)]
+struct Shared<'a> {
+    orders: Vec<Order>,
+    order_numbers: HashMap<Order, usize>,
+    channels: Vec<&'a Channel>,
+    channel_numbers: ChannelIndex,
 }
 
-/// The two weights at each combination of nodes.
-fn matched(
+impl<'a> Shared<'a> {
+    /// The shared number of each order of a grid, and that of each channel.
+    fn number(&mut self, header: &'a Header) -> [Vec<Option<usize>>; 2] {
+        let orders = header.orders.iter().map(|&order| {
+            let number = *self.order_numbers.entry(order).or_insert(self.orders.len());
+            self.orders.extend((number == self.orders.len()).then_some(order));
+            Some(number)
+        });
+        let channels = header.channels.iter().map(|channel| {
+            let number = self.channel_numbers.id_or(channel, self.channels.len());
+            self.channels.extend((number == self.channels.len()).then_some(channel));
+            Some(number)
+        });
+        [orders.collect(), channels.collect()]
+    }
+}
+
+/// How the weights of one subgrid compare.
+struct Tally {
+    key: Key,
+    /// The number of nodes at which either grid has a weight, and of those at which they disagree.
+    total: usize,
+    unequal: usize,
+    /// The largest absolute weight in either grid.
+    largest: f64,
+    /// The two weights that disagree most, and the smallest distance of any two that disagree.
+    worst: [f64; 2],
+    least: f64,
+}
+
+impl Tally {
+    /// The distance up to which two weights differ only by rounding.
+    fn floor(&self, diff: &Diff) -> f64 {
+        if diff.relative > 0.0 { ROUNDING * self.largest } else { 0.0 }
+    }
+}
+
+fn distance([a, b]: [f64; 2]) -> f64 {
+    (a - b).abs()
+}
+
+/// The subgrids that differ by more than rounding. Where `floors` has a subgrid, smaller distances are
+/// not counted.
+fn tally(
     diff: &Diff,
-    grids: [&Grid; 2],
-    rows: &[Vec<Range<usize>>; 2],
-    snapper: &mut Snapper,
-) -> BTreeMap<Vec<u64>, [f64; 2]> {
-    let mut weights = BTreeMap::<_, [f64; 2]>::new();
-    for (side, factor) in [1.0, diff.factor].into_iter().enumerate() {
-        let entries = grids[side].entries();
-        let columns: Vec<&[f64]> = entries.q2_columns().chain(entries.x_columns()).collect();
-        for row in rows[side].iter().cloned().flatten() {
-            let nodes = columns.iter().map(|column| snapper.snap(column[row]).to_bits()).collect();
-            weights.entry(nodes).or_default()[side] += factor * entries.weights()[row];
+    sides: &[Stream<'_>; 2],
+    floors: &HashMap<Key, f64>,
+) -> Result<Vec<Tally>, Error> {
+    let mut cursors = [Cursor::new(sides[0].blocks())?, Cursor::new(sides[1].blocks())?];
+    let (mut found, mut nodes) = (Vec::new(), Vec::new());
+    while let Some(key) = lower(&cursors).map(|cursor| cursor.block.ids_of(cursor.row)) {
+        let floor = floors.get(&key).copied().unwrap_or(0.0);
+        let mut own = Tally {
+            key,
+            total: 0,
+            unequal: 0,
+            largest: 0.0,
+            worst: [0.0; 2],
+            least: f64::INFINITY,
+        };
+        while let Some(next) = lower(&cursors).filter(|next| next.block.ids_of(next.row) == key) {
+            nodes.clear();
+            nodes.extend(next.block.nodes.iter().map(|column| column[next.row]));
+            let is_here = |cursor: &Cursor<'_>| {
+                !cursor.is_done()
+                    && cursor
+                        .block
+                        .nodes
+                        .iter()
+                        .zip(&nodes)
+                        .all(|(own, &node)| own[cursor.row] == node)
+                    && cursor.block.ids_of(cursor.row) == key
+            };
+            let mut pair = [0.0_f64; 2];
+            for ((sum, cursor), factor) in pair.iter_mut().zip(&mut cursors).zip([1.0, diff.factor])
+            {
+                while is_here(cursor) {
+                    *sum += factor * cursor.weight();
+                    cursor.advance(1)?;
+                }
+            }
+            own.total += 1;
+            // A weight that has overflowed is a difference, and must not make all others look like rounding.
+            own.largest = pair
+                .iter()
+                .filter(|own| own.is_finite())
+                .fold(own.largest, |most, own| most.max(own.abs()));
+            if !diff.agree(pair[0], pair[1]) && distance(pair).total_cmp(&floor).is_gt() {
+                own.unequal += 1;
+                own.least = own.least.min(distance(pair));
+                if distance(pair).total_cmp(&distance(own.worst)).is_ge() {
+                    own.worst = pair;
+                }
+            }
+        }
+        if distance(own.worst).total_cmp(&own.floor(diff)).is_gt() {
+            found.push(own);
         }
     }
-    weights
+    Ok(found)
+}
+
+/// The cursor whose current row has the lower key, unless both are done.
+fn lower<'a, 'b>(cursors: &'a [Cursor<'b>; 2]) -> Option<&'a Cursor<'b>> {
+    let open = cursors.iter().filter(|cursor| !cursor.is_done());
+    open.min_by(|a, b| a.block.compare(a.row, &b.block, b.row))
 }

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use arrow_array::UInt64Array;
 use arrow_array::cast::AsArray;
-use partongrid_format::internal::take_rows;
+use arrow_select::take::take_record_batch;
 use partongrid_format::{Header, Label, ReferenceResult, Table};
 
 use super::{Aspect, Diff, Difference};
@@ -68,7 +69,7 @@ impl Comparison<'_> {
                 all[index].as_ref().map(ToString::to_string)
             });
         }
-        for kind in partongrid_format::ScaleKind::ALL {
+        for &kind in partongrid_format::ScaleKind::ALL {
             self.texts(aspect, &format!("{kind} scale is fixed"), |header| {
                 Some(header.descriptor.scales.fixed.contains(&kind).to_string())
             });
@@ -220,11 +221,15 @@ impl Comparison<'_> {
                 {
                     rows.sort_by_key(|&row| keys.value(row));
                 }
-                take_rows(batch, rows).ok()
+                let rows = UInt64Array::from_iter_values(rows.into_iter().map(|row| row as u64));
+                // Whether a column may have nulls says nothing of what it holds.
+                let names = batch.schema_ref().fields().iter().map(|field| field.name());
+                let columns = take_record_batch(batch, &rows).ok()?.columns().to_vec();
+                Some(Vec::from_iter(names.zip(columns)))
             });
             if batches[0] != batches[1] {
-                let texts = batches
-                    .map(|batch| batch.map(|batch| format!("{} columns", batch.num_columns())));
+                let texts =
+                    batches.map(|batch| batch.map(|batch| format!("{} columns", batch.len())));
                 self.note(
                     Aspect::Metadata,
                     format_args!("further columns of {}", table.file_name()),

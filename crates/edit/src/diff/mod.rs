@@ -7,12 +7,13 @@ mod predictions;
 use std::fmt;
 use std::str::FromStr;
 
-use partongrid_format::Grid;
-
-pub use predictions::{PredictionDiff, ValueDiff};
+use partongrid_format::{Grid, Source};
 
 use crate::Error;
 use crate::error::require;
+use crate::stream::Room;
+
+pub use predictions::{PredictionDiff, ValueDiff};
 
 /// A respect in which grids can differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +62,7 @@ impl FromStr for Aspect {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        partongrid_format::internal::by_name(&NAMES, text).map_err(Error::Argument)
+        partongrid_support::by_name(&NAMES, text).map_err(Error::Argument)
     }
 }
 
@@ -125,13 +126,30 @@ impl Diff {
 
     /// All that the two disagree on. How their rows are ordered, numbered or stored does not count.
     pub fn structure(&self, first: &Grid, second: &Grid) -> Vec<Difference> {
-        let mut differences = header::differences(self, [first.header(), second.header()]);
+        self.differences([first, second], Room::UNBOUNDED)
+            .expect("grids in memory are compared without reading or writing anything")
+    }
+
+    /// Compares two grids of any size as [`structure`](Self::structure) does, a batch at a time.
+    ///
+    /// Each grid is read two or three times. A large one is sorted in a temporary file if its entries are
+    /// not sorted, or if it is the second and has its orders or channels in another sequence.
+    pub fn structure_of_sources(
+        &self,
+        first: &dyn Source,
+        second: &dyn Source,
+    ) -> Result<Vec<Difference>, Error> {
+        self.differences([first, second], Room::BOUNDED)
+    }
+
+    fn differences(&self, grids: [&dyn Source; 2], room: Room) -> Result<Vec<Difference>, Error> {
+        let mut differences = header::differences(self, grids.map(Source::header));
         if self.heeds(Aspect::Entries) {
-            differences.extend(entries::differences(self, [first, second]));
+            differences.extend(entries::differences(self, grids, room)?);
         }
         differences.retain(|difference| self.heeds(difference.aspect));
         differences.sort_by_key(|difference| difference.aspect as usize);
-        differences
+        Ok(differences)
     }
 
     fn heeds(&self, aspect: Aspect) -> bool {

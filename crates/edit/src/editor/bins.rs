@@ -1,11 +1,10 @@
-use partongrid_format::internal::label_keys;
 use partongrid_format::{Bin, BinId, ReferenceResult, Table};
 
-use super::rows::BIN;
-use super::{Editor, data, deleting, follow, marked, renumber};
+use super::{Editor, data, deleting, marked, renumber};
 use crate::Error;
 use crate::error::require;
 use crate::meaning::is_close;
+use crate::stream::BIN;
 
 impl Editor {
     /// Keeps only these bins, in the order that they have.
@@ -57,6 +56,10 @@ impl Editor {
                 );
             }
         }
+        let mut rows = self.rows.renumbered(BIN, &new_ids)?;
+        if new_ids.iter().flatten().count() > kept.len() {
+            rows = rows.combined()?;
+        }
         let whole = || sums.iter().enumerate().filter(|(_, sum)| sum.2 == 0);
         self.change_header(|parts| {
             data::follow_ids(parts, &new_ids)?;
@@ -64,16 +67,13 @@ impl Editor {
             parts.reference = whole()
                 .map(|(bin, sum)| ReferenceResult::new(BinId::new(bin), sum.0, sum.1))
                 .collect();
-            follow(parts, Table::Reference, whole().map(|(_, sum)| sum.3))?;
-            follow(parts, Table::Bins, kept.iter().copied())
+            parts.rearrange_unknown_columns(Table::Reference, whole().map(|(_, sum)| sum.3))?;
+            Ok(parts.rearrange_unknown_columns(Table::Bins, kept.iter().copied())?)
         })?;
         if sums.iter().any(|sum| sum.2 > 0 && sum.3.is_some()) {
             self.drop("some reference results", "they were joined with bins that have none");
         }
-        self.rows.renumber(BIN, &new_ids);
-        if new_ids.iter().flatten().count() > kept.len() {
-            self.rows.combine();
-        }
+        self.rows = rows;
         Ok(())
     }
 
@@ -92,7 +92,7 @@ impl Editor {
             data::follow_norms(parts, &bins)?;
             parts.bins = bins;
             if outdates_labels {
-                for (key, _) in label_keys(parts).iter().filter(|(key, _)| key.starts_with('x')) {
+                for (key, _) in parts.label_keys().iter().filter(|(key, _)| key.starts_with('x')) {
                     parts.metadata.remove(key);
                 }
                 parts.descriptor.labels.observables.clear();

@@ -1,12 +1,8 @@
-use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use partongrid_format::{Channel, ChannelId, Table, Term};
 
-use super::rows::{BIN, CHANNEL, ORDER};
-use super::{Editor, deleting, follow, marked, renumber};
+use super::{Editor, deleting, marked, renumber};
 use crate::Error;
-use crate::near::{Digest, Near};
+use crate::stream::{CHANNEL, Sorter, Stream};
 
 /// A channel as terms, each with its row in the table of terms if it had one.
 pub(super) type Traced = Vec<(Term, Option<usize>)>;
@@ -22,7 +18,10 @@ impl Editor {
             self.parts.channels.len(),
             channels.into_iter().map(ChannelId::index),
         )?;
-        let used = self.rows.used(CHANNEL, marks.len());
+        let used = match self.parts.reference.is_empty() {
+            true => Vec::new(),
+            false => self.rows.used(CHANNEL, marks.len())?,
+        };
         self.move_channels(&deleting(&marks), self.traced())?;
         if marks.into_iter().zip(used).any(|(marked, used)| marked && used) {
             self.outdate_reference("deleting channels");
@@ -47,59 +46,22 @@ impl Editor {
             .iter()
             .scan(0, |next, terms| Some(std::mem::replace(next, *next + terms.len())))
             .collect();
-        let copies = (0..self.rows.len()).flat_map(|row| {
-            let channel = self.rows.id(CHANNEL, row);
-            (starts[channel]..starts[channel] + channels[channel].len())
-                .map(move |id| (row, id as i32))
-        });
-        let (rows, ids): (Vec<usize>, Vec<i32>) = copies.unzip();
-        self.set_channels(channels.into_iter().flatten().map(|term| vec![term]).collect())?;
-        self.rows.take(&rows);
-        self.rows.ids[CHANNEL] = ids;
-        Ok(())
-    }
-
-    /// Makes channels whose weights agree, to 1e-14, one channel with the terms of them all.
-    pub fn dedup_channels(&mut self) -> Result<(), Error> {
-        self.dedup_channels_within(1e-14)
-    }
-
-    /// Makes channels whose weights agree, to a relative `tolerance`, one channel with the terms of
-    /// them all and the weights of the first.
-    pub fn dedup_channels_within(&mut self, tolerance: f64) -> Result<(), Error> {
-        crate::error::require!(tolerance >= 0.0, "the tolerance must not be negative");
-        self.rows.combine();
-        let mut channels = self.traced();
-        let mut rows_of = vec![Vec::new(); channels.len()];
-        (0..self.rows.len()).for_each(|row| rows_of[self.rows.id(CHANNEL, row)].push(row));
-        let rows = &self.rows;
-        let agree = |(&a, &b): (&usize, &usize)| {
-            rows.compare(&[BIN, ORDER], a, b).is_eq()
-                && (rows.weights[a] - rows.weights[b]).abs() <= tolerance * rows.weights[a].abs()
-        };
-
-        let mut by_nodes: HashMap<(usize, u64), Near> = HashMap::new();
-        let mut marks = vec![false; channels.len()];
-        // Empty channels have nothing in common.
-        for (channel, own) in rows_of.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
-            let mut nodes = DefaultHasher::new();
-            for &row in own {
-                (rows.id(BIN, row), rows.id(ORDER, row)).hash(&mut nodes);
-                rows.nodes.iter().for_each(|column| column[row].to_bits().hash(&mut nodes));
-            }
-            let near = by_nodes.entry((own.len(), nodes.finish())).or_default();
-            let digest = Digest::of(own.iter().map(|&row| rows.weights[row]));
-            let is_same = |&other: &usize| rows_of[other].iter().zip(own).all(agree);
-            match near.candidates(digest, tolerance).filter(is_same).min() {
-                Some(other) => {
-                    let terms = std::mem::take(&mut channels[channel]);
-                    channels[other].extend(terms);
-                    marks[channel] = true;
+        let mut sorter = Sorter::new(self.rows.room);
+        for rows in self.rows.blocks() {
+            let (rows, mut start) = (rows?, 0);
+            for same in rows.ids[CHANNEL].chunk_by(|a, b| a == b) {
+                let (channel, mut copy) = (same[0] as usize, rows.slice(start..start + same.len()));
+                for id in starts[channel]..starts[channel] + channels[channel].len() {
+                    copy.ids[CHANNEL].fill(id as i32);
+                    sorter.push(&copy)?;
                 }
-                None => near.insert(digest, channel),
+                start += same.len();
             }
         }
-        self.move_channels(&deleting(&marks), channels)
+        let rows = Stream::spooled(sorter.finish()?, self.rows.room);
+        self.set_channels(channels.into_iter().flatten().map(|term| vec![term]).collect())?;
+        self.rows = rows;
+        Ok(())
     }
 
     /// Moves the factor of each channel that is smallest in size into its weights.
@@ -110,7 +72,7 @@ impl Editor {
             factors.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(1.0)
         };
         let factors: Vec<f64> = self.parts.channels.iter().map(smallest).collect();
-        self.rows.scale(CHANNEL, &factors)?;
+        self.rows = self.rows.scaled(CHANNEL, &factors)?;
         for (channel, factor) in self.parts.channels.iter_mut().zip(factors) {
             channel.terms.iter_mut().for_each(|term| term.factor /= factor);
         }
@@ -128,7 +90,10 @@ impl Editor {
 
     pub(super) fn set_channels(&mut self, channels: Vec<Traced>) -> Result<(), Error> {
         self.change_header(|parts| {
-            follow(parts, Table::Lumi, channels.iter().flatten().map(|&(_, row)| row))?;
+            parts.rearrange_unknown_columns(
+                Table::Lumi,
+                channels.iter().flatten().map(|&(_, row)| row),
+            )?;
             parts.channels = channels
                 .into_iter()
                 .map(|terms| Channel::new(terms.into_iter().map(|(term, _)| term)))
@@ -137,6 +102,7 @@ impl Editor {
         })
     }
 
+    /// Moves the weights of each channel to the channel that `targets` gives for it; see [`renumber`].
     /// `channels` are by the old ids, and hold what each channel that stays is to become.
     pub(super) fn move_channels(
         &mut self,
@@ -144,10 +110,11 @@ impl Editor {
         mut channels: Vec<Traced>,
     ) -> Result<(), Error> {
         let (new_ids, kept) = renumber(targets);
+        let rows = self.rows.renumbered(CHANNEL, &new_ids)?;
         self.set_channels(
             kept.into_iter().map(|channel| std::mem::take(&mut channels[channel])).collect(),
         )?;
-        self.rows.renumber(CHANNEL, &new_ids);
+        self.rows = rows;
         Ok(())
     }
 }

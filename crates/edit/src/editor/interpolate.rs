@@ -1,14 +1,31 @@
-use partongrid_convolve::{CouplingFn, Density, DensityFn, Inputs, Options, PreparedGrid};
-use partongrid_format::{Grid, Interpolation, Pid, Q2};
+use partongrid_convolve::{Analysis, CouplingFn, Density, DensityFn, Inputs};
+use partongrid_format::{Grid, Header, Interpolation, Pid, Q2};
+use partongrid_interp::interpolate_batches;
 
 use super::Editor;
 use crate::error::warn;
+use crate::stream::{Rows, Spool, Stream, StreamedGrid};
 use crate::{Error, Warning};
 
 impl Editor {
     /// Axes that just span the entries; see [`propose_axes`](partongrid_interp::propose_axes).
     pub fn propose_axes(&self) -> Result<Interpolation, Error> {
-        Ok(partongrid_interp::propose_axes(&self.grid()?))
+        // The proposal needs only the smallest and the largest value of each column.
+        let mut ends: Option<Rows> = None;
+        for rows in self.rows.blocks() {
+            let rows = rows?;
+            if rows.len() > 0 {
+                let ends = ends.get_or_insert_with(|| rows.slice(0..1));
+                ends.take(&[0, ends.len() - 1])?;
+                for (ends, column) in ends.nodes.iter_mut().zip(&rows.nodes) {
+                    ends[0] = column.iter().copied().fold(ends[0], f64::min);
+                    ends[1] = column.iter().copied().fold(ends[1], f64::max);
+                }
+            }
+        }
+        let header = Header::new(self.parts.clone())?;
+        let ends = ends.map(|ends| ends.into_entries(&header)).transpose()?;
+        Ok(partongrid_interp::propose_axes(&Grid::new(header, ends)?))
     }
 
     /// Turns exact tuples, or any other entries, into a Lagrange grid on these axes.
@@ -21,8 +38,13 @@ impl Editor {
         axes: Interpolation,
         inputs: Option<Inputs<'_>>,
     ) -> Result<Vec<f64>, Error> {
-        let before = self.grid()?;
-        let after = partongrid_interp::interpolate(&before, axes)?;
+        let (before, room) = (self.current()?, self.rows.room);
+        let mut spool = Spool::new(room);
+        let header = interpolate_batches(&before, axes, &mut |entries| {
+            spool.push(&Rows::new(&entries)).map_err(Error::of_source)
+        })?;
+        let rows = Stream::spooled(spool, room).sorted()?;
+        let after = StreamedGrid::new(header.clone(), rows.clone());
 
         let stand_ins: Vec<_> = self
             .parts
@@ -36,10 +58,10 @@ impl Editor {
         let inputs = [inputs.unwrap_or_else(|| {
             Inputs::each(stand_ins.iter().map(|own| own as &dyn Density)).with_coupling(&coupling)
         })];
-        let predict = |grid: &Grid| PreparedGrid::new(grid)?.convolve(&inputs, &Options::new());
+        let predict = |grid| Analysis::new(grid).convolve(&inputs);
         let (exact, interpolated) = (predict(&before)?, predict(&after)?);
 
-        self.replace(&after, "interpolating");
+        self.replace(header, rows.0, "interpolating")?;
         for warning in interpolated.warnings().iter().filter(|_| is_real) {
             warn(&mut self.warnings, Warning::Convolution(warning.clone()));
         }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use partongrid_format::internal::{check_id, label_keys, overlaps};
-use partongrid_format::{Bin, BinId, Interval};
+use partongrid_format::{Bin, BinId, Interval, overlaps};
+use partongrid_support::check_id;
 
 use super::{Editor, marked, renumber};
 use crate::error::{require, warn};
@@ -128,7 +128,9 @@ impl Editor {
             editor
                 .drop("the norms", "they were not the volumes of the bins, which the new ones are");
         }
-        let stated: Vec<String> = label_keys(&editor.parts)
+        let stated: Vec<String> = editor
+            .parts
+            .label_keys()
             .into_iter()
             .map(|own| own.0)
             .filter(|key| key.starts_with('x'))

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use partongrid_convolve::{Analysis, Sets};
 use partongrid_format::ReferenceResult;
-use partongrid_interp::Error as FileError;
-use partongrid_interp::csv::read_text;
-use partongrid_units::numbers::number;
+use partongrid_support::FileError;
+use partongrid_support::numbers::number;
+use partongrid_support::text::read_text;
 
 use super::{Editor, LabelOf};
 use crate::error::warn;
@@ -34,10 +34,10 @@ impl Editor {
         let file = File::parse(&path, &read_text(&path)?)?;
         let id = banner.setting("lhaid").and_then(|ids| ids.split([',', ' ']).next());
         let id =
-            id.ok_or_else(|| FileError::file(&banner.path, None, "the run card has no lhaid"))?;
+            id.ok_or_else(|| FileError::new(&banner.path, None, "the run card has no lhaid"))?;
         // Only a number is looked for, so that a banner cannot make us read other files.
         let id: u32 = id.parse().map_err(|_| {
-            FileError::file(&banner.path, None, format_args!("lhaid is {id:?}, not a number"))
+            FileError::new(&banner.path, None, format_args!("lhaid is {id:?}, not a number"))
         })?;
         let sets = Sets::open(&id.to_string());
 
@@ -68,7 +68,7 @@ impl Editor {
             let count = candidates.len();
             file.fault(format_args!("{count} histograms have the grid's bins, and telling them apart needs the run's PDF set: {error}"))
         })?;
-        let predicted = Analysis::new(&self.grid()?).convolve(&[sets.inputs()])?.nominal(0);
+        let predicted = Analysis::new(&self.current()?).convolve(&[sets.inputs()])?.nominal(0);
         let hinted = file.histograms.iter().filter(|own| own.can_have_grid()).nth(number);
         let mut ranked = Vec::new();
         for histogram in candidates {
@@ -148,7 +148,7 @@ struct Banner {
 
 impl Banner {
     fn read(folder: &Path) -> Result<Self, FileError> {
-        let items = fs::read_dir(folder).map_err(|error| FileError::file(folder, None, error))?;
+        let items = fs::read_dir(folder).map_err(|error| FileError::new(folder, None, error))?;
         let is_banner = |path: &PathBuf| path.to_string_lossy().ends_with("_banner.txt");
         match &Vec::from_iter(items.flatten().map(|item| item.path()).filter(is_banner))[..] {
             [path] => Ok(Self { text: read_text(path)?, path: path.clone() }),
@@ -157,7 +157,7 @@ impl Banner {
                     "the folder of a MadGraph run has one file *_banner.txt, and this has {}",
                     all.len()
                 );
-                Err(FileError::file(folder, None, cause))
+                Err(FileError::new(folder, None, cause))
             }
         }
     }

@@ -3,7 +3,9 @@
 mod beams;
 mod bins;
 mod channels;
+mod contract;
 mod data;
+mod dedup;
 mod flavours;
 mod interpolate;
 mod joining;
@@ -11,31 +13,45 @@ mod madgraph;
 mod orders;
 mod restating;
 mod results;
-mod rows;
 mod shrink;
 mod text;
 mod weights;
 
-use arrow_array::RecordBatch;
-use partongrid_format::internal::{id_mask, label_keys};
-use partongrid_format::{Bin, Grid, Header, HeaderParts, Table};
+use partongrid_format::{Bin, Grid, Header, HeaderParts, Source, Table};
+use partongrid_support::id_mask;
+
+use crate::error::warn;
+use crate::stream::{Room, Stream, StreamedGrid};
+use crate::{Error, Warning};
 
 pub use flavours::FlavourAssumption;
 pub use text::LabelOf;
-
-use crate::error::warn;
-use crate::{Error, Warning};
-use rows::Rows;
 
 /// A grid being edited. Ids always refer to the grid as the edits so far have left it.
 ///
 /// Reference results follow each edit or, if they would no longer be true, are left out with a
 /// warning. An edit that would make attached data untrue is refused. Keys, columns and files that
 /// this version does not know are kept with their rows. An edit that fails changes nothing.
+///
+/// [`new`](Self::new) and [`finish`](Self::finish) work in memory. For a grid of any size, use
+/// [`from_source`](Self::from_source) and [`into_source`](Self::into_source):
+///
+/// ```
+/// use partongrid_edit::Editor;
+/// use partongrid_format::{GridReader, GridWriter, WriteOptions};
+///
+/// # std::env::set_current_dir("../..")?;
+/// # let folder = tempfile::tempdir()?;
+/// let mut editor = Editor::from_source(GridReader::open("testdata/drell-yan.pgrid")?);
+/// editor.scale(1000.0)?;
+/// let (edited, _warnings) = editor.into_source()?;
+/// GridWriter::copy(&edited, folder.path().join("in-fb.pgrid"), &WriteOptions::new())?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Editor {
     parts: HeaderParts,
-    rows: Rows,
+    rows: Stream<'static>,
     units_at_start: Vec<Option<String>>,
     /// Whether the norms may have another unit now, and whether the value's unit was seen to.
     has_new_norms: bool,
@@ -44,12 +60,24 @@ pub struct Editor {
 }
 
 impl Editor {
-    /// Starts from a copy of `grid`.
+    /// Starts from a grid in memory, which stays as it is. No edit will need a temporary file.
     pub fn new(grid: &Grid) -> Self {
+        Self::start(Box::new(grid.clone()), Room::UNBOUNDED)
+    }
+
+    /// Starts from a grid that is read a batch at a time, so that memory does not follow its entries.
+    ///
+    /// An edit may read the grid once or twice. An edit that adds up or rearranges the entries of a large
+    /// grid puts them in a temporary file.
+    pub fn from_source(grid: impl Source + Send + 'static) -> Self {
+        Self::start(Box::new(grid), Room::BOUNDED)
+    }
+
+    fn start(grid: Box<dyn Source + Send>, room: Room) -> Self {
         Self {
             parts: grid.header().clone().into_parts(),
-            rows: Rows::new(grid.entries()),
             units_at_start: data::units(grid.header()),
+            rows: Stream::owning(grid, room),
             has_new_norms: false,
             has_new_label: false,
             warnings: Vec::new(),
@@ -61,35 +89,58 @@ impl Editor {
         &self.parts
     }
 
-    /// The edited grid, and what the user should be told.
+    /// The edited grid in memory, and what the user should be told.
     pub fn finish(mut self) -> Result<(Grid, Vec<Warning>), Error> {
+        let header = self.final_header()?;
+        let entries = self.rows.blocks().map(|rows| rows?.into_entries(&header));
+        let entries = entries.collect::<Result<Vec<_>, _>>()?;
+        Ok((Grid::new(header, entries)?, self.warnings))
+    }
+
+    /// The edited grid, to be read a batch at a time, and what the user should be told.
+    pub fn into_source(mut self) -> Result<(StreamedGrid, Vec<Warning>), Error> {
+        Ok((StreamedGrid::new(self.final_header()?, self.rows.sorted()?), self.warnings))
+    }
+
+    fn final_header(&mut self) -> Result<Header, Error> {
         self.check_data_units()?;
         let unit = self.parts.descriptor.labels.value.unit.clone().filter(|unit| !unit.is_empty());
         if let Some(unit) = unit.filter(|_| self.has_new_norms && !self.has_new_label) {
             self.warnings.push(Warning::UnitKept { unit });
         }
         // A key that repeats a label must not go on saying what that was.
-        for (key, text) in label_keys(&self.parts) {
+        for (key, text) in self.parts.label_keys() {
             self.parts.metadata.entry(key).and_modify(|own| *own = text);
         }
-        let header = Header::new(self.parts)?;
-        let entries = self.rows.into_entries(&header)?;
-        Ok((Grid::new(header, [entries])?, self.warnings))
+        Ok(Header::new(self.parts.clone())?)
     }
 
-    fn grid(&self) -> Result<Grid, Error> {
-        Ok(self.clone().finish()?.0)
+    /// The grid as the edits so far have left it.
+    fn current(&self) -> Result<StreamedGrid, Error> {
+        Ok(StreamedGrid::new(Header::new(self.parts.clone())?, self.rows.sorted()?))
     }
 
-    /// Goes on from another grid, whose entries have no unknown columns.
-    fn replace(&mut self, grid: &Grid, edit: &str) {
-        if self.rows.has_unknown_columns() {
+    /// Goes on with rows that `edit` has made anew, and that so have no unknown columns.
+    fn replace(&mut self, header: Header, rows: Stream<'static>, edit: &str) -> Result<(), Error> {
+        if self.rows.has_unknown_columns()? {
             self.drop(
                 "the columns of the entries that this version does not know",
                 format!("{edit} makes new entries"),
             );
         }
-        *self = Self { warnings: std::mem::take(&mut self.warnings), ..Self::new(grid) };
+        (self.parts, self.rows) = (header.into_parts(), rows);
+        Ok(())
+    }
+
+    /// Applies an edit of several steps to a copy, so that a failure changes nothing.
+    fn atomically(
+        &mut self,
+        edit: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut copy = self.clone();
+        edit(&mut copy)?;
+        *self = copy;
+        Ok(())
     }
 
     /// Changes the header, unless that makes it invalid.
@@ -144,29 +195,4 @@ fn renumber(targets: &[Option<usize>]) -> (Vec<Option<usize>>, Vec<usize>) {
 /// The targets for [`renumber`] that delete the marked ids.
 fn deleting(marks: &[bool]) -> Vec<Option<usize>> {
     marks.iter().enumerate().map(|(id, &marked)| (!marked).then_some(id)).collect()
-}
-
-/// Rearranges a table's unknown columns as its rows were. A new row gets nulls.
-fn follow(
-    parts: &mut HeaderParts,
-    table: Table,
-    sources: impl IntoIterator<Item: Into<Option<usize>>>,
-) -> Result<(), Error> {
-    if let Some(batch) = parts.unknown_columns.get_mut(&table) {
-        *batch = take_rows(batch, sources)?;
-    }
-    Ok(())
-}
-
-fn take_rows(
-    batch: &RecordBatch,
-    sources: impl IntoIterator<Item: Into<Option<usize>>>,
-) -> Result<RecordBatch, Error> {
-    partongrid_format::internal::take_rows(batch, sources).map_err(arrow_failure)
-}
-
-fn arrow_failure(error: arrow_schema::ArrowError) -> Error {
-    Error::Argument(format!(
-        "the columns that this version does not know cannot be rearranged: {error}"
-    ))
 }

@@ -1,8 +1,8 @@
 use partongrid_format::{Order, OrderId, Table};
 
-use super::rows::ORDER;
-use super::{Editor, deleting, follow, marked, renumber};
+use super::{Editor, deleting, marked, renumber};
 use crate::Error;
+use crate::stream::ORDER;
 
 impl Editor {
     /// Deletes these orders, and no others: name their scale logarithms too.
@@ -12,7 +12,7 @@ impl Editor {
     ) -> Result<(), Error> {
         let marks =
             marked("order", self.parts.orders.len(), orders.into_iter().map(OrderId::index))?;
-        let counted = self.orders_at_central_scales();
+        let counted = self.orders_of_reference()?;
         self.move_orders(&deleting(&marks))?;
         if counted.into_iter().any(|order| marks[order]) {
             self.outdate_reference("deleting orders");
@@ -53,19 +53,25 @@ impl Editor {
         Ok(ids)
     }
 
-    /// The orders that the reference results stand for.
-    pub(super) fn orders_at_central_scales(&self) -> Vec<usize> {
-        let (orders, used) = (&self.parts.orders, self.rows.used(ORDER, self.parts.orders.len()));
-        (0..orders.len())
+    /// The orders that the reference results stand for: those with weights and without logarithms. If
+    /// there are no reference results, no order is listed and the entries are not read.
+    pub(super) fn orders_of_reference(&self) -> Result<Vec<usize>, Error> {
+        if self.parts.reference.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (orders, used) = (&self.parts.orders, self.rows.used(ORDER, self.parts.orders.len())?);
+        Ok((0..orders.len())
             .filter(|&id| used[id] && orders[id] == orders[id].without_logs())
-            .collect()
+            .collect())
     }
 
+    /// Moves the weights of each order to the order that `targets` gives for it; see [`renumber`].
     pub(super) fn move_orders(&mut self, targets: &[Option<usize>]) -> Result<(), Error> {
         let (new_ids, kept) = renumber(targets);
-        follow(&mut self.parts, Table::Orders, kept.iter().copied())?;
+        let rows = self.rows.renumbered(ORDER, &new_ids)?;
+        self.parts.rearrange_unknown_columns(Table::Orders, kept.iter().copied())?;
         self.parts.orders = kept.iter().map(|&order| self.parts.orders[order]).collect();
-        self.rows.renumber(ORDER, &new_ids);
+        self.rows = rows;
         Ok(())
     }
 }

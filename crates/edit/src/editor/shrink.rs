@@ -1,10 +1,10 @@
 use std::collections::HashMap;
 
-use super::rows::{CHANNEL, ORDER};
 use super::{Editor, deleting};
 use crate::Error;
 use crate::meaning::{ChannelIndex, normal_terms};
 use crate::nodes::Snapper;
+use crate::stream::{CHANNEL, ORDER};
 
 impl Editor {
     /// Makes the grid as small as it can be without changing a prediction beyond rounding.
@@ -17,21 +17,22 @@ impl Editor {
             .zip(&self.parts.orders)
             .map(|(id, order)| Some(*first_orders.entry(order).or_insert(id)))
             .collect();
-        self.move_orders(&orders)?;
-
-        self.join_equal_channels()?;
-        for column in &mut self.rows.nodes {
-            let mut snapper = Snapper::default();
-            column.iter_mut().for_each(|node| *node = snapper.snap(*node));
-        }
-        self.rows.combine();
-
-        self.delete_empty_orders()?;
-        self.delete_empty_channels()
+        self.atomically(|editor| {
+            editor.move_orders(&orders)?;
+            editor.join_equal_channels()?;
+            let mut snappers = Vec::new();
+            editor.rows = editor.rows.combined_after(|rows| {
+                snappers.resize_with(rows.nodes.len(), Snapper::default);
+                for (column, snapper) in rows.nodes.iter_mut().zip(&mut snappers) {
+                    snapper.snap_all(column);
+                }
+            })?;
+            editor.delete_empty_orders()?;
+            editor.delete_empty_channels()
+        })
     }
 
-    /// Makes one of the channels that have the same terms, and drops those whose terms cancel.
-    #[doc(hidden)]
+    /// Joins the channels that have the same terms into one, and deletes those whose terms cancel.
     pub fn join_equal_channels(&mut self) -> Result<(), Error> {
         let mut index = ChannelIndex::default();
         let channels = (0..).zip(&self.parts.channels);
@@ -45,19 +46,17 @@ impl Editor {
         self.move_channels(&targets, channels)
     }
 
-    /// Deletes the orders without entries.
-    #[doc(hidden)]
+    /// Deletes the orders that have no weight other than zero.
     pub fn delete_empty_orders(&mut self) -> Result<(), Error> {
-        self.move_orders(&self.deleting_empty(ORDER, self.parts.orders.len()))
+        self.move_orders(&self.deleting_empty(ORDER, self.parts.orders.len())?)
     }
 
-    /// Deletes the channels without entries.
-    #[doc(hidden)]
+    /// Deletes the channels that have no weight other than zero.
     pub fn delete_empty_channels(&mut self) -> Result<(), Error> {
-        self.move_channels(&self.deleting_empty(CHANNEL, self.parts.channels.len()), self.traced())
+        self.move_channels(&self.deleting_empty(CHANNEL, self.parts.channels.len())?, self.traced())
     }
 
-    fn deleting_empty(&self, kind: usize, count: usize) -> Vec<Option<usize>> {
-        deleting(&Vec::from_iter(self.rows.used(kind, count).into_iter().map(|used| !used)))
+    fn deleting_empty(&self, kind: usize, count: usize) -> Result<Vec<Option<usize>>, Error> {
+        Ok(deleting(&Vec::from_iter(self.rows.used(kind, count)?.into_iter().map(|used| !used))))
     }
 }

@@ -1,4 +1,3 @@
-use partongrid_format::internal::adopt_label;
 use partongrid_format::{Label, ReferenceResult, Table};
 
 use super::Editor;
@@ -64,7 +63,7 @@ impl Editor {
     pub fn set_key(&mut self, key: &str, value: &str) -> Result<(), Error> {
         self.adopt_convolution_key(key, value)?;
         self.change_header(|parts| {
-            adopt_label(parts, key, value);
+            parts.adopt_label(key, value);
             parts.metadata.insert(key.to_owned(), value.to_owned());
             Ok(())
         })?;

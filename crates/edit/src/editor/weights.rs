@@ -1,9 +1,9 @@
 use partongrid_format::{Order, OrderId};
 
-use super::rows::{BIN, ORDER};
 use super::{Editor, marked};
 use crate::Error;
 use crate::error::require;
+use crate::stream::{BIN, ORDER};
 
 impl Editor {
     /// Multiplies the grid by a factor.
@@ -14,7 +14,7 @@ impl Editor {
     /// Multiplies each bin by its own factor, such as a K-factor.
     pub fn scale_bins(&mut self, factors: &[f64]) -> Result<(), Error> {
         self.check_one_for_each_bin("factors", factors)?;
-        self.rows.scale(BIN, factors)?;
+        self.rows = self.rows.scaled(BIN, factors)?;
         self.scale_reference(|bin, _| factors[bin]);
         Ok(())
     }
@@ -27,8 +27,8 @@ impl Editor {
     ) -> Result<(), Error> {
         let marks =
             marked("order", self.parts.orders.len(), orders.into_iter().map(OrderId::index))?;
-        let counted = self.orders_at_central_scales();
-        self.rows.scale(
+        let counted = self.orders_of_reference()?;
+        self.rows = self.rows.scaled(
             ORDER,
             &marks.iter().map(|&marked| if marked { factor } else { 1.0 }).collect::<Vec<_>>(),
         )?;
@@ -55,8 +55,8 @@ impl Editor {
         let factors: Vec<f64> =
             self.parts.orders.iter().map(|order| factor.powi(count(order))).collect();
         let counted =
-            Vec::from_iter(self.orders_at_central_scales().into_iter().map(|order| factors[order]));
-        self.rows.scale(ORDER, &factors)?;
+            Vec::from_iter(self.orders_of_reference()?.into_iter().map(|order| factors[order]));
+        self.rows = self.rows.scaled(ORDER, &factors)?;
         match counted[..] {
             [first, ..] if counted.iter().all(|&own| own == first) => {
                 self.scale_reference(|_, _| first)
@@ -75,13 +75,16 @@ impl Editor {
             "a weight has between 1 and 53 significant bits, not {bits}"
         );
         let unit = 1_u64 << (53 - bits);
-        for weight in self.rows.weights.iter_mut().filter(|weight| weight.is_normal() && unit > 1) {
-            // To the nearest, and from a tie to the even one. A carry moves into the exponent.
-            let tie_breaker = (weight.to_bits() / unit) & 1;
-            let rounded =
-                f64::from_bits((weight.to_bits() + unit / 2 - 1 + tie_breaker) & !(unit - 1));
-            *weight = if rounded.is_finite() { rounded } else { *weight };
-        }
+        self.rows = self.rows.then(move |rows| {
+            for weight in rows.weights.iter_mut().filter(|weight| weight.is_normal() && unit > 1) {
+                // To the nearest, and from a tie to the even one. A carry moves into the exponent.
+                let tie_breaker = (weight.to_bits() / unit) & 1;
+                let rounded =
+                    f64::from_bits((weight.to_bits() + unit / 2 - 1 + tie_breaker) & !(unit - 1));
+                *weight = if rounded.is_finite() { rounded } else { *weight };
+            }
+            Ok(())
+        })?;
         let recorded = &mut self.parts.descriptor.weight_bits;
         *recorded = Some(recorded.map_or(bits, |before| before.min(bits)));
         Ok(())

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use partongrid_convolve::ScaleFactors;
 use partongrid_format::{Bin, BinId, ReferenceResult};
-use partongrid_interp::Error as FileError;
-use partongrid_interp::csv::Reader;
+use partongrid_support::FileError;
+use partongrid_support::csv::Reader;
 
 use super::ResultsByScales;
 use crate::files::{edge_columns, edges, is_edge};
@@ -28,13 +28,16 @@ pub(super) fn read(
     };
     let mut reader = Reader::open(path, is_known)?;
     // `gridtool info --bins` writes the norms too.
-    warnings.extend(reader.unused(|name| is_known(name) || name == "norm").map(Warning::Input));
+    warnings.extend(Warning::unused_columns(
+        path,
+        reader.unused(|name| is_known(name) || name == "norm"),
+    ));
     let (value, is_integrated) = match VALUES.map(|name| reader.column(name)) {
         [Some(column), None, None] | [None, Some(column), None] => (column, false),
         [None, None, Some(column)] => (column, true),
         _ => {
             let cause = "there must be either a column value or reference (divided by the norm) or a column integrated, and only one";
-            return Err(FileError::file(path, None, cause).into());
+            return Err(FileError::new(path, None, cause).into());
         }
     };
     let (error, id, columns) =
@@ -82,7 +85,7 @@ pub(super) fn read(
             "{fewest} rows for {} bins; to leave some out, add a column bin_id",
             bins.len()
         );
-        return Err(FileError::file(path, None, cause).into());
+        return Err(FileError::new(path, None, cause).into());
     }
     Ok(all)
 }

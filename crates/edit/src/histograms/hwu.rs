@@ -14,8 +14,8 @@ use std::path::{Path, PathBuf};
 
 use partongrid_convolve::ScaleFactors;
 use partongrid_format::{Bin, BinId, HeaderParts, ReferenceResult};
-use partongrid_interp::Error;
-use partongrid_units::numbers::number;
+use partongrid_support::FileError;
+use partongrid_support::numbers::number;
 
 use super::ResultsByScales;
 
@@ -40,16 +40,16 @@ pub(crate) struct Histogram {
 }
 
 impl File {
-    pub(crate) fn parse(path: &Path, text: &str) -> Result<Self, Error> {
+    pub(crate) fn parse(path: &Path, text: &str) -> Result<Self, FileError> {
         let lines = (1..).zip(text.lines().map(str::trim));
         let mut lines = lines.filter(|(_, line)| !line.is_empty());
-        let fault = |line: u64, cause: &str| Error::file(path, Some(line), cause);
+        let fault = |line: u64, cause: &str| FileError::new(path, Some(line), cause);
         let names = lines.find_map(|(_, line)| line.strip_prefix("##&")).unwrap_or_default();
         let names = Vec::from_iter(names.split('&').map(str::trim));
         if !names.starts_with(&FIRST_COLUMNS) {
             let cause =
                 format!("no line names the columns, as in ##& {}", FIRST_COLUMNS.join(" & "));
-            return Err(Error::file(path, None, cause));
+            return Err(FileError::new(path, None, cause));
         }
 
         let mut histograms = Vec::new();
@@ -83,12 +83,12 @@ impl File {
         Ok(Self { path: path.to_owned(), choices: choices(&names), histograms })
     }
 
-    pub(crate) fn fault(&self, cause: impl std::fmt::Display) -> Error {
-        Error::file(&self.path, None, cause)
+    pub(crate) fn fault(&self, cause: impl std::fmt::Display) -> FileError {
+        FileError::new(&self.path, None, cause)
     }
 
     /// The histograms that have these bins and could have been filled with a grid: at least one.
-    pub(crate) fn with_bins(&self, bins: &[Bin]) -> Result<Vec<&Histogram>, Error> {
+    pub(crate) fn with_bins(&self, bins: &[Bin]) -> Result<Vec<&Histogram>, FileError> {
         let found = self.histograms.iter().filter(|own| own.can_have_grid() && own.has_bins(bins));
         let lacking = format!("no histogram has the grid's {} bins, from {}", bins.len(), bins[0]);
         Some(Vec::from_iter(found))
@@ -96,7 +96,7 @@ impl File {
             .ok_or_else(|| self.fault(lacking))
     }
 
-    pub(super) fn results_for(&self, grid: &HeaderParts) -> Result<ResultsByScales, Error> {
+    pub(super) fn results_for(&self, grid: &HeaderParts) -> Result<ResultsByScales, FileError> {
         let all = self.with_bins(&grid.bins)?;
         let title = grid.metadata.get(TITLE_KEY).map(|title| title.trim());
         let is_meant =
@@ -116,7 +116,7 @@ impl File {
         &self,
         histogram: &Histogram,
         bins: &[Bin],
-    ) -> Result<Vec<ReferenceResult>, Error> {
+    ) -> Result<Vec<ReferenceResult>, FileError> {
         self.results(histogram, self.choices[0].1, bins)
     }
 
@@ -126,7 +126,7 @@ impl File {
         histogram: &Histogram,
         column: usize,
         bins: &[Bin],
-    ) -> Result<Vec<ReferenceResult>, Error> {
+    ) -> Result<Vec<ReferenceResult>, FileError> {
         let result =
             |(id, (row, bin)): (usize, (&Vec<f64>, &Bin))| {
                 let (value, error) = (row[column] / bin.norm, (row[3] / bin.norm).abs());

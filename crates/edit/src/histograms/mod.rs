@@ -7,8 +7,8 @@ use std::path::Path;
 
 use partongrid_convolve::ScaleFactors;
 use partongrid_format::{HeaderParts, ReferenceResult};
-use partongrid_interp::Error as FileError;
-use partongrid_interp::csv::read_text;
+use partongrid_support::FileError;
+use partongrid_support::text::read_text;
 
 use crate::{Error, Warning};
 
@@ -46,7 +46,6 @@ pub fn read_reference(
 ) -> Result<Vec<ReferenceResult>, Error> {
     let central =
         read_results(&path, grid, warnings)?.into_iter().find(|own| own.0 == ScaleFactors::CENTRAL);
-    let lacking =
-        || FileError::file(path.as_ref(), None, "it has no results at the central scales");
+    let lacking = || FileError::new(path.as_ref(), None, "it has no results at the central scales");
     Ok(central.ok_or_else(lacking)?.1)
 }

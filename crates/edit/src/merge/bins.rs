@@ -3,8 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use partongrid_format::internal::overlaps;
-use partongrid_format::{Bin, BinId, Header, HeaderParts, ReferenceResult};
+use partongrid_format::{Bin, BinId, Header, HeaderParts, ReferenceResult, overlaps};
 
 use crate::error::require;
 use crate::meaning::{is_close, same_edges};

@@ -3,7 +3,6 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use partongrid_format::internal::refused_fills;
 use partongrid_format::{Header, Order};
 use serde::{Deserialize, Serialize};
 
@@ -53,7 +52,7 @@ impl Doubts {
         let input = Input {
             name: name.to_owned(),
             entries,
-            refused: refused_fills(header),
+            refused: header.refused_fills(),
             fills,
             weight: if let Weight::All(weight) = *weight { Some(weight) } else { None },
             first_bin: 0,

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use partongrid_format::internal::vectorised;
 use partongrid_format::{Entries, Header, Order};
+use partongrid_support::vectorised;
 use serde::{Deserialize, Serialize};
 
 use crate::meaning::normal_terms;

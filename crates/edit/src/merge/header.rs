@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use partongrid_format::internal::{REFUSED_FILLS, refused_fills};
 use partongrid_format::{Descriptor, Fills, Header, HeaderParts, Label, ReferenceInfo};
+use partongrid_support::keys::REFUSED_FILLS;
 
 use crate::{Error, Warning};
 
@@ -252,7 +252,7 @@ impl Common {
             );
         }
 
-        self.refused = self.refused.saturating_add(refused_fills(header));
+        self.refused = self.refused.saturating_add(header.refused_fills());
         self.any_fills |= given.fills.is_some();
         match (&mut own.fills, &given.fills) {
             (Some(sum), Some(fills)) => sum.add(fills),
@@ -287,7 +287,7 @@ impl Common {
             self.notes.warnings.remove(FILLS);
         }
         // That fills were refused stays on record, also where the counts are lost.
-        if self.refused > refused_fills(&self.parts) {
+        if self.refused > self.parts.refused_fills() {
             self.parts.metadata.insert(REFUSED_FILLS.to_owned(), self.refused.to_string());
             self.notes.warnings.remove(&format!("the metadata key {REFUSED_FILLS:?}"));
         }

@@ -18,12 +18,14 @@ use partongrid_format::{
 
 use crate::error::require;
 use crate::meaning::ChannelIndex;
+use crate::stream::{Room, Rows, Spool, Stream, StreamedGrid};
 use crate::{Error, Warning};
 use bins::Bins;
 use data::Data;
 use doubts::Doubts;
 use fingerprint::{Fingerprint, Meanings};
 use header::Common;
+
 pub(crate) use sums::Sums;
 
 /// What an input of a merge is multiplied by.
@@ -55,7 +57,7 @@ impl std::str::FromStr for BinOrder {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let names = [(Self::Inputs, "inputs"), (Self::Sorted, "sorted")];
-        partongrid_format::internal::by_name(&names, text).map_err(Error::Argument)
+        partongrid_support::by_name(&names, text).map_err(Error::Argument)
     }
 }
 
@@ -68,7 +70,6 @@ pub struct Merged {
     /// What was in conflict, or left out.
     pub warnings: Vec<Warning>,
     /// What a [stage](Merger::stage) knows of its runs, for [`Merger::add_stage`].
-    #[doc(hidden)]
     pub runs: String,
 }
 
@@ -139,7 +140,6 @@ impl Merger {
     }
 
     /// For a sum that goes into another merge, which then compares the runs of all its stages.
-    #[doc(hidden)]
     pub fn stage() -> Self {
         Self { goal: Goal::Stage, ..Self::sum() }
     }
@@ -164,7 +164,6 @@ impl Merger {
     }
 
     /// Adds what a [stage](Self::stage) wrote, with its [`Merged::weights`] and [`Merged::runs`].
-    #[doc(hidden)]
     pub fn add_stage(
         &mut self,
         name: &str,
@@ -252,6 +251,16 @@ impl Merger {
         )?;
         writer.finish()?;
         Ok(merged)
+    }
+
+    /// The merged grid, to be read a batch at a time. A large one is held in a temporary file.
+    pub fn into_source(self) -> Result<(StreamedGrid, Merged), Error> {
+        let ((header, spool), merged) = self.conclude(
+            |header| Ok((header.clone(), Spool::new(Room::BOUNDED))),
+            |(_, spool), entries| spool.push(&Rows::new(&entries)),
+        )?;
+        let count = spool.len();
+        Ok((StreamedGrid::new(header, (Stream::spooled(spool, Room::BOUNDED), count)), merged))
     }
 
     fn conclude<T>(

@@ -2,16 +2,17 @@
 
 use std::io;
 
-use partongrid_format::internal::run_bounds;
 use partongrid_format::{
     BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Header, OrderId, Q2, SubgridKey,
 };
+use partongrid_support::run_bounds;
 use rustc_hash::FxHashMap;
 
 use super::runs::Runs;
 use super::spill::Spill;
 use crate::Error;
 use crate::nodes::Snapper;
+use crate::stream::Room;
 
 const BATCH_ROWS: usize = 1 << 16;
 /// Past this, the sums move to a temporary file. Sorting new rows in may take as much again.
@@ -22,7 +23,7 @@ pub(crate) struct Sums {
     /// For each scale and each x.
     snappers: Vec<Snapper>,
     subgrids: FxHashMap<[usize; 3], Runs>,
-    /// Of the subgrids, as far as [`add`](Self::add) made them.
+    /// The memory that the subgrids take.
     bytes: usize,
     max_bytes: usize,
     spill: Option<Spill>,
@@ -30,6 +31,10 @@ pub(crate) struct Sums {
 
 impl Sums {
     pub(crate) fn new(descriptor: &Descriptor) -> Self {
+        Self::with_room(descriptor, Room(MAX_BYTES))
+    }
+
+    pub(crate) fn with_room(descriptor: &Descriptor, room: Room) -> Self {
         Self {
             snappers: vec![
                 Snapper::default();
@@ -37,7 +42,7 @@ impl Sums {
             ],
             subgrids: FxHashMap::default(),
             bytes: 0,
-            max_bytes: MAX_BYTES,
+            max_bytes: room.0,
             spill: None,
         }
     }
@@ -48,19 +53,24 @@ impl Sums {
         entries: &Entries,
         target: impl Fn(SubgridKey) -> ([usize; 3], f64),
     ) -> Result<(), Error> {
-        let max_bytes = self.max_bytes as u64;
         for start in (0..entries.len()).step_by(BATCH_ROWS) {
             self.add_in_memory(
                 &entries.slice(start..entries.len().min(start + BATCH_ROWS)),
                 &target,
             );
-            if self.bytes > self.max_bytes {
-                self.spill()
-                    .and_then(|spill| spill.compact_if_due(max_bytes))
-                    .map_err(Error::temporary)?;
-            }
+            self.spill_if_due()?;
         }
         Ok(())
+    }
+
+    fn spill_if_due(&mut self) -> Result<(), Error> {
+        let max_bytes = self.max_bytes;
+        if self.bytes <= max_bytes {
+            return Ok(());
+        }
+        self.spill()
+            .and_then(|spill| spill.compact_if_due(max_bytes as u64))
+            .map_err(Error::temporary)
     }
 
     fn spill(&mut self) -> io::Result<&mut Spill> {
@@ -81,13 +91,14 @@ impl Sums {
         entries: &Entries,
         target: impl Fn(SubgridKey) -> ([usize; 3], f64),
     ) {
-        let mut columns: Vec<&[f64]> = entries.q2_columns().chain(entries.x_columns()).collect();
+        let mut columns = entries.node_columns();
         let (Some(x), Some((x_snapper, snappers))) =
             (columns.pop(), self.snappers.split_last_mut())
         else {
             return;
         };
-        let (weights, bounds) = (entries.weights(), run_bounds(entries));
+        let (weights, bounds) =
+            (entries.weights(), run_bounds(entries.id_columns(), &entries.node_columns()));
         let mut prefix = vec![0.0; columns.len()];
         for (key, rows) in entries.subgrids() {
             let (key, factor) = target(key);
@@ -119,11 +130,19 @@ impl Sums {
     }
 
     /// Adds one weight at nodes that need no snapping.
-    pub(crate) fn add_one(&mut self, key: [usize; 3], nodes: &[f64], weight: f64) {
+    pub(crate) fn add_one(
+        &mut self,
+        key: [usize; 3],
+        nodes: &[f64],
+        weight: f64,
+    ) -> Result<(), Error> {
         let (prefix, x) = nodes.split_at(nodes.len() - 1);
         let runs = self.subgrids.entry(key).or_insert_with(|| Runs::new(prefix.len()));
+        self.bytes -= runs.bytes();
         runs.add(runs.find(prefix, 0).ok(), prefix, [x, &[weight]], 1.0, |x| x);
         runs.settle_if_due();
+        self.bytes += runs.bytes();
+        self.spill_if_due()
     }
 
     /// Hands out the sums that are not zero, sorted. `place` gives each bin's id and divisor.
@@ -189,8 +208,7 @@ mod tests {
     fn sums_that_pass_through_a_file_are_those_of_a_plain_map() {
         for seed in 0..40 {
             let (header, entries) = random::parts(seed, 3000);
-            let mut sums =
-                Sums { max_bytes: [0, 2000][seed as usize % 2], ..Sums::new(&header.descriptor) };
+            let mut sums = Sums::with_room(&header.descriptor, Room([0, 2000][seed as usize % 2]));
             let mut expected = BTreeMap::new();
             for factor in [1.0, 2.0, 0.5, 4.0, 1.0, 8.0] {
                 for start in (0..entries.len()).step_by(700) {

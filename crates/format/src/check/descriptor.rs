@@ -1,11 +1,18 @@
 //! The rules on a descriptor's values.
 
-use crate::{Axis, Bin, ConvolutionKind, Descriptor, Order, Report, Rule, Table, Version, limits};
+use crate::findings::Findings;
+use crate::limits;
+use crate::model::bin::Bin;
+use crate::model::descriptor::{ConvolutionKind, Descriptor, Version};
+use crate::model::interpolation::Axis;
+use crate::model::order::Order;
+use crate::rule::Rule;
+use crate::table_name::Table;
 
 const HERE: Table = Table::Metadata;
 
 /// Whether this version of the library can give the grid's predictions at all.
-pub(crate) fn is_understood(version: Version, requires: &[String], report: &mut Report) -> bool {
+pub(crate) fn is_understood(version: Version, requires: &[String], report: &mut Findings) -> bool {
     if version.major != Version::CURRENT.major {
         let message = format!(
             "the grid has format version {version}, and this reader takes 1.x; use a newer one"
@@ -23,7 +30,7 @@ pub(crate) fn is_understood(version: Version, requires: &[String], report: &mut 
 }
 
 /// Returns whether the counts of scales and convolutions are fit to read the other tables with.
-pub(crate) fn alone(descriptor: &Descriptor, report: &mut Report) -> bool {
+pub(crate) fn alone(descriptor: &Descriptor, report: &mut Findings) -> bool {
     let (scales, convolutions) = (descriptor.scales.count, descriptor.convolutions.len());
     if scales == 0 || convolutions == 0 {
         report.table(
@@ -62,7 +69,7 @@ pub(crate) fn alone(descriptor: &Descriptor, report: &mut Report) -> bool {
         && convolutions > 0
 }
 
-fn scale_definitions(descriptor: &Descriptor, report: &mut Report) {
+fn scale_definitions(descriptor: &Descriptor, report: &mut Findings) {
     let scales = &descriptor.scales;
     for (name, scale, needed_by) in [
         ("renormalisation", &scales.renormalisation, None),
@@ -95,7 +102,7 @@ fn scale_definitions(descriptor: &Descriptor, report: &mut Report) {
     }
 }
 
-fn folding(descriptor: &Descriptor, report: &mut Report) {
+fn folding(descriptor: &Descriptor, report: &mut Findings) {
     if descriptor.beams_folded == Some(true) && !descriptor.has_like_beams() {
         report.table(
             Rule::BeamsFolded,
@@ -105,7 +112,7 @@ fn folding(descriptor: &Descriptor, report: &mut Report) {
     }
 }
 
-fn axes(name: &str, axes: &[Axis], count: usize, largest: f64, report: &mut Report) {
+fn axes(name: &str, axes: &[Axis], count: usize, largest: f64, report: &mut Findings) {
     if axes.len() != count {
         let message = format!("interpolation.{name} has {} axes for {count} columns", axes.len());
         report.table(Rule::Axes, HERE, message);
@@ -121,7 +128,7 @@ fn axes(name: &str, axes: &[Axis], count: usize, largest: f64, report: &mut Repo
     }
 }
 
-pub(crate) fn with_bins(descriptor: &Descriptor, bins: &[Bin], report: &mut Report) {
+pub(crate) fn with_bins(descriptor: &Descriptor, bins: &[Bin], report: &mut Findings) {
     let labels = descriptor.labels.observables.len();
     if let Some(bin) = bins.first().filter(|bin| labels != 0 && labels != bin.edges.len()) {
         let message =
@@ -130,7 +137,7 @@ pub(crate) fn with_bins(descriptor: &Descriptor, bins: &[Bin], report: &mut Repo
     }
 }
 
-pub(crate) fn with_orders(descriptor: &Descriptor, orders: &[Order], report: &mut Report) {
+pub(crate) fn with_orders(descriptor: &Descriptor, orders: &[Order], report: &mut Findings) {
     if descriptor.scales.renormalisation.is_none()
         && let Some(order) = orders.iter().find(|order| order.alphas > 0)
     {

@@ -2,9 +2,18 @@
 
 use std::collections::HashSet;
 
-use crate::{DataCorrelation, DataError, DataPoint, Measurement, Report, Rule, Table, limits};
+use crate::findings::Findings;
+use crate::limits;
+use crate::model::measurement::{DataCorrelation, DataError, DataPoint, Measurement};
+use crate::rule::Rule;
+use crate::table_name::Table;
 
-pub(crate) fn check(measurement: &Measurement, bins: usize, datasets: usize, report: &mut Report) {
+pub(crate) fn check(
+    measurement: &Measurement,
+    bins: usize,
+    datasets: usize,
+    report: &mut Findings,
+) {
     let Measurement { points, errors, correlations } = measurement;
     report.within(Table::DataErrors, "errors of the data", errors.len(), limits::DATA_ROWS);
     report.within(

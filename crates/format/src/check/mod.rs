@@ -1,16 +1,23 @@
 //! The rules on the values of a header, whether it was read or built in memory.
 
 pub(crate) mod descriptor;
+pub(crate) mod entries;
 pub(crate) mod measurement;
+pub(crate) mod names;
 pub(crate) mod overlap;
 
 use std::collections::{HashMap, HashSet};
 
-use crate::container::check_file_name;
-use crate::table::metadata::DESCRIPTOR_KEY;
-use crate::{
-    Bin, Channel, HeaderParts, Order, ReferenceResult, Report, Rule, Table, Term, limits, table,
-};
+use crate::check::names::{check_file_name, further_files};
+use crate::error::Error;
+use crate::findings::Findings;
+use crate::limits;
+use crate::model::bin::{Bin, ReferenceResult};
+use crate::model::channel::{Channel, Term};
+use crate::model::order::Order;
+use crate::model::parts::{DESCRIPTOR_KEY, HeaderParts, keys_of};
+use crate::rule::Rule;
+use crate::table_name::Table;
 
 /// The gluon as some programs number it, antibosons and the evolution basis: all would silently
 /// give zero.
@@ -18,7 +25,7 @@ const NOT_PDG_IDS: [i32; 17] =
     [0, -21, -22, -23, -25, 100, 103, 108, 115, 124, 135, 200, 203, 208, 215, 224, 235];
 
 /// Checks a header built in memory. Rows are counted as the writer would store them.
-pub(crate) fn header(parts: &HeaderParts, report: &mut Report) {
+pub(crate) fn header(parts: &HeaderParts, report: &mut Findings) {
     descriptor::alone(&parts.descriptor, report);
     if bins_are_rectangular(&parts.bins, report) {
         bins(&parts.bins, report);
@@ -40,7 +47,7 @@ pub(crate) fn header(parts: &HeaderParts, report: &mut Report) {
     unknown_files(parts, report);
 }
 
-fn bins_are_rectangular(bins: &[Bin], report: &mut Report) -> bool {
+fn bins_are_rectangular(bins: &[Bin], report: &mut Findings) -> bool {
     let dimensions = bins.first().map_or(1, |bin| bin.edges.len());
     let odd = bins.iter().position(|bin| bin.edges.is_empty() || bin.edges.len() != dimensions);
     if let Some(row) = odd {
@@ -52,7 +59,7 @@ fn bins_are_rectangular(bins: &[Bin], report: &mut Report) -> bool {
         && report.within(Table::Bins, "observables", dimensions, limits::DIMENSIONS)
 }
 
-pub(crate) fn bins(bins: &[Bin], report: &mut Report) {
+pub(crate) fn bins(bins: &[Bin], report: &mut Findings) {
     if bins.is_empty() {
         report.table(Rule::BinId, Table::Bins, "there are no bins");
     }
@@ -78,7 +85,7 @@ pub(crate) fn bins(bins: &[Bin], report: &mut Report) {
     }
 }
 
-pub(crate) fn orders(orders: &[Order], report: &mut Report) {
+pub(crate) fn orders(orders: &[Order], report: &mut Findings) {
     let mut first_rows = HashMap::new();
     for (row, order) in orders.iter().enumerate() {
         let first = *first_rows.entry(order).or_insert(row);
@@ -89,7 +96,7 @@ pub(crate) fn orders(orders: &[Order], report: &mut Report) {
     }
 }
 
-fn channels(parts: &HeaderParts, report: &mut Report) {
+fn channels(parts: &HeaderParts, report: &mut Findings) {
     if let Some(id) = parts.channels.iter().position(|channel| channel.terms.is_empty()) {
         report.table(Rule::ChannelId, Table::Lumi, format!("channel {id} has no terms"));
     }
@@ -98,19 +105,21 @@ fn channels(parts: &HeaderParts, report: &mut Report) {
     terms(all(), parts.descriptor.convolutions.len(), report);
 }
 
-/// Fails for a channel that no grid with so many convolutions may have.
-pub fn check_channel(channel: &Channel, convolutions: usize) -> Result<(), String> {
-    let mut report = Report::default();
-    terms(channel.terms.iter(), convolutions, &mut report);
-    report.findings().first().map_or(Ok(()), |finding| {
-        Err(format!("term {}: {}", finding.row.unwrap_or(0), finding.message))
-    })
+impl Channel {
+    /// Fails if no grid with so many convolutions may have this channel.
+    pub fn check(&self, convolutions: usize) -> Result<(), Error> {
+        let mut report = Findings::default();
+        terms(self.terms.iter(), convolutions, &mut report);
+        report.findings().first().map_or(Ok(()), |finding| {
+            Err(Error::Mismatch(format!("term {}: {}", finding.row.unwrap_or(0), finding.message)))
+        })
+    }
 }
 
 pub(crate) fn terms<'a>(
     terms: impl Iterator<Item = &'a Term>,
     convolutions: usize,
-    report: &mut Report,
+    report: &mut Findings,
 ) {
     for (row, Term { factor, pids }) in terms.enumerate() {
         if !factor.is_finite() {
@@ -133,7 +142,7 @@ pub(crate) fn terms<'a>(
     }
 }
 
-pub(crate) fn reference(results: &[ReferenceResult], bins: usize, report: &mut Report) {
+pub(crate) fn reference(results: &[ReferenceResult], bins: usize, report: &mut Findings) {
     let mut seen = HashSet::new();
     for (row, &ReferenceResult { bin, value, error }) in results.iter().enumerate() {
         if bin.index() >= bins {
@@ -151,7 +160,7 @@ pub(crate) fn reference(results: &[ReferenceResult], bins: usize, report: &mut R
     }
 }
 
-fn metadata(parts: &HeaderParts, report: &mut Report) {
+fn metadata(parts: &HeaderParts, report: &mut Findings) {
     if parts.metadata.contains_key(DESCRIPTOR_KEY) {
         let message = format!("the key {DESCRIPTOR_KEY:?} is reserved for the descriptor");
         report.table(Rule::MetadataKey, Table::Metadata, message);
@@ -159,7 +168,7 @@ fn metadata(parts: &HeaderParts, report: &mut Report) {
     report.within(Table::Metadata, "keys", parts.metadata.len() + 1, limits::METADATA_KEYS);
 }
 
-fn unknown_columns(parts: &HeaderParts, report: &mut Report) {
+fn unknown_columns(parts: &HeaderParts, report: &mut Findings) {
     for (&table, batch) in &parts.unknown_columns {
         let rows = match table {
             Table::Bins => parts.bins.len(),
@@ -169,7 +178,7 @@ fn unknown_columns(parts: &HeaderParts, report: &mut Report) {
             Table::Data => parts.measurement.points.len(),
             Table::DataErrors => parts.measurement.errors.len(),
             Table::DataCorrelations => parts.measurement.correlations.len(),
-            Table::Metadata if table::metadata::keys_of(batch).is_some() => batch.num_rows(),
+            Table::Metadata if keys_of(batch).is_some() => batch.num_rows(),
             Table::Metadata | Table::Entries => {
                 report.table(Rule::ColumnMissing, table, "its unknown columns match no rows");
                 continue;
@@ -190,7 +199,7 @@ fn unknown_columns(parts: &HeaderParts, report: &mut Report) {
     }
 }
 
-fn unknown_files(parts: &HeaderParts, report: &mut Report) {
+fn unknown_files(parts: &HeaderParts, report: &mut Findings) {
     for name in parts.unknown_files.keys() {
         if check_file_name(name, report) && Table::from_file_name(name).is_some() {
             report.add(Rule::FileName, Some(name), "an unknown file cannot have a table's name");
@@ -198,17 +207,4 @@ fn unknown_files(parts: &HeaderParts, report: &mut Report) {
     }
     let bytes = parts.unknown_files.values().map(|content| content.len() as u64).sum();
     further_files(parts.unknown_files.len(), bytes, report);
-}
-
-/// Whether the files beside the tables are few and small enough.
-pub(crate) fn further_files(count: usize, bytes: u64, report: &mut Report) -> bool {
-    let (most, most_bytes) = (limits::FILES - Table::ALL.len(), limits::FURTHER_BYTES);
-    let within = count <= most && bytes <= most_bytes;
-    if !within {
-        let message = format!(
-            "{count} files of {bytes} bytes beside the tables; the limits are {most} and {most_bytes}"
-        );
-        report.add(Rule::Limit, None, message);
-    }
-    within
 }

@@ -1,6 +1,9 @@
 //! Finds overlapping bins without comparing every pair.
 
-use crate::{Bin, Interval, Report, Rule, Table};
+use crate::findings::Findings;
+use crate::model::bin::{Bin, Interval};
+use crate::rule::Rule;
+use crate::table_name::Table;
 
 /// The search gives up after this many steps. A million bins in a real layout need far fewer.
 const MAX_STEPS: usize = 200_000_000;
@@ -20,7 +23,7 @@ fn overlap(a: &Bin, b: &Bin) -> bool {
 }
 
 /// Warns of each bin that overlaps another; of two, the later row is named.
-pub(super) fn check(bins: &[Bin], report: &mut Report) {
+pub(super) fn check(bins: &[Bin], report: &mut Findings) {
     let Some(found) = overlaps(bins, |_, _| true) else {
         let message = "the bins interlock too much to rule out an overlap";
         return report.table(Rule::BinOverlap, Table::Bins, message);
@@ -31,8 +34,11 @@ pub(super) fn check(bins: &[Bin], report: &mut Report) {
     }
 }
 
-/// Overlapping pairs of bins that `matters` accepts, the later first: not all such pairs, but
-/// some if there are any. `None` if the search had to give up.
+/// Finds pairs of bins that overlap by more than rounding, each with the later bin first.
+///
+/// Only the pairs of positions that `matters` accepts count. The result has some of them if there are
+/// any, but not all. It is `None` if the bins interlock too much to be searched. Panics if the bins differ
+/// in their number of observables.
 pub fn overlaps(
     bins: &[Bin],
     matters: impl Fn(usize, usize) -> bool,
@@ -91,7 +97,7 @@ mod tests {
         let bin = |edges: &&[(f64, f64)]| {
             Bin::new(edges.iter().map(|&(low, high)| Interval::new(low, high)), 1.0)
         };
-        let mut report = Report::default();
+        let mut report = Findings::default();
         check(&bins.iter().map(bin).collect::<Vec<_>>(), &mut report);
         !report.findings().is_empty()
     }

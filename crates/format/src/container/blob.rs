@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -5,8 +6,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bytes::Bytes;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, Length};
+use partongrid_support::HEAD_BYTES;
 
-use super::sniff::HEAD_BYTES;
+/// The files of a grid by name, with `/` between folders.
+pub(crate) type Files = BTreeMap<String, Blob>;
 
 /// The bytes of one file of a grid. A file on disk is held open, so that what was verified is
 /// what is read even if the grid is replaced meanwhile.

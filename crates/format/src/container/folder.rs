@@ -5,10 +5,13 @@ use std::io;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use super::{Blob, Files, check_file_name, file_count_is_within_limit, is_litter};
-use crate::{Report, Rule, Table, check};
+use crate::check::names::{check_file_name, file_count_is_within_limit, further_files, is_litter};
+use crate::container::blob::{Blob, Files};
+use crate::findings::Findings;
+use crate::rule::Rule;
+use crate::table_name::Table;
 
-pub(super) fn open(root: &Path, report: &mut Report) -> io::Result<Option<Files>> {
+pub(super) fn open(root: &Path, report: &mut Findings) -> io::Result<Option<Files>> {
     let is_there = |table: &Table| root.join(table.file_name()).symlink_metadata().is_ok();
     if !Table::ALL.iter().any(is_there) {
         fs::read_dir(root)?;
@@ -55,7 +58,7 @@ pub(super) fn open(root: &Path, report: &mut Report) -> io::Result<Option<Files>
 
     // These may be too many to hold open.
     let bytes = further.iter().fold(0_u64, |sum, (_, size)| sum.saturating_add(*size));
-    if !check::further_files(further.len(), bytes, report) {
+    if !further_files(further.len(), bytes, report) {
         return Ok(None);
     }
     for (name, _) in further {

@@ -2,33 +2,26 @@
 
 pub(crate) mod blob;
 mod folder;
-mod replace;
-pub(crate) mod single;
-pub(crate) mod sniff;
-pub(crate) mod staging;
-mod zip;
+pub(crate) mod zip;
 
-use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use blob::Blob;
-use sniff::{FileKind, HEAD_BYTES, sniff};
+use partongrid_support::{FileKind, HEAD_BYTES, sniff};
 
-use crate::{Report, Rule, limits};
+use crate::findings::Findings;
+use crate::rule::Rule;
+use blob::Files;
 
-/// The files of a grid by name, with `/` between folders.
-pub(crate) type Files = BTreeMap<String, Blob>;
-
-pub(crate) fn open(path: &Path, report: &mut Report) -> Option<Files> {
+pub(crate) fn open(path: &Path, report: &mut Findings) -> Option<Files> {
     try_open(path, report).unwrap_or_else(|error| {
         report.add(Rule::Container, None, error.to_string());
         None
     })
 }
 
-fn try_open(path: &Path, report: &mut Report) -> io::Result<Option<Files>> {
+fn try_open(path: &Path, report: &mut Findings) -> io::Result<Option<Files>> {
     let metadata = fs::metadata(path)?;
     if metadata.is_dir() {
         return folder::open(path, report);
@@ -46,30 +39,4 @@ fn try_open(path: &Path, report: &mut Report) -> io::Result<Option<Files>> {
             other.remedy()
         ))),
     }
-}
-
-/// Whether a file is what desktops and editors leave behind, and so no part of the grid.
-fn is_litter(name: &str) -> bool {
-    name.split('/').any(|part| {
-        (part.starts_with('.') && part != "." && part != "..")
-            || ["__MACOSX", "Thumbs.db", "desktop.ini"].contains(&part)
-    })
-}
-
-/// Whether a name is a plain relative path; reports it if not.
-pub(crate) fn check_file_name(name: &str, report: &mut Report) -> bool {
-    let is_plain = name.split('/').all(|part| !matches!(part, "" | "." | ".."))
-        && !name.contains(|c: char| c.is_control() || c == '\\' || c == ':')
-        && !is_litter(name);
-    if !is_plain {
-        report.add(Rule::FileName, None, format!("{name:?} is not a plain name inside the grid"));
-    }
-    is_plain
-}
-
-fn file_count_is_within_limit(count: usize, report: &mut Report) -> bool {
-    if count > limits::FILES {
-        report.add(Rule::Limit, None, format!("there are more than {} files", limits::FILES));
-    }
-    count <= limits::FILES
 }

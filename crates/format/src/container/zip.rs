@@ -5,18 +5,22 @@ use std::io::{self, BufReader, BufWriter, Read};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use partongrid_support::contain;
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
-use super::{Blob, Files, check_file_name, file_count_is_within_limit, is_litter};
-use crate::panics::contain;
-use crate::{Report, Rule, Table, check, limits};
+use crate::check::names::{check_file_name, file_count_is_within_limit, further_files, is_litter};
+use crate::container::blob::{Blob, Files};
+use crate::findings::Findings;
+use crate::limits;
+use crate::rule::Rule;
+use crate::table_name::Table;
 
 /// Compressed tables larger than this are inflated into a temporary file.
 const INFLATE_IN_MEMORY: u64 = 16 << 20;
 
-pub(super) fn open(file: File, report: &mut Report) -> io::Result<Option<Files>> {
+pub(super) fn open(file: File, report: &mut Findings) -> io::Result<Option<Files>> {
     contain(|| read(file, report))
         .and_then(|result| result.map_err(|error| error.to_string()))
         .map_err(|cause| {
@@ -33,7 +37,7 @@ struct Member {
     is_stored: bool,
 }
 
-fn read(file: File, report: &mut Report) -> ZipResult<Option<Files>> {
+fn read(file: File, report: &mut Findings) -> ZipResult<Option<Files>> {
     let file_size = file.metadata()?.len();
     let mut archive = ZipArchive::new(BufReader::new(&file))?;
     let Some(members) = list(&mut archive, file_size, report)? else { return Ok(None) };
@@ -58,7 +62,7 @@ fn read(file: File, report: &mut Report) -> ZipResult<Option<Files>> {
 fn list(
     archive: &mut ZipArchive<BufReader<&File>>,
     file_size: u64,
-    report: &mut Report,
+    report: &mut Findings,
 ) -> ZipResult<Option<Vec<Member>>> {
     if !file_count_is_within_limit(archive.len(), report) {
         return Ok(None);
@@ -99,7 +103,7 @@ fn list(
     }
     let total = |sum: u64, member: &Member| sum.saturating_add(member.size);
     let further = || members.iter().filter(|member| !is_table(member));
-    check::further_files(further().count(), further().fold(0, total), report);
+    further_files(further().count(), further().fold(0, total), report);
     let inflated = members.iter().filter(|member| !member.is_stored).fold(0, total);
     let limit = file_size
         .saturating_mul(limits::INFLATION)
@@ -131,7 +135,7 @@ fn inflate(member: impl Read, size: u64) -> io::Result<Blob> {
 }
 
 /// Stores the files `names` of `folder` uncompressed, with nothing that varies from run to run.
-pub(super) fn pack(folder: &Path, names: &[String], sink: File) -> io::Result<File> {
+pub(crate) fn pack(folder: &Path, names: &[String], sink: File) -> io::Result<File> {
     let mut archive = ZipWriter::new(BufWriter::new(sink));
     // A writer dropped unfinished tries to finish, and prints why it could not.
     let result = names.iter().try_for_each(|name| {

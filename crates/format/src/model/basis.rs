@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{Channel, Error, Pid, Term};
+use partongrid_units::Pid;
+
+use crate::error::Error;
+use crate::model::channel::{Channel, Term};
 
 /// In the order in which the evolution basis takes them up.
 const QUARKS: [i32; 6] = [2, 1, 3, 4, 5, 6];

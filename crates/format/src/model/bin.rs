@@ -1,4 +1,9 @@
-use crate::{BinId, Error, Report, Rule, Table, limits};
+use crate::error::Error;
+use crate::findings::Findings;
+use crate::ids::BinId;
+use crate::limits;
+use crate::rule::Rule;
+use crate::table_name::Table;
 
 /// A bin's extent in one observable: `low ≤ value < high`, or a point if the two are equal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +28,6 @@ impl Interval {
     }
 
     /// Whether the two have the same edges, but for rounding.
-    #[doc(hidden)]
     pub fn is_close_to(self, other: Self) -> bool {
         let close =
             |a: f64, b: f64| a == b || (a - b).abs() <= self.rounding().max(other.rounding());
@@ -62,7 +66,7 @@ impl Bin {
     /// Every combination of the bins between neighbouring edges, given for each observable. The
     /// last observable runs fastest, and norms are [volumes](Self::with_volume).
     pub fn lattice(edges: &[Vec<f64>]) -> Result<Vec<Self>, Error> {
-        let mut report = Report::default();
+        let mut report = Findings::default();
         let count = edges
             .iter()
             .fold(1_usize, |count, edges| count.saturating_mul(edges.len().saturating_sub(1)));

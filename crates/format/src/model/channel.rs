@@ -1,7 +1,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, Pid};
+use partongrid_units::Pid;
+
+use crate::error::Error;
 
 /// A factor times one density for each convolution.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,10 +2,14 @@
 
 use std::fmt;
 
+use partongrid_units::Pid;
 use serde::{Deserialize, Serialize};
 
-use super::UnknownKeys;
-use crate::{Dataset, Interpolation, Pid, Scales};
+use crate::error::Error;
+use crate::model::interpolation::Interpolation;
+use crate::model::json::UnknownKeys;
+use crate::model::measurement::Dataset;
+use crate::model::scales::Scales;
 
 /// A version of the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -75,11 +79,11 @@ impl ConvolutionKind {
 
 /// From that name.
 impl std::str::FromStr for ConvolutionKind {
-    type Err = crate::Error;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, crate::Error> {
+    fn from_str(text: &str) -> Result<Self, Error> {
         let names = [Self::Pdf, Self::Fragmentation].map(|kind| (kind, kind.name()));
-        partongrid_units::by_name(&names, text).map_err(crate::Error::Mismatch)
+        partongrid_support::by_name(&names, text).map_err(Error::Mismatch)
     }
 }
 
@@ -90,7 +94,7 @@ pub struct Convolution {
     #[serde(with = "pid_as_integer")]
     pub particle: Pid,
     /// PDF or fragmentation function.
-    #[serde(deserialize_with = "super::by_name")]
+    #[serde(deserialize_with = "super::json::by_name")]
     pub kind: ConvolutionKind,
     /// Whether the function is the polarised one.
     pub polarised: bool,
@@ -279,7 +283,6 @@ impl Descriptor {
 
     /// Takes over the keys that this version does not know from the top level of `other`, unless
     /// they are here already, and its version if that is later. Returns the keys that differ.
-    #[doc(hidden)]
     pub fn adopt_unknown_keys(&mut self, other: &Self) -> Vec<String> {
         self.version = self.version.max(other.version);
         let mut differs = |key: &String, value: &serde_json::Value| {

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use super::UnknownKeys;
+use crate::model::json::UnknownKeys;
 
 /// The variable in which an axis's nodes are evenly spaced.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,7 +32,7 @@ pub struct Axis {
     /// The degree of the polynomials.
     pub order: usize,
     /// The spacing of the nodes.
-    #[serde(deserialize_with = "super::by_name")]
+    #[serde(deserialize_with = "super::json::by_name")]
     pub map: NodeMap,
     /// Whether the function interpolated was the density times (√x / (1 − 0.99 x))³.
     #[serde(default)]

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::UnknownKeys;
-use crate::BinId;
+use crate::ids::BinId;
+use crate::model::json::UnknownKeys;
 
 /// Where some measured values come from: one table of a publication.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

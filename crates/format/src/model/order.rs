@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::Error;
+use crate::error::Error;
 
 /// A perturbative order: the powers of the couplings and of the scale logarithms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,7 +37,6 @@ impl Order {
 
     /// The distinct couplings among `orders`, without logarithms: the leading ones first, and
     /// those with more αs before those with more α.
-    #[doc(hidden)]
     pub fn distinct(orders: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut distinct: Vec<Self> = orders.into_iter().map(Self::without_logs).collect();
         distinct.sort_by_key(|order| (order.total_power(), order.alpha));

@@ -7,11 +7,14 @@ use arrow_array::{RecordBatch, UInt64Array};
 use arrow_schema::{ArrowError, Field, Schema};
 use arrow_select::take::take;
 
-use super::entries::mismatch;
-use crate::{BinId, DataCorrelation, Dataset, Error, HeaderParts, Measurement, Table};
+use crate::error::{Error, mismatch};
+use crate::ids::BinId;
+use crate::model::measurement::{DataCorrelation, Dataset, Measurement};
+use crate::model::parts::HeaderParts;
+use crate::table_name::Table;
 
 /// Some rows of a batch. A row from nowhere gets nulls.
-pub fn take_rows(
+fn take_rows(
     batch: &RecordBatch,
     sources: impl IntoIterator<Item: Into<Option<usize>>>,
 ) -> Result<RecordBatch, ArrowError> {
@@ -57,7 +60,6 @@ fn append<T>(
 
 impl Measurement {
     /// With other ids for the bins.
-    #[doc(hidden)]
     pub fn in_bins(mut self, new_id: impl Fn(BinId) -> BinId) -> Self {
         self.points.iter_mut().for_each(|point| point.bin = new_id(point.bin));
         self.errors.iter_mut().for_each(|error| error.bin = new_id(error.bin));
@@ -73,9 +75,23 @@ impl Measurement {
 }
 
 impl HeaderParts {
+    /// Rearranges the [unknown columns](Self::unknown_columns) of a table after its rows were rearranged.
+    ///
+    /// `sources` gives the old position of each new row. A row without one gets nulls. Panics if a position
+    /// lies past the old rows.
+    pub fn rearrange_unknown_columns(
+        &mut self,
+        table: Table,
+        sources: impl IntoIterator<Item: Into<Option<usize>>>,
+    ) -> Result<(), Error> {
+        if let Some(batch) = self.unknown_columns.get_mut(&table) {
+            *batch = take_rows(batch, sources).map_err(mismatch)?;
+        }
+        Ok(())
+    }
+
     /// Deletes what was measured in the bins that are not to be kept, and the datasets that then
     /// have no values. Fails, and changes nothing, if only a part of a normalised one would be left.
-    #[doc(hidden)]
     pub fn retain_data(&mut self, keep: impl Fn(BinId) -> bool) -> Result<(), Error> {
         let Self {
             measurement: Measurement { points, errors, correlations },
@@ -120,7 +136,6 @@ impl HeaderParts {
 
     /// Adds a measurement whose points refer to `datasets`. What is here already is passed over.
     /// Fails, and changes nothing, if a bin has other data.
-    #[doc(hidden)]
     pub fn add_data(&mut self, datasets: &[Dataset], mut new: Measurement) -> Result<(), Error> {
         let mut all = self.descriptor.datasets.clone();
         let mut id_of = |dataset: &Dataset| {

@@ -1,9 +1,9 @@
 use std::collections::BTreeSet;
 
+use partongrid_units::Q2;
 use serde::{Deserialize, Serialize};
 
-use super::UnknownKeys;
-use crate::Q2;
+use crate::model::json::UnknownKeys;
 
 /// How a squared scale follows from one or two `q2_*` columns, here `a` and `b`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -68,7 +68,7 @@ impl ScaleForm {
 /// The definition of μR², μF² or μA².
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scale {
-    #[serde(deserialize_with = "super::by_name")]
+    #[serde(deserialize_with = "super::json::by_name")]
     pub(crate) form: ScaleForm,
     /// As stored: 1 stands for `q2_1`.
     pub(crate) columns: Vec<usize>,
@@ -144,8 +144,8 @@ pub enum ScaleKind {
 }
 
 impl ScaleKind {
-    #[doc(hidden)]
-    pub const ALL: [Self; 3] = [Self::Renormalisation, Self::Factorisation, Self::Fragmentation];
+    /// Every kind of scale.
+    pub const ALL: &[Self] = &[Self::Renormalisation, Self::Factorisation, Self::Fragmentation];
 }
 
 /// Writes the name in the descriptor.
@@ -160,7 +160,7 @@ impl TryFrom<String> for ScaleKind {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let found = Self::ALL.into_iter().find(|kind| kind.to_string() == text);
+        let found = Self::ALL.iter().copied().find(|kind| kind.to_string() == text);
         found.ok_or_else(|| format!("{text:?} is not the name of a scale"))
     }
 }

@@ -5,19 +5,29 @@ use std::path::Path;
 
 use arrow_array::RecordBatch;
 
-use super::FileInfo;
-use crate::container::{self, Files};
-use crate::model::entries::Shape;
+use crate::check::entries::Shape;
+use crate::columns::Decoded;
+use crate::container::blob::Files;
+use crate::file_info::FileInfo;
+use crate::findings::Findings;
+use crate::grid::entries::Entries;
+use crate::model::descriptor::Fills;
+use crate::model::measurement::Measurement;
+use crate::model::parts::{DESCRIPTOR_KEY, HeaderParts};
+use crate::parquet_file::read::{NumberedBatch, ParquetFile};
+use crate::rule::Rule;
 use crate::seal::Seal;
-use crate::table::parquet::ParquetFile;
-use crate::table::{self, Decoded, metadata};
-use crate::{HeaderParts, Measurement, Report, Rule, Table, check, limits};
+use crate::table::{self, metadata};
+use crate::table_name::Table;
+use crate::{check, container, limits};
 
-pub(super) struct Loaded {
+pub(crate) struct Loaded {
     /// Valid only if the report has no errors.
-    pub(super) parts: Option<HeaderParts>,
-    pub(super) entries: Option<(ParquetFile, Shape)>,
-    pub(super) files: Vec<FileInfo>,
+    pub(crate) parts: Option<HeaderParts>,
+    pub(crate) entries: Option<(ParquetFile, Shape)>,
+    pub(crate) files: Vec<FileInfo>,
+    /// Known whenever the descriptor could be read.
+    pub(crate) fills: Option<Fills>,
 }
 
 struct Loader<'a> {
@@ -26,10 +36,10 @@ struct Loader<'a> {
     damaged: Vec<String>,
     rows: BTreeMap<String, usize>,
     unknown_columns: BTreeMap<Table, RecordBatch>,
-    report: &'a mut Report,
+    report: &'a mut Findings,
 }
 
-pub(super) fn load(path: &Path, heeds_seal: bool, report: &mut Report) -> Option<Loaded> {
+pub(crate) fn load(path: &Path, heeds_seal: bool, report: &mut Findings) -> Option<Loaded> {
     let mut files = container::open(path, report)?;
     files.values_mut().for_each(|file| file.load_if_small());
     let mut loader = Loader {
@@ -43,7 +53,7 @@ pub(super) fn load(path: &Path, heeds_seal: bool, report: &mut Report) -> Option
     loader.verify_crc32(Table::Metadata.file_name());
     let metadata = loader.table(Table::Metadata, limits::METADATA_KEYS, metadata::decode);
     let (descriptor, seal) = match &metadata {
-        Some(rows) => metadata::parse_descriptor(rows, loader.report)?,
+        Some(rows) => super::descriptor::parse(rows, loader.report)?,
         None => (None, None),
     };
     let seal = seal.filter(|_| heeds_seal);
@@ -74,10 +84,9 @@ pub(super) fn load(path: &Path, heeds_seal: bool, report: &mut Report) -> Option
                 convolutions: descriptor.convolutions.len(),
                 ids,
             };
-            table::entries::check_columns(&file, shape, loader.report).then_some((file, shape))
+            has_entry_columns(&file, shape, loader.report).then_some((file, shape))
         });
     if let Some(descriptor) = &descriptor {
-        loader.report.fills.clone_from(&descriptor.fills);
         check::descriptor::with_bins(
             descriptor,
             bins.as_deref().unwrap_or_default(),
@@ -92,9 +101,10 @@ pub(super) fn load(path: &Path, heeds_seal: bool, report: &mut Report) -> Option
 
     let unknown_files = loader.unknown_files();
     let files = loader.describe_files(seal.as_ref());
+    let fills = descriptor.as_ref().and_then(|descriptor| descriptor.fills.clone());
     let parts = || {
         let mut metadata = metadata?;
-        metadata.remove(metadata::DESCRIPTOR_KEY);
+        metadata.remove(DESCRIPTOR_KEY);
         Some(HeaderParts {
             metadata,
             reference: reference?,
@@ -104,7 +114,7 @@ pub(super) fn load(path: &Path, heeds_seal: bool, report: &mut Report) -> Option
             ..HeaderParts::new(descriptor?, bins?, orders?, channels?)
         })
     };
-    Some(Loaded { parts: parts(), entries, files })
+    Some(Loaded { parts: parts(), entries, files, fills })
 }
 
 impl Loader<'_> {
@@ -146,7 +156,7 @@ impl Loader<'_> {
         &mut self,
         table: Table,
         max_rows: usize,
-        decode: impl FnOnce(&RecordBatch, &mut Report) -> Option<Decoded<T>>,
+        decode: impl FnOnce(&RecordBatch, &mut Findings) -> Option<Decoded<T>>,
     ) -> Option<T> {
         let batch = self.open(table)?.read_all(table, max_rows, self.report)?;
         let Decoded { content, unknown } = decode(&batch, self.report)?;
@@ -159,7 +169,7 @@ impl Loader<'_> {
         &mut self,
         table: Table,
         max_rows: usize,
-        decode: impl FnOnce(&RecordBatch, &mut Report) -> Option<Decoded<Vec<T>>>,
+        decode: impl FnOnce(&RecordBatch, &mut Findings) -> Option<Decoded<Vec<T>>>,
     ) -> Option<Vec<T>> {
         match self.files.contains_key(table.file_name()) {
             true => self.table(table, max_rows, decode),
@@ -214,4 +224,19 @@ impl Loader<'_> {
         }
         infos
     }
+}
+
+/// Checks a batch of the stored entries.
+pub(crate) fn decode_entries(
+    batch: NumberedBatch,
+    shape: Shape,
+    report: &mut Findings,
+) -> Option<Entries> {
+    let (first_row, batch) = batch.map_err(|cause| cause.report(Table::Entries, report)).ok()?;
+    check::entries::decode(&batch, shape, first_row, report).map(|batch| Entries { batch, shape })
+}
+
+/// Whether the stored entries have the right columns, judged from the file's footer alone.
+fn has_entry_columns(file: &ParquetFile, shape: Shape, report: &mut Findings) -> bool {
+    decode_entries(file.empty_batch().map(|batch| (0, batch)), shape, report).is_some()
 }

@@ -1,25 +1,21 @@
-//! Reads a stored grid, and validates one.
+//! Reads a stored grid.
 
-mod load;
+mod descriptor;
+pub(crate) mod load;
+mod unique_keys;
 
 use std::path::{Path, PathBuf};
 
-use crate::table::parquet::ParquetFile;
-use crate::{BinId, Entries, Error, Finding, Grid, Header, Report, Table, table};
-
-/// One file of a stored grid.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FileInfo {
-    /// Its name within the grid.
-    pub name: String,
-    /// Its size.
-    pub bytes: u64,
-    /// Its number of rows, if it is a Parquet file.
-    pub rows: Option<u64>,
-    /// Whether the descriptor has a checksum for it.
-    pub sealed: bool,
-}
+use crate::error::Error;
+use crate::file_info::FileInfo;
+use crate::findings::Findings;
+use crate::grid::entries::Entries;
+use crate::grid::header::Header;
+use crate::grid::source::{Batches, Source};
+use crate::grid::whole::Grid;
+use crate::ids::BinId;
+use crate::parquet_file::read::{ParquetFile, RowBatches};
+use crate::rule::Finding;
 
 /// An open grid, whose entries are decoded and checked a batch at a time.
 #[derive(Clone, Debug)]
@@ -44,7 +40,7 @@ impl GridReader {
     }
 
     fn load(path: &Path, heeds_seal: bool) -> Result<Self, Error> {
-        let mut report = Report::default();
+        let mut report = Findings::default();
         let loaded = load::load(path, heeds_seal, &mut report);
         let whole =
             loaded.and_then(|loaded| Some((loaded.parts?, loaded.entries?.0, loaded.files)));
@@ -84,7 +80,7 @@ impl GridReader {
     }
 
     /// The row groups that may hold entries of these bins. Entries of other bins come with them.
-    pub(crate) fn entries_around(
+    fn entries_around(
         &self,
         bins: &[BinId],
     ) -> impl Iterator<Item = Result<Entries, Error>> + Send + use<> {
@@ -104,37 +100,33 @@ impl GridReader {
 
     fn checked(
         &self,
-        batches: table::parquet::Batches,
+        batches: RowBatches,
     ) -> impl Iterator<Item = Result<Entries, Error>> + Send + use<> {
         let (path, shape) = (self.path.clone(), self.header.shape());
         batches.map(move |batch| {
-            let mut report = Report::default();
-            let entries = decode(batch, shape, &mut report);
+            let mut report = Findings::default();
+            let entries = load::decode_entries(batch, shape, &mut report);
             Ok(report.conclude(Some(&path), entries)?.0)
         })
     }
 }
 
-fn decode(
-    batch: table::parquet::NumberedBatch,
-    shape: crate::model::entries::Shape,
-    report: &mut Report,
-) -> Option<Entries> {
-    let (first_row, batch) = batch.map_err(|cause| cause.report(Table::Entries, report)).ok()?;
-    table::entries::decode(&batch, shape, first_row, report)
-}
-
-/// Checks a folder or a ZIP against every rule, and goes on past each breach as far as it can.
-pub fn validate(path: impl AsRef<Path>) -> Report {
-    let mut report = Report::default();
-    let Some(loaded) = load::load(path.as_ref(), true, &mut report) else { return report };
-    if let Some(parts) = loaded.parts.filter(|_| report.is_valid()) {
-        report.advice = crate::advice(&Header::already_checked(parts), Some(&loaded.files));
+impl Source for GridReader {
+    fn header(&self) -> &Header {
+        self.header()
     }
-    if let Some((file, shape)) = loaded.entries {
-        for batch in file.batches(|_, _| true) {
-            decode(batch, shape, &mut report);
+
+    fn batches(&self, bins: Option<&[BinId]>) -> Batches<'_> {
+        match bins {
+            Some(bins) => Box::new(self.entries_around(bins)),
+            None => Box::new(self.entries()),
         }
     }
-    report
+}
+
+impl Grid {
+    /// Reads a folder or a ZIP, and verifies its checksums.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        GridReader::open(path)?.into_grid()
+    }
 }

@@ -3,11 +3,15 @@
 use arrow_array::RecordBatch;
 use arrow_schema::ArrowError;
 
-use super::Decoded;
-use super::columns::{Columns, assemble, integers, numbers};
-use crate::{Bin, Header, Interval, Report, Rule, Table, check, limits};
+use crate::columns::{Columns, Decoded, assemble, integers, numbers};
+use crate::findings::Findings;
+use crate::grid::header::Header;
+use crate::model::bin::{Bin, Interval};
+use crate::rule::Rule;
+use crate::table_name::Table;
+use crate::{check, limits};
 
-pub(crate) fn decode(batch: &RecordBatch, report: &mut Report) -> Option<Decoded<Vec<Bin>>> {
+pub(crate) fn decode(batch: &RecordBatch, report: &mut Findings) -> Option<Decoded<Vec<Bin>>> {
     let mut columns = Columns::new(Table::Bins, batch, 0, report);
     let has = |number: &usize| {
         columns.has(&format!("low{number}")) || columns.has(&format!("high{number}"))

@@ -3,14 +3,18 @@
 use arrow_array::RecordBatch;
 use arrow_schema::ArrowError;
 
-use super::Decoded;
-use super::columns::{Columns, assemble, integers, numbers};
-use crate::{Channel, Header, Report, Rule, Table, Term, check};
+use crate::check;
+use crate::columns::{Columns, Decoded, assemble, integers, numbers};
+use crate::findings::Findings;
+use crate::grid::header::Header;
+use crate::model::channel::{Channel, Term};
+use crate::rule::Rule;
+use crate::table_name::Table;
 
 pub(crate) fn decode(
     batch: &RecordBatch,
     convolutions: usize,
-    report: &mut Report,
+    report: &mut Findings,
 ) -> Option<Decoded<Vec<Channel>>> {
     let mut columns = Columns::new(Table::Lumi, batch, 0, report);
     let ids = columns.integers("channel_id");
@@ -29,7 +33,7 @@ pub(crate) fn decode(
     columns.finish(content, unknown?, &channels.concat())
 }
 
-fn rows_by_channel(ids: &[i32], report: &mut Report) -> Option<Vec<Vec<usize>>> {
+fn rows_by_channel(ids: &[i32], report: &mut Findings) -> Option<Vec<Vec<usize>>> {
     let mut rows: Vec<usize> = (0..ids.len()).collect();
     rows.sort_by_key(|&row| ids[row]);
     let channels: Vec<Vec<usize>> =

@@ -3,9 +3,12 @@
 use arrow_array::{Int32Array, RecordBatch};
 use arrow_schema::ArrowError;
 
-use super::Decoded;
-use super::columns::{Column, Columns, assemble, integers, numbers, strings};
-use crate::{BinId, DataCorrelation, DataError, DataPoint, Header, Report, Table};
+use crate::columns::{Column, Columns, Decoded, assemble, integers, numbers, strings};
+use crate::findings::Findings;
+use crate::grid::header::Header;
+use crate::ids::BinId;
+use crate::model::measurement::{DataCorrelation, DataError, DataPoint};
+use crate::table_name::Table;
 
 /// A negative id names nothing.
 fn id(ids: &Int32Array, row: usize) -> usize {
@@ -14,7 +17,7 @@ fn id(ids: &Int32Array, row: usize) -> usize {
 
 pub(crate) fn decode_points(
     batch: &RecordBatch,
-    report: &mut Report,
+    report: &mut Findings,
 ) -> Option<Decoded<Vec<DataPoint>>> {
     let mut columns = Columns::new(Table::Data, batch, 0, report);
     let (ids, values) =
@@ -30,7 +33,7 @@ pub(crate) fn decode_points(
 
 pub(crate) fn decode_errors(
     batch: &RecordBatch,
-    report: &mut Report,
+    report: &mut Findings,
 ) -> Option<Decoded<Vec<DataError>>> {
     let mut columns = Columns::new(Table::DataErrors, batch, 0, report);
     let (bins, sources) = (columns.integers("bin_id"), columns.strings("source"));
@@ -49,7 +52,7 @@ pub(crate) fn decode_errors(
 
 pub(crate) fn decode_correlations(
     batch: &RecordBatch,
-    report: &mut Report,
+    report: &mut Findings,
 ) -> Option<Decoded<Vec<DataCorrelation>>> {
     let mut columns = Columns::new(Table::DataCorrelations, batch, 0, report);
     let (sources, bins) =

@@ -3,16 +3,17 @@
 use arrow_array::RecordBatch;
 use arrow_schema::ArrowError;
 
-use super::Decoded;
-use super::columns::{Columns, assemble, integers};
-use crate::{Header, Order, Report, Rule, Table, check};
+use crate::check;
+use crate::columns::{Columns, Decoded, assemble, integers};
+use crate::findings::Findings;
+use crate::grid::header::Header;
+use crate::model::order::Order;
+use crate::rule::Rule;
+use crate::table_name::{ORDER_COLUMNS, Table};
 
-pub(super) const COLUMNS: [&str; 6] =
-    ["order_id", "alphas", "alpha", "log_xir", "log_xif", "log_xia"];
-
-pub(crate) fn decode(batch: &RecordBatch, report: &mut Report) -> Option<Decoded<Vec<Order>>> {
+pub(crate) fn decode(batch: &RecordBatch, report: &mut Findings) -> Option<Decoded<Vec<Order>>> {
     let mut columns = Columns::new(Table::Orders, batch, 0, report);
-    let [id, power_names @ ..] = COLUMNS;
+    let [id, power_names @ ..] = ORDER_COLUMNS;
     let rows = columns.integers(id).and_then(|ids| columns.rows_by_id(id, &ids, Rule::OrderId));
     let [alphas, alpha, log_xir, log_xif, log_xia] =
         power_names.map(|name| powers(&mut columns, name));
@@ -48,7 +49,7 @@ pub(crate) fn encode(header: &Header) -> Result<RecordBatch, ArrowError> {
     let rows: Vec<_> = (0..).zip(&header.orders).map(row).collect();
     let column = |(index, name)| integers(name, rows.iter().map(|row| row[index]));
     assemble(
-        COLUMNS.into_iter().enumerate().map(column).collect(),
+        ORDER_COLUMNS.into_iter().enumerate().map(column).collect(),
         header.unknown_columns.get(&Table::Orders),
     )
 }

@@ -3,14 +3,18 @@
 use arrow_array::RecordBatch;
 use arrow_schema::ArrowError;
 
-use super::Decoded;
-use super::columns::{Columns, assemble, integers, numbers};
-use crate::{BinId, Header, ReferenceResult, Report, Table, check};
+use crate::check;
+use crate::columns::{Columns, Decoded, assemble, integers, numbers};
+use crate::findings::Findings;
+use crate::grid::header::Header;
+use crate::ids::BinId;
+use crate::model::bin::ReferenceResult;
+use crate::table_name::Table;
 
 pub(crate) fn decode(
     batch: &RecordBatch,
     bins: usize,
-    report: &mut Report,
+    report: &mut Findings,
 ) -> Option<Decoded<Vec<ReferenceResult>>> {
     let mut columns = Columns::new(Table::Reference, batch, 0, report);
     let (ids, values, errors) =

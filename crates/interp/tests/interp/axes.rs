@@ -1,5 +1,5 @@
 use partongrid_format::{Axis, BinId, ChannelId, Interpolation, NodeMap, OrderId, Q2};
-use partongrid_interp::{Event, maps, nodes};
+use partongrid_interp::{Event, nodes};
 use partongrid_testkit::{assert_close, assert_says, plain, small};
 
 #[test]
@@ -8,20 +8,6 @@ fn the_ten_nodes_of_the_paper() {
     let table = "1.00e0 6.36e-1 3.20e-1 9.96e-2 1.57e-2 1.74e-3 1.81e-4 1.87e-5 1.93e-6 2.00e-7";
     assert_eq!(found.iter().rev().map(|x| format!("{x:.2e}")).collect::<Vec<_>>().join(" "), table);
     assert_eq!((found[0], found[9]), (2e-7, 1.0));
-}
-
-#[test]
-fn the_maps_are_inverted_everywhere() {
-    assert_eq!(format!("{:.14}", maps::x_of_y(3.751520963950722)), "0.42216677535896");
-    assert_eq!(maps::x_of_y(0.0), 1.0);
-    for step in 0..=250_000 {
-        let y = f64::from(step) * 1e-4;
-        let x = maps::x_of_y(y);
-        assert!((5.0 * (1.0 - x) - x.ln() - y).abs() <= 1e-14, "at y = {y}");
-    }
-    assert_close(maps::tau(Q2::new(0.0625 * 7.0_f64.exp())), 7.0_f64.ln(), 1e-15);
-    assert_close(maps::q2_of_tau(7.0_f64.ln()).get(), 0.0625 * 7.0_f64.exp(), 1e-14);
-    assert_close(maps::reweight(0.25), (0.5_f64 / 0.7525).powi(3), 1e-15);
 }
 
 #[test]

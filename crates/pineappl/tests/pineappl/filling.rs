@@ -2,8 +2,9 @@
 
 use partongrid_format::NodeMap;
 use partongrid_testkit::assert_close;
+use partongrid_testkit::events::{events, fill_ours, header};
+use partongrid_testkit::peer::{fill_theirs, their_grid};
 
-use crate::events::{events, fill_ours, fill_theirs, header, their_grid};
 use crate::version_1::bytes;
 use crate::{import_and_compare, ours};
 

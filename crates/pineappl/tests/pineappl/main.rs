@@ -2,7 +2,6 @@
 
 mod bad_files;
 mod corpus;
-mod events;
 mod export;
 mod filling;
 mod lhapdf;

@@ -1,8 +1,6 @@
 //! Every figure of `docs/performance.md`, as its tables. Arguments choose among the sections.
 
 mod commands;
-#[path = "../../../pineappl/tests/pineappl/events.rs"]
-mod events;
 mod kernel;
 mod library;
 mod making;

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use partongrid_edit::{Merger, Weight};
 use partongrid_format::{Grid, GridReader, WriteOptions};
+use partongrid_testkit::events::{events, fill_ours, header};
+use partongrid_testkit::peer::{fill_theirs, their_grid};
 use partongrid_testkit::plain;
 
 use crate::Setting;
 use crate::commands::gridtool;
-use crate::events::{events, fill_ours, fill_theirs, header, their_grid};
 use crate::measure::{assert_agree, print_heading, print_row, race_at_least, watch};
 
 const FILLS_PER_RUN: usize = 20_000;

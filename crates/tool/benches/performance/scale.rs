@@ -7,10 +7,11 @@ use partongrid_format::{
     WriteOptions,
 };
 use partongrid_interp::nodes;
+use partongrid_testkit::events;
 
 use crate::commands::gridtool;
 use crate::measure::{print_heading, rounded, watch};
-use crate::{SET, Setting, events};
+use crate::{SET, Setting};
 
 /// In each of the six subgrids of a bin.
 const ROWS: usize = 20_000;
@@ -50,14 +51,19 @@ fn generate(path: &Path, entries: usize, is_exact: bool, seed: u64) {
 }
 
 pub(crate) fn run(setting: &Setting) {
-    let commands: [&[&str]; 5] = [
-        &["validate", "a.pgrid"],
-        &["convolve", "a.pgrid", SET],
-        &["uncert", "a.pgrid", SET],
-        &["copy", "a.pgrid", "c.pgrid", "--force"],
-        &["merge", "a.pgrid", "b.pgrid", "-o", "c.pgrid", "--force"],
+    let commands: [(&str, &str); 10] = [
+        ("validate", "validate a.pgrid"),
+        ("convolve", &format!("convolve a.pgrid {SET}")),
+        ("uncert", &format!("uncert a.pgrid {SET}")),
+        ("copy", "copy a.pgrid c.pgrid --force"),
+        ("diff", "diff a.pgrid c.pgrid"),
+        ("merge", "merge a.pgrid b.pgrid -o c.pgrid --force"),
+        ("edit, scaling", "edit a.pgrid c.pgrid --force --scale 2 --keep-bits 24"),
+        ("edit, sorting", "edit a.pgrid c.pgrid --force --fold-beams --shrink"),
+        ("export", "export a.pgrid c.pineappl.lz4 --force"),
+        ("import", "import c.pineappl.lz4 c.pgrid --force"),
     ];
-    print_heading("grid", &commands.map(|words| words[0]));
+    let (mut names, mut rows) = (Vec::new(), commands.map(|_| Vec::new()));
     for (name, entries, is_exact) in [
         ("one entry", 1, false),
         ("5 million entries", 5_000_000, false),
@@ -68,11 +74,21 @@ pub(crate) fn run(setting: &Setting) {
         for (seed, file) in (0..).zip(["a.pgrid", "b.pgrid"]) {
             generate(&setting.folder.path().join(file), entries, is_exact, seed);
         }
-        let cells = commands.map(|words| {
+        names.push(name);
+        for ((_, line), cells) in commands.iter().zip(&mut rows) {
+            // A PineAPPL file has no room for so many exact tuples.
+            if is_exact && line.contains(".pineappl") {
+                cells.push(String::new());
+                continue;
+            }
+            let words = Vec::from_iter(line.split(' '));
             let mut command = gridtool(setting, words[0]);
             let [seconds, peak] = watch(command.args(&words[1..]).current_dir(&setting.folder));
-            format!("{} s, {peak:.0} MiB", rounded(seconds))
-        });
+            cells.push(format!("{} s, {peak:.0} MiB", rounded(seconds)));
+        }
+    }
+    print_heading("command", &names);
+    for ((name, _), cells) in commands.iter().zip(rows) {
         println!("| {name} | {} |", cells.join(" | "));
     }
 }

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use partongrid_data::{Attach, Attached, Choice, DataTable, Error, Errors, Values};
-use partongrid_format::{BinId, Header, Source};
+use partongrid::data::{Attach, Attached, Choice, DataTable, Error, Errors, Values};
+use partongrid::format::{BinId, GridWriter, Header, Source};
 
 use super::info::tables;
 use crate::arguments::{Destination, finite, id_range, ids};
@@ -23,7 +23,7 @@ use crate::output::{Cell, Column, Format, warn};
   gridtool attach tt.pgrid record/ --table 'Table 5' --correlation stat=record/statcorr.yaml -o out.pgrid
   gridtool attach jets.pgrid y1.yaml y2.yaml --correlation stat@1=c11.yaml --correlation stat@2=c22.yaml \\
       --correlation stat@1,2=c12.yaml -o out.pgrid")]
-#[command(mut_arg("path", Destination::as_option))]
+#[command(mut_arg("path", |path| Destination::as_option(path).help("The grid to write: a folder NAME.pgrid, or a ZIP NAME.pgrid.zip")))]
 pub(crate) struct Args {
     /// The grid
     grid: PathBuf,
@@ -172,14 +172,18 @@ fn remedy(choice: Choice) -> &'static str {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        self.output.check()?;
+        // Only our own format has room for data.
+        let options = self.output.options();
+        options.check(&self.output.path).map_err(|error| self.output.explain(error.into()))?;
         let input = Input::open(&self.grid)?;
         let Attached { header, bins, factors, warnings, .. } =
             self.attach(input.header()).map_err(|error| match error {
                 Error::Table { choice: Some(choice), .. } => anyhow!("{error}; {}", remedy(choice)),
                 other => other.into(),
             })?;
-        super::copy::copy(input, &header, &self.output.path, &self.output.options())?;
+        let mut writer = GridWriter::create(&self.output.path, &header, &options)?;
+        input.batches(None).try_for_each(|entries| writer.write(&entries?))?;
+        writer.finish().map_err(|error| self.output.explain(error.into()))?;
         warnings.iter().for_each(warn);
         if header.descriptor.datasets.last().is_some_and(|dataset| dataset.doi.is_none()) {
             warn("the table's DOI is not on record; --doi gives it");

@@ -2,14 +2,19 @@
 
 use std::path::Path;
 
-use partongrid_convolve::{Analysis, Deviation, Sets};
-use partongrid_format::Grid;
+use partongrid::Source;
+use partongrid::convolve::{Analysis, Deviation, Sets};
 
 use crate::output::warn;
 
 /// Warns if the grid misses results that are from its own events, and then gives the `advice`. Returns
 /// a line about the test.
-pub(super) fn check(path: &Path, grid: &Grid, sets: &Sets, advice: &str) -> anyhow::Result<String> {
+pub(super) fn check(
+    path: &Path,
+    grid: &dyn Source,
+    sets: &Sets,
+    advice: &str,
+) -> anyhow::Result<String> {
     let closure = Analysis::new(grid).closure(sets)?;
     closure.warnings.iter().for_each(warn);
     let tolerance = Deviation::INTERPOLATION_TOLERANCE;

@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use partongrid_data::{Compare, ComparedBin, Comparison, Error, Treatment};
-use partongrid_format::Source;
+use partongrid::data::{Compare, ComparedBin, Comparison, Error, Treatment};
+use partongrid::format::Source;
 
 use crate::choices::{Choices, PDF_HELP, band_points, explain};
 use crate::output::columns::{self, numbered};

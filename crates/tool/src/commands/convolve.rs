@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use partongrid_convolve::{Predictions, Sets, Warning};
-use partongrid_format::Source;
+use partongrid::convolve::{Predictions, Sets, Warning};
+use partongrid::format::Source;
 
 use super::many;
 use crate::choices::{Band, Choices, PDF_HELP, explain};

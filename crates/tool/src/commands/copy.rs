@@ -1,11 +1,9 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use partongrid_format::{GridWriter, Header, Source, WriteOptions};
-
-use crate::arguments::{SecondPath, explain_write};
+use crate::arguments::SecondPath;
 use crate::input::Input;
 
-/// Copy a grid, between folder and ZIP too
+/// Copy a grid, into the format that the new name says
 ///
 /// The grid is checked on the way, and written with fresh checksums. Keys, columns and files that
 /// this version does not know are kept.
@@ -21,24 +19,6 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        let input = Input::open(&self.input)?;
-        let header = input.header().clone();
-        let output = self.output.destination();
-        copy(input, &header, &output.path, &output.options())
+        self.output.destination().write(&Input::open(&self.input)?)
     }
-}
-
-/// Writes the entries of `input` under `header`. `path` may be that of the input.
-pub(super) fn copy(
-    input: Input,
-    header: &Header,
-    path: &Path,
-    options: &WriteOptions,
-) -> anyhow::Result<()> {
-    let mut writer = GridWriter::create(path, header, options).map_err(explain_write)?;
-    for entries in input.batches(None) {
-        writer.write(&entries?)?;
-    }
-    drop(input);
-    writer.finish().map_err(explain_write)
 }

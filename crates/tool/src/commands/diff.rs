@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::{anyhow, ensure};
 use clap::ArgGroup;
-use partongrid_convolve::OrderSelector;
-use partongrid_edit::{Aspect, Diff, Difference, Error, ValueDiff};
-use partongrid_format::Source;
+use partongrid::convolve::OrderSelector;
+use partongrid::edit::{Aspect, Diff, Difference, Error, ValueDiff};
+use partongrid::format::Source;
 
 use crate::arguments::{finite, not_negative};
 use crate::choices::{Choices, PDF_HELP, band_points, explain, of_orders};
@@ -81,7 +81,7 @@ impl Args {
     }
 
     fn structure(&self, diff: &Diff, [first, second]: [Input; 2]) -> anyhow::Result<()> {
-        let all = diff.structure(&first.into_grid()?, &second.into_grid()?);
+        let all = diff.structure_of_sources(&first, &second)?;
         let is_for_reading = self.printing.is_for_reading();
         if all.is_empty() && is_for_reading {
             return self.printing.remark("the grids agree");

@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
-use anyhow::ensure;
-use partongrid_format::Basis;
-use partongrid_frontend::pineappl;
+use partongrid::Format;
+use partongrid::format::Basis;
 
 use crate::arguments::SecondPath;
 use crate::input::Input;
-use crate::output::telling;
+use crate::output::warn;
 
 /// Convert a grid to PineAPPL's format
 ///
@@ -27,16 +26,12 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        let output = self.output.destination();
-        ensure!(
-            self.output.force || !output.path.exists(),
-            "{} already exists; pass --force to replace it",
-            output.path.display()
-        );
-        let grid = Input::open(&self.grid)?.into_grid()?;
+        let (output, grid) = (self.output.destination(), Input::open(&self.grid)?);
         let basis = if self.evolution_basis { Basis::Evolution } else { Basis::Pdg };
-        Ok(telling(|warnings| {
-            pineappl::export_in_basis(&grid, basis, &output.path, &output.options(), warnings)
-        })?)
+        let format = Format::of_name(&output.path).filter(|own| own.is_foreign());
+        let written =
+            format.unwrap_or(Format::PINEAPPL).write(&grid, basis, &output.path, &output.options());
+        written.map_err(|error| output.explain(error))?.iter().for_each(warn);
+        Ok(())
     }
 }

@@ -1,8 +1,8 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use partongrid_convolve::Sets;
-use partongrid_interp::{Filler, Progress, read_setup};
+use partongrid::convolve::Sets;
+use partongrid::interp::{Filler, Progress, read_setup};
 
 use super::closing;
 use crate::arguments::Destination;
@@ -71,7 +71,7 @@ impl Args {
         let fills = filler.fills().clone();
         let grid = filler.finish()?;
         self.output.write(&grid)?;
-        partongrid_frontend::fill_warnings(grid.header()).iter().for_each(warn);
+        partongrid::interp::fill_warnings(grid.header()).iter().for_each(warn);
         let closure = sets
             .map(|sets| {
                 closing::check(

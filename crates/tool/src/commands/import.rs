@@ -3,14 +3,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use partongrid_convolve::Sets;
-use partongrid_edit::Editor;
-use partongrid_format::Grid;
+use partongrid::convolve::Sets;
+use partongrid::edit::Editor;
+use partongrid::{Format, Source};
 
 use super::closing;
-use crate::arguments::{SecondPath, explain_write};
-use crate::input::warn_of;
-use crate::output::{print, printable, progress, tell, telling, warn};
+use crate::arguments::SecondPath;
+use crate::input::{Input, warn_of};
+use crate::output::{print, printable, progress, tell, warn};
 use crate::search;
 
 const ITERATIONS: &str =
@@ -43,7 +43,7 @@ impl Args {
             return self.import(&self.input, &self.output.destination().path);
         }
         let mut files = search::within(&self.input)?;
-        files.retain(|path| search::is_pineappl(path));
+        files.retain(|path| search::is_foreign(path));
         if self.madgraph && files.iter().any(|path| search::stem(path).starts_with("amcblast_obs_"))
         {
             // The jobs' own grids may still be there, after a merge that failed.
@@ -85,32 +85,31 @@ impl Args {
     }
 
     fn import(&self, file: &Path, target: &Path) -> anyhow::Result<()> {
-        let options = self.output.destination().options();
-        options.check(target).map_err(explain_write)?;
-        let mut grid = telling(|warnings| partongrid_frontend::pineappl::import(file, warnings))?;
+        let output = self.output.destination().with_path(target);
+        output.check()?;
+        // What is no foreign grid goes to a reader all the same, which then says what it is.
+        let formats = [Some(Format::of_content(file)), Format::of_name(file)];
+        let format = formats.into_iter().flatten().find(|format| format.is_foreign());
+        let mut grid = Input::new(file, format.unwrap_or(Format::PINEAPPL).open(file)?);
+        grid.opened.warnings().iter().for_each(warn);
         if self.madgraph {
-            grid =
-                describe_madgraph_grid(&grid, file).with_context(|| file.display().to_string())?;
+            grid = grid.edit(|editor| describe_madgraph_grid(editor, file))?;
         }
-        grid.write(target, &options).map_err(explain_write)?;
+        output.write(&grid)?;
         warn_of(target, &grid.header().warnings());
         if self.madgraph { report(&grid, target) } else { Ok(()) }
     }
 }
 
-fn describe_madgraph_grid(grid: &Grid, file: &Path) -> anyhow::Result<Grid> {
+fn describe_madgraph_grid(editor: &mut Editor, file: &Path) -> anyhow::Result<()> {
     let number = search::stem(file).strip_prefix("amcblast_obs_").and_then(|own| own.parse().ok());
     let number = number.context("the grids of a MadGraph run are named amcblast_obs_N.pineappl")?;
     let folder = file.parent().filter(|own| !own.as_os_str().is_empty()).unwrap_or(".".as_ref());
-    let mut editor = Editor::new(grid);
-    editor.adopt_madgraph_run(folder, number)?;
-    let (grid, warnings) = editor.finish()?;
-    warnings.iter().for_each(warn);
-    Ok(grid)
+    Ok(editor.adopt_madgraph_run(folder, number)?)
 }
 
 /// Prints which histogram a grid is of, and how well it meets that.
-fn report(grid: &Grid, path: &Path) -> anyhow::Result<()> {
+fn report(grid: &dyn Source, path: &Path) -> anyhow::Result<()> {
     let descriptor = &grid.header().descriptor;
     let pdf = descriptor.reference.as_ref().and_then(|own| own.pdf.as_deref()).unwrap_or_default();
     let closure = match Sets::open(pdf) {

@@ -8,7 +8,7 @@ use anyhow::Context;
 use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
-use partongrid_format::internal::StagedFile;
+use partongrid_support::StagedFile;
 
 use crate::output::print;
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
-use partongrid_convolve::{Sets, Warning};
-use partongrid_format::Source;
+use partongrid::convolve::{Sets, Warning};
+use partongrid::format::Source;
 
 use crate::arguments::usage;
 use crate::choices::Choices;

@@ -2,10 +2,10 @@ use std::path::PathBuf;
 
 use anyhow::{anyhow, ensure};
 use clap::ArgGroup;
-use partongrid_edit::{BinOrder, Error, Merger, Weight, read_list};
-use partongrid_format::{Header, Source};
+use partongrid::edit::{BinOrder, Merger, Weight, read_list};
+use partongrid::format::{Header, Source};
 
-use crate::arguments::{Destination, explain_write, numbers};
+use crate::arguments::{Destination, numbers};
 use crate::input::Input;
 use crate::output::{noting, progress, warn};
 use crate::search;
@@ -87,17 +87,11 @@ impl Args {
             merger.add(&path.display().to_string(), grid, weight)?;
             progress::show(format!("{done} grids"), done, Some(inputs.len() as u64));
         }
-        let merged =
-            merger.write(&self.output.path, &self.output.options()).map_err(
-                |error| match error {
-                    Error::Grid(error @ partongrid_format::Error::Exists { .. }) => {
-                        explain_write(error)
-                    }
-                    other => other.into(),
-                },
-            )?;
+        let written = partongrid::write_merged(merger, &self.output.path, &self.output.options());
+        let (merged, of_writing) = written.map_err(|error| self.output.explain(error))?;
+        of_writing.iter().for_each(warn);
         for warning in &merged.warnings {
-            let option = if *warning == partongrid_edit::Warning::BinsSorted {
+            let option = if *warning == partongrid::edit::Warning::BinsSorted {
                 " (--bin-order)"
             } else {
                 ""

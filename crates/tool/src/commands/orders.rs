@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use partongrid_convolve::{Breakdown, OrderSelector, Predictions, Sets};
-use partongrid_format::{Order, Source};
+use partongrid::convolve::{Breakdown, OrderSelector, Predictions, Sets};
+use partongrid::format::{Order, Source};
 
 use crate::choices::{Choices, PDF_HELP, explain, of_orders};
 use crate::output::columns::{self, numbered};

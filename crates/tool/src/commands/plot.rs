@@ -2,8 +2,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use partongrid_format::Source;
-use partongrid_plot::{AxisScale, Error, Figures, Panel, Plot};
+use partongrid::format::Source;
+use partongrid::plot::{AxisScale, Error, Figures, Panel, Plot};
 
 use crate::arguments::{from_one, usage};
 use crate::choices::{Choices, Errors, PDF_HELP, band_points, explain};

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use partongrid_convolve::Pull;
-use partongrid_format::Source;
+use partongrid::convolve::Pull;
+use partongrid::format::Source;
 
 use crate::arguments::Limit;
 use crate::choices::{Choices, Errors, PDF_HELP, explain};

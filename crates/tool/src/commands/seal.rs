@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use partongrid_format::{GridReader, Rule, Source, WriteOptions, validate};
+use partongrid::format::{GridReader, GridWriter, Rule, WriteOptions, validate};
 
 use crate::input::Input;
 use crate::output::{print, printable};
@@ -21,10 +21,9 @@ pub(crate) struct Args {
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         let options = WriteOptions::new().overwrite(true);
-        let input = Input::open_ignoring_seal(&self.grid)?;
-        let header = input.header().clone();
+        let input = Input::new(&self.grid, GridReader::open_ignoring_seal(&self.grid)?);
         let changes = changes(&self.grid);
-        super::copy::copy(input, &header, &self.grid, &options)?;
+        GridWriter::copy(&input, &self.grid, &options)?;
         print(&changes)
     }
 }

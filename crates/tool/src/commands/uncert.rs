@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use clap::ArgGroup;
-use partongrid_convolve::{Analysis, Covariance, Error, Sets, Uncertainties, Warning};
-use partongrid_format::Source;
+use partongrid::convolve::{Analysis, Covariance, Error, Sets, Uncertainties, Warning};
+use partongrid::format::Source;
 
 use super::many;
 use crate::arguments::usage;

@@ -1,7 +1,7 @@
 //! The columns that several tables share.
 
-use partongrid_convolve::ScaleFactors;
-use partongrid_format::{BinId, ChannelId, Header, Label};
+use partongrid::convolve::ScaleFactors;
+use partongrid::format::{BinId, ChannelId, Header, Label};
 
 use super::{Cell, Column};
 

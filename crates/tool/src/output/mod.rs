@@ -11,10 +11,11 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anyhow::Context;
-use partongrid_frontend::{Warnings, steers_terminal};
+use partongrid::Warnings;
+use partongrid_support::steers_terminal;
 
 pub(crate) use cell::{Cell, Precision};
-pub(crate) use partongrid_frontend::printable;
+pub(crate) use partongrid_support::printable;
 pub(crate) use printing::Printing;
 pub(crate) use table::{Column, Table};
 
@@ -59,7 +60,7 @@ pub(crate) fn warn(message: impl Display) {
 pub(crate) fn telling<T>(work: impl FnOnce(&mut Warnings) -> T) -> T {
     let mut warnings = Warnings::default();
     let result = work(&mut warnings);
-    warnings.0.iter().for_each(warn);
+    warnings.messages().iter().for_each(warn);
     result
 }
 

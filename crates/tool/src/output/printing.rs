@@ -1,6 +1,6 @@
 //! The options of the commands whose tables end up in papers.
 
-use partongrid_convolve::Analysis;
+use partongrid::convolve::Analysis;
 
 use super::cell::Precision;
 use super::{Format, Table, print, printable};

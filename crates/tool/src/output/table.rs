@@ -159,7 +159,7 @@ impl Table {
 
     fn require_memory(rows: usize, columns: usize, bytes_each: usize) -> anyhow::Result<()> {
         let bytes = rows.saturating_mul(columns).saturating_mul(bytes_each);
-        partongrid_format::internal::require_memory(format_args!("a table of {rows} rows"), bytes)
+        partongrid_support::require_memory(format_args!("a table of {rows} rows"), bytes)
             .map_err(|cause| anyhow::anyhow!("{cause}; select fewer bins"))
     }
 

@@ -2,10 +2,10 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
-use partongrid_convolve::{
+use partongrid::convolve::{
     Analysis, Density, Inputs, Options, OutOfRange, ScaleFactors, Selection, Sets,
 };
-use partongrid_format::{BinId, ConvolutionKind, Header, Order, OrderId, Source};
+use partongrid::format::{BinId, ConvolutionKind, Header, Order, OrderId, Source};
 
 use super::table::{Align, Heading, edge_cells, observables, table};
 use crate::arguments::{id_range, ids};

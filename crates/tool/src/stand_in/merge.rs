@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use partongrid_format::internal::contain;
-use partongrid_frontend::stand_in::Merge;
+use partongrid::stand_in::Merge;
+use partongrid_support::contain;
 
 use super::rescue::Rescue;
 use super::{check_output, open, save};

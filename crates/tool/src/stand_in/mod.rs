@@ -14,7 +14,7 @@ use std::path::Path;
 
 use anyhow::ensure;
 use clap::{Parser, Subcommand};
-use partongrid_frontend::stand_in::StandIn;
+use partongrid::stand_in::StandIn;
 
 use crate::arguments::usage;
 use crate::output::{print, tell, telling};

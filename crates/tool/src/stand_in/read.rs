@@ -3,8 +3,8 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use partongrid_format::{Header, Order, Q2, Scale, Term};
-use partongrid_frontend::stand_in::StandIn;
+use partongrid::format::{Header, Order, Q2, Scale, Term};
+use partongrid::stand_in::StandIn;
 
 use super::open;
 use super::table::{Align, Heading, edge_cells, observables, table};

@@ -77,12 +77,12 @@ fn join<'a>(cells: impl Iterator<Item = (&'a str, usize, Align, bool)>) -> Strin
 }
 
 /// The edges of a bin, as two cells for each observable.
-pub(super) fn edge_cells(bin: &partongrid_format::Bin) -> impl Iterator<Item = String> {
+pub(super) fn edge_cells(bin: &partongrid::format::Bin) -> impl Iterator<Item = String> {
     bin.edges.iter().flat_map(|edges| [edges.low, edges.high]).map(|edge| edge.to_string())
 }
 
 /// The name and the unit of each observable.
-pub(super) fn observables(header: &partongrid_format::Header) -> Vec<[String; 2]> {
+pub(super) fn observables(header: &partongrid::format::Header) -> Vec<[String; 2]> {
     let label = |index: usize| {
         let label = header.descriptor.labels.observables.get(index).cloned().unwrap_or_default();
         [label.name.unwrap_or(format!("x{}", index + 1)), label.unit.unwrap_or_default()]

@@ -3,14 +3,15 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use Values::{Named, Optional, Switch};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
-use partongrid_convolve::Sets;
-use partongrid_edit::Editor;
-use partongrid_format::{Basis, BinId, Channel, ChannelId, OrderId};
-use partongrid_frontend::Warnings;
-use partongrid_frontend::stand_in::StandIn;
-use partongrid_interp::csv::read_text;
+use partongrid::Warnings;
+use partongrid::convolve::Sets;
+use partongrid::edit::Editor;
+use partongrid::format::{Basis, BinId, Channel, ChannelId, OrderId};
+use partongrid::stand_in::StandIn;
+use partongrid_support::text::read_text;
 
 use super::{check_output, open, save};
 use crate::arguments::{id_range, number, numbers};
@@ -45,8 +46,6 @@ enum Values {
     /// None, or one after `=`: its name and its default.
     Optional(&'static str, &'static str),
 }
-
-use Values::{Named, Optional, Switch};
 
 const FLAGS: &[Flag] = &[
     Flag {
@@ -272,7 +271,7 @@ fn edit(
     warnings: &mut Warnings,
     change: impl FnOnce(&mut Editor) -> Result<()>,
 ) -> Result<()> {
-    let argument = |error| partongrid_frontend::Failure::argument(format_args!("{error:#}"));
+    let argument = |error| partongrid::Error::argument(format_args!("{error:#}"));
     Ok(grid.edit(warnings, |editor| change(editor).map_err(argument))?)
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use partongrid_convolve::Sets;
+use partongrid::convolve::Sets;
 
 use super::operations::{Desk, Operation};
 use crate::output::{Cell, Column, Format, Table, print};

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::{ArgMatches, Command, FromArgMatches};
-use partongrid_edit::Editor;
+use partongrid::Source;
+use partongrid::edit::Editor;
 
 use crate::arguments::SecondPath;
 use crate::input::{Input, warn_of};
@@ -76,7 +77,7 @@ impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         self.output.destination().check()?;
         let mut desk = Desk {
-            editor: Editor::new(&Input::open_quietly(&self.input)?.into_grid()?),
+            editor: Editor::from_source(Input::open_quietly(&self.input)?),
             pdf: self.pdf,
             format: self.format,
         };
@@ -84,7 +85,8 @@ impl Args {
             operation(&mut desk).with_context(|| format!("{}: {flag}", self.input.display()))?;
         }
         let (grid, warnings) =
-            desk.editor.finish().with_context(|| self.input.display().to_string())?;
+            desk.editor.into_source().with_context(|| self.input.display().to_string())?;
+        let grid = Input::new(&self.input, grid);
         self.output.destination().write(&grid)?;
         warnings.iter().for_each(warn);
         warn_of(&self.output.destination().path, &grid.header().warnings());

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgAction};
-use partongrid_convolve::Sets;
-use partongrid_edit::{Editor, FlavourAssumption, LabelOf, read_bins, read_reference};
-use partongrid_format::{BinId, Channel, ChannelId, Label, Order, OrderId};
-use partongrid_frontend::restate;
-use partongrid_interp::csv::read_text;
+use partongrid::convolve::Sets;
+use partongrid::edit::{Editor, FlavourAssumption, LabelOf, read_bins, read_reference};
+use partongrid::format::{
+    BinId, Channel, ChannelId, Convolution, ConvolutionKind, Label, Order, OrderId, Pid,
+};
+use partongrid_support::text::read_text;
 
 use super::interpolate::interpolate;
 use super::values::{as_text, id_ranges, index, one_id, order_ids, order_names, pair};
@@ -52,7 +53,7 @@ fn flag<T: Send + Sync + 'static, E: Into<anyhow::Error> + 'static>(
 fn switch(
     name: &'static str,
     help: &'static str,
-    apply: fn(&mut Editor) -> Result<(), partongrid_edit::Error>,
+    apply: fn(&mut Editor) -> Result<(), partongrid::edit::Error>,
 ) -> Arg {
     let parser = move |_: &str| {
         Ok::<_, anyhow::Error>(
@@ -337,7 +338,7 @@ fn beams() -> Vec<Arg> {
                 "Say which particle convolution N is with; the partons stay, so the prediction changes",
             ],
             |text| pair(text, index, |id| id.trim().parse::<i32>().context("expected a PDG id")),
-            |editor, &(index, id)| restate(editor, index, Some(id), None, None),
+            |editor, &(index, id)| restate(editor, index, |own| own.particle = Pid::new(id)),
         ),
         flag(
             [
@@ -345,8 +346,8 @@ fn beams() -> Vec<Arg> {
                 "N=KIND",
                 "Say whether convolution N is with a pdf or a fragmentation function",
             ],
-            |text| pair(text, index, as_text),
-            |editor, (index, kind)| restate(editor, *index, None, Some(kind), None),
+            |text| pair(text, index, |kind| Ok(kind.parse::<ConvolutionKind>()?)),
+            |editor, &(index, kind)| restate(editor, index, |own| own.kind = kind),
         ),
         flag(
             ["set-polarised", "N=true|false", "Say whether convolution N is polarised"],
@@ -355,7 +356,7 @@ fn beams() -> Vec<Arg> {
                     own.trim().parse::<bool>().context("expected true or false")
                 })
             },
-            |editor, &(index, polarised)| restate(editor, index, None, None, Some(polarised)),
+            |editor, &(index, polarised)| restate(editor, index, |own| own.polarised = polarised),
         )
         .visible_alias("set-polarized"),
         flag(
@@ -459,4 +460,15 @@ fn text() -> Vec<Arg> {
             },
         ),
     ]
+}
+
+/// Changes a part of what the convolution at `index` is with.
+fn restate(
+    editor: &mut Editor,
+    index: usize,
+    change: impl FnOnce(&mut Convolution),
+) -> std::result::Result<(), partongrid::edit::Error> {
+    let mut new = editor.convolution(index)?.clone();
+    change(&mut new);
+    editor.set_convolution(index, &new)
 }

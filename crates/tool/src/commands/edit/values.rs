@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, anyhow};
-use partongrid_edit::Editor;
-use partongrid_format::{Order, OrderId};
+use partongrid::edit::Editor;
+use partongrid::format::{Order, OrderId};
 
 use crate::arguments::{id_range, ids};
 
@@ -52,7 +52,7 @@ pub(super) fn order_names(text: &str) -> Result<Vec<OrderName>> {
 pub(super) fn order_ids(
     editor: &Editor,
     names: &[OrderName],
-) -> Result<Vec<OrderId>, partongrid_edit::Error> {
+) -> Result<Vec<OrderId>, partongrid::edit::Error> {
     let of = |name: &OrderName| match name {
         OrderName::Ids(range) => Ok(ids(std::slice::from_ref(range), editor.header().orders.len())
             .map(OrderId::new)

@@ -7,8 +7,7 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::ArgGroup;
-use partongrid_edit::Editor;
-use partongrid_format::{BinId, Source};
+use partongrid::format::{BinId, Source};
 
 use crate::arguments::{id_range, ids};
 use crate::input::Input;
@@ -68,11 +67,11 @@ impl Args {
             Self { channels: true, .. } => tables::channels(input.header()),
             Self { nodes: true, .. } if self.in_bins.is_empty() => tables::nodes(&input)?,
             Self { nodes: true, .. } => {
-                let mut editor = Editor::new(&input.into_grid()?);
-                editor.delete_data()?;
-                editor
-                    .select_bins(ids(&self.in_bins, editor.header().bins.len()).map(BinId::new))?;
-                tables::nodes(&editor.finish()?.0)?
+                let bins = ids(&self.in_bins, input.header().bins.len()).map(BinId::new);
+                tables::nodes(&input.edit(|editor| {
+                    editor.delete_data()?;
+                    Ok(editor.select_bins(bins)?)
+                })?)?
             }
             Self { data: true, .. } => tables::data(input.header(), |_| true),
             Self { sizes: true, .. } => tables::sizes(&input)?,

@@ -1,6 +1,6 @@
 //! What a grid is, at a glance.
 
-use partongrid_format::Source;
+use partongrid::format::Source;
 use serde_json::{Value, json};
 
 use crate::input::Input;
@@ -26,9 +26,8 @@ pub(super) fn print_summary(input: &Input, format: Format) -> anyhow::Result<()>
 }
 
 fn summary(input: &Input) -> Vec<(String, String)> {
-    let format =
-        input.opened.files().is_none().then(|| ("format".to_owned(), "PineAPPL".to_owned()));
-    format.into_iter().chain(partongrid_frontend::summary(&input.opened)).collect()
+    let format = input.opened.foreign_format().map(|name| ("format".to_owned(), name.to_owned()));
+    format.into_iter().chain(input.opened.summary()).collect()
 }
 
 fn as_json(input: &Input) -> Value {

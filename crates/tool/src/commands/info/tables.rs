@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use anyhow::Context;
-use partongrid_format::{
+use partongrid::format::{
     BinId, DataError, DataPoint, Header, NodeRange, Order, ReferenceResult, node_ranges,
 };
 
@@ -113,7 +113,7 @@ pub(super) fn channels(header: &Header) -> Table {
     ])
 }
 
-pub(super) fn nodes(input: &dyn partongrid_format::Source) -> anyhow::Result<Table> {
+pub(super) fn nodes(input: &dyn partongrid::format::Source) -> anyhow::Result<Table> {
     let ranges = node_ranges(input)?;
     let column =
         |key: &str, cell: fn(&NodeRange) -> Cell| Column::new(key, ranges.iter().map(cell));

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
-use partongrid_convolve::{Analysis, Closure, Deviation, ScaleFactors, Sets};
-use partongrid_edit::read_results;
-use partongrid_format::{Header, Severity, Source};
-use partongrid_frontend::{ClosureCriteria, Remark};
+use partongrid::Remark;
+use partongrid::convolve::{Analysis, Closure, ClosureCriteria, Deviation, ScaleFactors, Sets};
+use partongrid::edit::read_results;
+use partongrid::format::{Header, Severity, Source};
 
 use super::verdict::Verdict;
 use crate::arguments::not_negative;
@@ -68,7 +68,7 @@ impl Args {
         let Self { same_events, max_pull, tolerance, .. } = *self;
         Ok(Some(Test {
             args: self,
-            criteria: ClosureCriteria { same_events, max_pull, tolerance },
+            criteria: ClosureCriteria::new(same_events, max_pull, tolerance),
             given: pdf.as_ref().map(|pdf| self.sets.open(pdf)).transpose()?,
         }))
     }

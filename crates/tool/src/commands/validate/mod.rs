@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{bail, ensure};
 use clap::builder::PossibleValuesParser;
-use partongrid_format::Advice;
+use partongrid::format::Advice;
 use rayon::prelude::*;
 
 use crate::arguments::usage;

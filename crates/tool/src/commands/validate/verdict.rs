@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use partongrid_format::{Fills, Severity};
-use partongrid_frontend::{Remark, remarks};
+use partongrid::Remark;
+use partongrid::format::{Fills, Severity};
 use serde_json::{Value, json};
 
-use crate::output::{Cell, Column, Precision, Table, printable, telling};
+use crate::output::{Cell, Column, Precision, Table, printable, warn};
 
 fn text(remark: &Remark) -> String {
     let place = match (&remark.table, remark.row) {
@@ -29,8 +29,9 @@ pub(super) struct Verdict {
 
 impl Verdict {
     pub(super) fn new(path: &Path, strict: bool) -> Self {
-        let (remarks, fills) = telling(|warnings| remarks(path, warnings));
-        let valid = remarks.iter().all(|remark| remark.severity != Severity::Error);
+        let found = partongrid::validate(path);
+        found.warnings.iter().for_each(warn);
+        let (valid, remarks, fills) = (found.is_valid(), found.remarks, found.fills);
         Self { grid: path.display().to_string(), strict, valid, fills, remarks, closure: None }
     }
 

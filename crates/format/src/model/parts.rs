@@ -1,0 +1,68 @@
+use std::collections::BTreeMap;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{RecordBatch, StringArray};
+use bytes::Bytes;
+
+use crate::model::bin::{Bin, ReferenceResult};
+use crate::model::channel::Channel;
+use crate::model::descriptor::Descriptor;
+use crate::model::measurement::Measurement;
+use crate::model::order::Order;
+use crate::table_name::Table;
+
+/// The key of the metadata under which the descriptor is stored.
+pub(crate) const DESCRIPTOR_KEY: &str = "partongrid";
+
+/// Everything in a grid but its entries, unchecked and free to change.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HeaderParts {
+    /// What the tables mean.
+    pub descriptor: Descriptor,
+    /// The bins, by id.
+    pub bins: Vec<Bin>,
+    /// The orders, by id.
+    pub orders: Vec<Order>,
+    /// The channels, by id.
+    pub channels: Vec<Channel>,
+    /// Free text by key, such as the run card. The descriptor's own key is not among them.
+    pub metadata: BTreeMap<String, String>,
+    /// The generator's own results, for some bins or all.
+    pub reference: Vec<ReferenceResult>,
+    /// What an experiment measured, in some bins or all.
+    pub measurement: Measurement,
+    /// Columns that this version does not know, with a row for each row that is written to their
+    /// table. Those of the metadata start with its `key` column; entries hold their own.
+    pub unknown_columns: BTreeMap<Table, RecordBatch>,
+    /// Files that this version does not know, by name.
+    pub unknown_files: BTreeMap<String, Bytes>,
+}
+
+impl HeaderParts {
+    /// The parts that every grid has.
+    pub fn new(
+        descriptor: Descriptor,
+        bins: Vec<Bin>,
+        orders: Vec<Order>,
+        channels: Vec<Channel>,
+    ) -> Self {
+        Self {
+            descriptor,
+            bins,
+            orders,
+            channels,
+            metadata: BTreeMap::new(),
+            reference: Vec::new(),
+            measurement: Measurement::default(),
+            unknown_columns: BTreeMap::new(),
+            unknown_files: BTreeMap::new(),
+        }
+    }
+}
+
+/// The keys to which the unknown columns of the metadata belong.
+pub(crate) fn keys_of(unknown: &RecordBatch) -> Option<&StringArray> {
+    unknown.schema_ref().index_of("key").ok().filter(|&index| index == 0)?;
+    unknown.column(0).as_string_opt()
+}

@@ -1,0 +1,71 @@
+//! Reads the descriptor from its JSON text.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::unique_keys::UniqueKeys;
+use crate::findings::Findings;
+use crate::model::descriptor::{Descriptor, Version};
+use crate::model::parts::DESCRIPTOR_KEY;
+use crate::rule::Rule;
+use crate::seal::Seal;
+use crate::table::metadata::Rows;
+use crate::table_name::Table;
+use crate::{check, limits};
+
+const HERE: Table = Table::Metadata;
+
+/// The keys that every version of the format has, which say whether the rest can be understood.
+#[derive(Deserialize)]
+struct Preamble {
+    version: Version,
+    #[serde(default)]
+    requires: Vec<String>,
+}
+
+/// The descriptor and its seal. `None` for the whole if nothing more should be read.
+pub(super) fn parse(
+    rows: &Rows,
+    report: &mut Findings,
+) -> Option<(Option<Descriptor>, Option<Seal>)> {
+    let Some(text) = rows.get(DESCRIPTOR_KEY) else {
+        let message = format!("there is no key {DESCRIPTOR_KEY:?}, which holds the descriptor");
+        report.table(Rule::DescriptorMissing, HERE, message);
+        return Some((None, None));
+    };
+    if !report.within(HERE, "bytes in the descriptor", text.len(), limits::DESCRIPTOR_BYTES) {
+        return None;
+    }
+    let mut json: serde_json::Map<String, Value> =
+        match serde_json::from_str(text).and_then(|UniqueKeys| serde_json::from_str(text)) {
+            Ok(json) => json,
+            Err(error) => {
+                report.table(
+                    Rule::DescriptorSchema,
+                    HERE,
+                    format!("the descriptor is not a JSON object: {error}"),
+                );
+                return Some((None, None));
+            }
+        };
+    let files = json.shift_remove("files").unwrap_or_default();
+    let json = Value::Object(json);
+    if let Ok(Preamble { version, requires }) = Preamble::deserialize(&json)
+        && !check::descriptor::is_understood(version, &requires, report)
+    {
+        return None;
+    }
+    let descriptor = typed(&json, "descriptor", report)
+        .filter(|descriptor| check::descriptor::alone(descriptor, report));
+    Some((descriptor, typed(&files, "descriptor.files", report).flatten()))
+}
+
+fn typed<'a, T: Deserialize<'a>>(json: &'a Value, root: &str, report: &mut Findings) -> Option<T> {
+    serde_path_to_error::deserialize(json)
+        .map_err(|error| {
+            let path = format!("{root}.{}", error.path());
+            let message = format!("{}: {}", path.trim_end_matches('.'), error.inner());
+            report.table(Rule::DescriptorSchema, HERE, message);
+        })
+        .ok()
+}

@@ -1,0 +1,26 @@
+//! Our own format.
+
+use std::path::Path;
+
+use partongrid_format::{Basis, GridReader, GridWriter, Source, WriteOptions};
+
+use crate::error::Error;
+use crate::opened::Opened;
+
+pub(super) fn open(path: &Path) -> Result<Opened, Error> {
+    let reader = GridReader::open(path)?;
+    let summary = partongrid_support::first_finding(path, reader.warnings());
+    let mut opened = Opened::from(reader);
+    opened.warnings.extend(summary);
+    Ok(opened)
+}
+
+pub(super) fn write(
+    grid: &dyn Source,
+    _: Basis,
+    path: &Path,
+    options: &WriteOptions,
+) -> Result<Vec<String>, Error> {
+    GridWriter::copy(grid, path, options)?;
+    Ok(Vec::new())
+}

@@ -1,0 +1,59 @@
+//! Interpolation grids for collider physics. This is the one crate that a program needs.
+//!
+//! ```
+//! # std::env::set_current_dir("../..")?;
+//! # let folder = tempfile::tempdir()?;
+//! # let copy = folder.path().join("copy.pgrid.zip");
+//! let grid = partongrid::open("testdata/drell-yan.pgrid")?; // or a PineAPPL file
+//! let sets = partongrid::Sets::open("testdata/ToyProton")?;
+//! let predictions = partongrid::Analysis::new(&grid).convolve(&[sets.inputs()])?;
+//! println!("{:?}", predictions.nominal(0));
+//! partongrid::write(&grid, copy, &partongrid::WriteOptions::new())?; // in the format that the name says
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`open`] recognises a grid by its content, and [`write()`] chooses the [`Format`] by the name. Both work a
+//! batch of entries at a time, as everything does that takes a [`Source`]. The operator `?` turns the error
+//! of any of the libraries into the one [`Error`].
+//!
+//! | task | start from | the rest is in |
+//! |---|---|---|
+//! | look at a grid, or build one | [`Grid`], [`Header`] | [`mod@format`] |
+//! | predict, with uncertainties | [`Analysis`], [`Sets`] | [`convolve`] |
+//! | evaluate a PDF set | [`lhapdf::Member`] | [`lhapdf`] |
+//! | fill a grid from events | [`Filler`] | [`interp`] |
+//! | merge, edit or compare grids | [`Merger`], [`Editor`], [`edit::Diff`] | [`edit`] |
+//! | attach a measurement, and get χ² | [`data::Attach`], [`data::Compare`] | [`data`] |
+//! | draw a figure | `plot::Plot` | `plot` |
+//!
+//! Two features are on by default. `plot` draws figures. `pineappl` reads and writes PineAPPL's files with
+//! the `pineappl` crate, and a program that holds it may be passed on only under GPL-3.0-or-later.
+
+mod error;
+mod formats;
+mod opened;
+pub mod stand_in;
+mod summary;
+pub mod threads;
+mod validate;
+mod warnings;
+
+#[cfg(feature = "pineappl")]
+pub use partongrid_pineappl as pineappl;
+#[cfg(feature = "plot")]
+pub use partongrid_plot as plot;
+pub use {
+    partongrid_convolve as convolve, partongrid_data as data, partongrid_edit as edit,
+    partongrid_format as format, partongrid_interp as interp, partongrid_lhapdf as lhapdf,
+};
+
+pub use partongrid_convolve::{Analysis, Sets};
+pub use partongrid_edit::{Editor, Merger};
+pub use partongrid_format::{Grid, Header, Source, WriteOptions};
+pub use partongrid_interp::Filler;
+
+pub use error::{Error, ErrorKind};
+pub use formats::{Format, check_write, open, write, write_merged};
+pub use opened::Opened;
+pub use validate::{Remark, Verdict, validate};
+pub use warnings::Warnings;
