@@ -89,7 +89,7 @@ pub enum Error {
     OutOfRange {
         /// The set's name.
         set: String,
-        /// Where, and by how much.
+        /// Where the range is left, and by how much.
         excess: String,
     },
     /// A density is infinite or NaN at a node.
@@ -122,7 +122,7 @@ pub enum Error {
     Overflow {
         /// The bin.
         bin: BinId,
-        /// Which quantity.
+        /// The quantity that has overflowed.
         what: &'static str,
     },
 }

@@ -13,36 +13,38 @@ use crate::{FunctionError, Pid, Point, Q2};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Properties {
-    /// For messages about this very function.
+    /// The name that messages about this very function use.
     pub name: String,
-    /// For warnings, which are given once for all functions of a set.
+    /// The name of the function's set. A warning is given once for all functions of a set.
     pub set: String,
-    /// Two functions read from the same file are the same function.
+    /// The file that the function was read from. Two functions from one file are taken to be the
+    /// same.
     pub source: Option<PathBuf>,
-    /// The particle that it describes. For the antiparticle, partons are conjugated. `None` is
-    /// taken as the particle, not the antiparticle, of whatever the grid asks for.
+    /// The particle that the function describes. For its antiparticle, partons are conjugated.
+    /// `None` is taken as the particle, and not the antiparticle, of whatever the grid asks for.
     pub particle: Option<Pid>,
-    /// PDF or fragmentation function.
+    /// Whether the function is a PDF or a fragmentation function.
     pub kind: Option<ConvolutionKind>,
-    /// Whether it is polarised.
+    /// Whether the function is polarised.
     pub polarised: Option<bool>,
-    /// ∫ dx Σ x·f, by which a set that does not say is recognised as unpolarised.
+    /// The momentum sum ∫ dx Σ x·f. It shows that a set is unpolarised where the set does not say
+    /// so.
     pub momentum_sum: Option<f64>,
     /// The partons that are not zero throughout.
     pub flavours: Option<Vec<Pid>>,
-    /// Where it needs no extrapolation in x.
+    /// The range of x in which the function needs no extrapolation.
     pub x_range: Option<RangeInclusive<f64>>,
-    /// Outside this, [`OutOfRange::Zero`](crate::OutOfRange::Zero) gives zero. If `None`, outside
-    /// `x_range`.
+    /// The range of x that the set states, outside which
+    /// [`OutOfRange::Zero`](crate::OutOfRange::Zero) gives zero. `None` stands for `x_range`.
     pub stated_x_range: Option<RangeInclusive<f64>>,
-    /// Where it needs no extrapolation in Q².
+    /// The range of Q² in which the function needs no extrapolation.
     pub q2_range: Option<RangeInclusive<Q2>>,
-    /// What is odd about its files.
+    /// What is odd about the function's files. Each text becomes a warning.
     pub oddities: Vec<String>,
 }
 
 impl Properties {
-    /// A name, and nothing else known.
+    /// The properties of a function of which only the name is known.
     pub fn new(name: impl Into<String>) -> Self {
         let name = name.into();
         Self {
@@ -67,7 +69,7 @@ pub trait Density: Sync {
     /// Writes x·f, as LHAPDF gives it, to `out[point * pids.len() + parton]`.
     fn xfx(&self, pids: &[Pid], points: &[Point], out: &mut [f64]) -> Result<(), FunctionError>;
 
-    /// What it is. Asked once in each convolution.
+    /// What the function says of itself. This is asked once in each convolution.
     fn properties(&self) -> Properties;
 
     /// The αs that goes with it, if it has one.
@@ -137,13 +139,13 @@ pub struct DensityFn<F> {
 }
 
 impl<F: Fn(Pid, f64, Q2) -> f64 + Sync> DensityFn<F> {
-    /// The densities of `particle`.
+    /// Wraps a closure that gives the densities of `particle`.
     pub fn new(particle: Pid, xfx: F) -> Self {
         let properties = Properties::new(format!("the function for {particle}"));
         Self::with_properties(Properties { particle: Some(particle), ..properties }, xfx)
     }
 
-    /// With more said about it, so that more is checked.
+    /// Replaces what the function says of itself, so that more can be checked.
     pub fn with_properties(properties: Properties, xfx: F) -> Self {
         Self { properties, xfx }
     }
@@ -174,7 +176,7 @@ impl<F> fmt::Debug for DensityFn<F> {
 pub struct CouplingFn<F>(F);
 
 impl<F: Fn(Q2) -> f64 + Sync> CouplingFn<F> {
-    /// From the closure.
+    /// Wraps a closure that gives αs.
     pub fn new(alphas: F) -> Self {
         Self(alphas)
     }

@@ -102,7 +102,7 @@ impl Integrand {
 }
 
 fn alphas(sets: &Sets, q2: Q2) -> Result<f64, Error> {
-    let value = sets.alphas(q2.get())?;
+    let value = sets.alphas(q2)?;
     match value.is_finite() {
         true => Ok(value),
         false => Err(Error::CouplingNotFinite { function: sets.name().to_owned(), q2, value }),

@@ -52,6 +52,7 @@
 mod analysis;
 mod binding;
 mod covariance;
+mod deviation;
 mod error;
 mod evaluate;
 mod fit;
@@ -73,10 +74,11 @@ pub use ndarray;
 pub use partongrid_lhapdf::{ConfidenceLevel, Pid, Point, Q2, Uncertainty};
 
 pub use analysis::{
-    Analysis, Breakdown, Closure, ClosureCriteria, Deviation, Pull, Pulls, Sensitivity,
-    SensitivityMap, Uncertainties,
+    Analysis, Breakdown, Closure, ClosureCriteria, Pull, Pulls, Sensitivity, SensitivityMap,
+    Uncertainties,
 };
 pub use covariance::Covariance;
+pub use deviation::Deviation;
 pub use error::{Error, FunctionError};
 pub use fit::{Fit, FitFunction};
 pub use functions::{Coupling, CouplingFn, Density, DensityFn, Inputs, Properties};

@@ -13,7 +13,7 @@ pub enum OutOfRange {
     /// Take densities as zero outside the stated x range, and warn. Q² is still extrapolated.
     /// This is what PineAPPL's command line does by default.
     Zero,
-    /// Fail.
+    /// The convolution fails.
     Error,
 }
 
@@ -42,7 +42,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// The central scales, divided by the norms, with extrapolation.
+    /// The default options: the central scales, values that are divided by the norms, and
+    /// extrapolation outside a set's range.
     pub fn new() -> Self {
         Self {
             scale_factors: vec![ScaleFactors::CENTRAL],
@@ -55,7 +56,8 @@ impl Options {
         }
     }
 
-    /// The scale choices: at least one. The first counts as the central one.
+    /// Sets the scale choices, of which there must be at least one. The first counts as the central
+    /// one.
     pub fn scale_factors(mut self, choices: impl IntoIterator<Item = ScaleFactors>) -> Self {
         self.scale_factors = choices.into_iter().collect();
         self
@@ -79,7 +81,7 @@ impl Options {
         self
     }
 
-    /// What a value is called, and its unit if that is known.
+    /// The name and unit of the values that these options give for a grid.
     pub fn value_label(&self, header: &Header) -> Label {
         let named = |name: &str, unit| Label::new(Some(name.to_owned()), None, unit);
         match (self.asymmetry, self.integrated) {

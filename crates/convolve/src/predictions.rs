@@ -7,9 +7,9 @@ use crate::{Covariance, Error, ScaleFactors, Warning};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Envelope {
-    /// Downwards.
+    /// The distance from the central value down to the lowest one.
     pub minus: f64,
-    /// Upwards.
+    /// The distance from the central value up to the highest one.
     pub plus: f64,
 }
 
@@ -60,7 +60,8 @@ impl Predictions {
         self.scale_shifts(index).map(error).collect()
     }
 
-    /// The covariance between the bins whose diagonal those errors are.
+    /// The covariance between the bins that the scale choices give, for the inputs at `index`. Its
+    /// diagonal holds the squares of the [scale errors](Self::scale_errors).
     pub fn scale_covariance(&self, index: usize) -> Result<Covariance, Error> {
         Covariance::from_shifts(&self.scale_shifts(index).collect::<Vec<_>>())
     }

@@ -19,7 +19,8 @@ impl PreparedGrid {
         Self::with_selection(grid, &Selection::all())
     }
 
-    /// Prepares some. Functions are then evaluated only where those need them.
+    /// Prepares the selected bins, orders and channels. Functions are then evaluated only where
+    /// those need them.
     pub fn with_selection(grid: &dyn Source, selection: &Selection) -> Result<Self, Error> {
         let layout = Layout::new(grid.header(), selection, Split::None)?;
         let mut parts = Vec::new();
@@ -35,12 +36,13 @@ impl PreparedGrid {
         &self.layout.header
     }
 
-    /// For the benchmarks: the bytes that its weights, their index and their nodes take.
+    /// The memory that the prepared grid takes, in bytes.
     pub fn bytes(&self) -> usize {
         self.parts.iter().map(Part::bytes).sum()
     }
 
-    /// For the benchmarks: the multiply-adds that one member needs.
+    /// The number of multiply-adds that a prediction for one member takes, as a measure of its
+    /// cost.
     pub fn multiply_adds(&self) -> usize {
         let chunks = self.parts.iter().flat_map(|part| &part.chunks);
         chunks.map(|chunk| chunk.multiply_adds(&self.layout.products)).sum()

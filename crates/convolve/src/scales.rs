@@ -20,10 +20,10 @@ const PAIRS: [(f64, f64); 9] = [
 ];
 
 impl ScaleFactors {
-    /// All three are 1.
+    /// The central scales, at which all three factors are 1.
     pub const CENTRAL: Self = Self([1.0; 3]);
 
-    /// From the three factors, each between 1e-6 and 1e6.
+    /// The scale factors ξR, ξF and ξA, each of which must lie between 1e-6 and 1e6.
     pub fn new(xi_r: f64, xi_f: f64, xi_a: f64) -> Result<Self, Error> {
         let factors = [xi_r, xi_f, xi_a];
         match factors.iter().zip(NAMES).find(|(xi, _)| !(1e-6..=1e6).contains(*xi)) {
@@ -34,17 +34,17 @@ impl ScaleFactors {
         }
     }
 
-    /// ξR.
+    /// The factor ξR of the renormalisation scale.
     pub fn xi_r(self) -> f64 {
         self.0[0]
     }
 
-    /// ξF.
+    /// The factor ξF of the factorisation scale.
     pub fn xi_f(self) -> f64 {
         self.0[1]
     }
 
-    /// ξA.
+    /// The factor ξA of the fragmentation scale.
     pub fn xi_a(self) -> f64 {
         self.0[2]
     }

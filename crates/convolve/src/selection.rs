@@ -36,24 +36,24 @@ impl Masks {
 }
 
 impl Selection {
-    /// Everything.
+    /// Selects all bins, orders and channels.
     pub fn all() -> Self {
         Self::default()
     }
 
-    /// Only these bins. Predictions list them once each, in ascending order.
+    /// Selects only these bins. Predictions list each once, in ascending order.
     pub fn bins(mut self, bins: impl IntoIterator<Item = BinId>) -> Self {
         self.bins = Some(bins.into_iter().collect());
         self
     }
 
-    /// Only the orders that one of these selects.
+    /// Selects only the orders that one of these selectors names.
     pub fn orders(mut self, orders: impl IntoIterator<Item: Into<OrderSelector>>) -> Self {
         self.orders = Some(orders.into_iter().map(Into::into).collect());
         self
     }
 
-    /// Only these channels.
+    /// Selects only these channels.
     pub fn channels(mut self, channels: impl IntoIterator<Item = ChannelId>) -> Self {
         self.channels = Some(channels.into_iter().collect());
         self

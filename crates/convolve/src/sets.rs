@@ -47,7 +47,8 @@ impl Sets {
         Self::open_in(&SearchPath::from_env(), name)
     }
 
-    /// The same, with these folders in place of `LHAPDF_DATA_PATH` and `LHAPATH`.
+    /// Loads sets as [`open`](Self::open) does, with these folders in place of `LHAPDF_DATA_PATH`
+    /// and `LHAPATH`.
     pub fn open_in(search: &SearchPath, name: &str) -> Result<Self, Error> {
         // A path may itself hold a comma.
         let names: Vec<&str> = match name.contains(',') && find(search, name).is_err() {
@@ -109,7 +110,7 @@ impl Sets {
         }
     }
 
-    /// The name as it was given.
+    /// The text that the sets were opened with.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -119,23 +120,26 @@ impl Sets {
         self.slots.iter().map(|slot| &slot.member)
     }
 
-    /// For each set, its name as it was given, its number of members, and the member that was named.
-    pub fn slots(&self) -> impl Iterator<Item = (&str, usize, Option<usize>)> {
+    /// For each set in the list: its name as it was given, its number of members, and the member
+    /// that was named, if any.
+    pub fn listed(&self) -> impl Iterator<Item = (&str, usize, Option<usize>)> {
         self.slots.iter().map(|slot| (slot.name.as_str(), slot.set.member_count(), slot.number))
     }
 
-    /// Those members as the inputs of a prediction.
+    /// The [members](Self::members) as the inputs of a prediction.
     pub fn inputs(&self) -> Inputs<'_> {
         self.inputs_of(self.members().collect())
     }
 
-    /// The αs of those inputs.
+    /// The strong coupling that the [inputs](Self::inputs) have.
     pub fn coupling(&self) -> &dyn Coupling {
         &self.slots[self.alphas_from].member
     }
 
-    /// That αs at one scale, for a caller who asks for it.
-    pub fn alphas(&self, q2: f64) -> Result<f64, Error> {
+    /// The value of that [coupling](Self::coupling) at one scale. Fails unless the scale is finite
+    /// and positive.
+    pub fn alphas(&self, q2: Q2) -> Result<f64, Error> {
+        let q2 = q2.get();
         if !(q2 > 0.0 && q2.is_finite()) {
             return Err(Error::Argument(format!("Q² is {q2}; it must be finite and above 0")));
         }

@@ -13,7 +13,7 @@ pub enum Warning {
     Extrapolated {
         /// The set's name.
         set: String,
-        /// Where, and by how much.
+        /// Where the range is left, and by how much.
         excess: String,
     },
     /// Some nodes lie outside a set's x range, and [`OutOfRange::Zero`](crate::OutOfRange::Zero)
@@ -23,7 +23,7 @@ pub enum Warning {
     Zeroed {
         /// The set's name.
         set: String,
-        /// Where, and by how much.
+        /// Where the range is left, and by how much.
         excess: String,
     },
     /// The grid has partons that a set lacks. Quarks are named only if a whole channel is lost.
@@ -100,7 +100,7 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     PoorInterpolation {
-        /// How many.
+        /// The number of such bins.
         count: usize,
         /// The relative difference that they exceed.
         tolerance: f64,
@@ -137,7 +137,8 @@ pub enum Warning {
 }
 
 impl Warning {
-    /// Whether this says no more than one given `before`. That a set's range is left is said once.
+    /// Whether this warning adds nothing to one that was given `before`. For instance,
+    /// extrapolation is warned of only once for each set.
     pub fn repeats(&self, before: &Self) -> bool {
         match (self, before) {
             (Self::Extrapolated { set, .. }, Self::Extrapolated { set: other, .. })

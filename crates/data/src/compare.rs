@@ -29,13 +29,13 @@ pub struct ComparedBin {
     pub bin: BinId,
     /// The measured value.
     pub data: f64,
-    /// All its errors in quadrature.
+    /// All errors of the measured value, added in quadrature.
     pub data_error: f64,
     /// The prediction, normalised if the data are.
     pub value: f64,
     /// The errors of the data and of the theory in quadrature.
     pub error: f64,
-    /// The prediction minus the data, over that error.
+    /// The prediction minus the data, over the error of data and theory together.
     pub pull: f64,
 }
 
@@ -45,9 +45,9 @@ pub struct ComparedBin {
 pub struct Comparison {
     /// The selected bins that have data, in ascending order.
     pub bins: Vec<ComparedBin>,
-    /// Between those bins, of the data and the theory together.
+    /// The covariance between the compared bins, of the data and the theory together.
     pub covariance: Array2<f64>,
-    /// From that covariance.
+    /// The χ² of the compared bins, with their full covariance.
     pub chi2: f64,
     /// The number of bins in χ².
     pub points: usize,
@@ -58,17 +58,18 @@ pub struct Comparison {
 }
 
 impl Compare {
-    /// With only the data's errors.
+    /// A comparison with only the errors of the data.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The sources that shift all bins together. A `*` at the end of a name stands for anything.
+    /// Names the sources of error that shift all bins together. A `*` at the end of a name stands
+    /// for anything.
     pub fn correlated(self, sources: impl IntoIterator<Item: Into<String>>) -> Self {
         Self { correlated: sources.into_iter().map(Into::into).collect(), ..self }
     }
 
-    /// The sources to leave out, named in the same way.
+    /// Names the sources of error to leave out. A `*` at the end of a name stands for anything.
     pub fn ignore(self, sources: impl IntoIterator<Item: Into<String>>) -> Self {
         Self { ignored: sources.into_iter().map(Into::into).collect(), ..self }
     }

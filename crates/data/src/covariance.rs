@@ -17,13 +17,13 @@ const SOURCES_AT_ONCE: usize = 256;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Treatment {
-    /// Independently in each bin.
+    /// The source moves each bin independently.
     Uncorrelated,
-    /// As one shift of all bins, with its signs.
+    /// The source is one shift of all bins, with the signs that its errors have.
     Correlated,
-    /// With the correlations that the grid holds.
+    /// The source has the correlations that the grid holds.
     Matrix,
-    /// Not at all.
+    /// The source is left out.
     Ignored,
 }
 

@@ -45,7 +45,7 @@ pub enum Error {
     #[error("{}{}: {cause}", path.display(), line.map_or(String::new(), |line| format!(", line {line}")))]
     #[non_exhaustive]
     Table {
-        /// Its file.
+        /// The table's file.
         path: PathBuf,
         /// The line, counted from 1, if the fault has one.
         line: Option<usize>,
@@ -88,16 +88,16 @@ pub enum Warning {
     #[error("the table's row {first} matches no bin; {count} such rows are left out")]
     #[non_exhaustive]
     RowsLeftOut {
-        /// The first of them, counted from 1.
+        /// The first such row, counted from 1.
         first: usize,
-        /// Their number.
+        /// The number of such rows.
         count: usize,
     },
     /// A breakdown gives only one variation of some sources.
     #[error("these errors have only one variation, which is taken to go both ways: {}", sources.join(", "))]
     #[non_exhaustive]
     Mirrored {
-        /// Their names.
+        /// The names of these sources.
         sources: Vec<String>,
     },
     /// Normalised values are far from adding up to what they were said to.
@@ -106,7 +106,7 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     OffTotal {
-        /// Their sum over the bins.
+        /// The sum of the values over the bins.
         sum: f64,
         /// What was stated.
         stated: f64,
@@ -124,7 +124,7 @@ pub enum Warning {
     #[error("the error {name:?} looks like the sum of the others, which would then count twice")]
     #[non_exhaustive]
     TotalError {
-        /// Its name.
+        /// The name of that error.
         name: String,
     },
     /// A bin of normalised data follows from the others, and would make the covariance singular.
@@ -144,11 +144,11 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     NotNumbers {
-        /// The first of them, counted from 1.
+        /// The first such row, counted from 1.
         first: usize,
         /// What it has.
         text: String,
-        /// Their number.
+        /// The number of such rows.
         count: usize,
     },
     /// A table says of an error only that it is below a limit.
@@ -178,7 +178,7 @@ pub enum Warning {
     #[error("{cause}; the table gets no name, description or DOI from it")]
     #[non_exhaustive]
     RecordUnread {
-        /// Its fault.
+        /// What is wrong with the file.
         cause: String,
     },
     /// A slice has joined the normalised data that were attached before.
@@ -198,7 +198,7 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     NormalisedApart {
-        /// Their names.
+        /// The names of the datasets.
         datasets: Vec<String>,
     },
     /// Normalised data add up to more than 1.
@@ -212,7 +212,7 @@ pub enum Warning {
         /// What it adds up to.
         total: f64,
     },
-    /// From a convolution.
+    /// A warning from a convolution.
     #[error(transparent)]
     Convolution(partongrid_convolve::Warning),
 }

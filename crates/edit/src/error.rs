@@ -21,7 +21,7 @@ pub enum Error {
     Incompatible {
         /// The earlier input.
         first: String,
-        /// The later one.
+        /// The later input.
         second: String,
         /// How they differ.
         cause: String,
@@ -39,9 +39,9 @@ pub enum Error {
     #[error("{error}")]
     #[non_exhaustive]
     OfGrid {
-        /// Which: 0 or 1.
+        /// Which grid could not be convolved: 0 or 1.
         index: usize,
-        /// Why not.
+        /// Why the grid could not be convolved.
         error: Box<partongrid_convolve::Error>,
     },
     /// An argument does not suit the grid.
@@ -132,14 +132,14 @@ pub enum Warning {
     Dropped {
         /// What was left out.
         what: String,
-        /// Why.
+        /// Why it was left out.
         reason: String,
     },
     /// An input may be from a failed run, or not belong with the other inputs of a merge.
     #[error("{input} {doubt}")]
     #[non_exhaustive]
     Doubtful {
-        /// The first input of which it holds.
+        /// The first input that the doubt is about.
         input: String,
         /// What is odd, and of how many more inputs.
         doubt: String,
@@ -150,7 +150,7 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     UnitKept {
-        /// That unit.
+        /// The unit that the value still has.
         unit: String,
     },
     /// A convolution that is a beam was fixed, and the beams may have been folded.
@@ -180,10 +180,10 @@ pub enum Warning {
         "the bins were sorted, so they are not in the sequence of the inputs; choose the order of the bins, `inputs` or `sorted`, if that matters"
     )]
     BinsSorted,
-    /// From reading a text file.
+    /// A warning from reading a text file.
     #[error(transparent)]
     Input(partongrid_interp::Warning),
-    /// From evaluating a density.
+    /// A warning from evaluating a density.
     #[error(transparent)]
     Convolution(partongrid_convolve::Warning),
 }

@@ -13,9 +13,9 @@ use crate::{Error, Warning, Weight};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Listed {
-    /// As the list gives it.
+    /// The path of the grid, as the list gives it.
     pub path: PathBuf,
-    /// If the list has weights.
+    /// The weight of the grid, if the list has weights.
     pub weight: Option<Weight>,
 }
 

@@ -8,18 +8,18 @@ use crate::grid::header::Header;
 /// Any of these metadata keys says where a grid comes from.
 const PROVENANCE_KEYS: [&str; 5] = ["doi", "arxiv", "hepdata", "runcard", "generator"];
 
-/// Something that a reader years from now will miss.
+/// A gap in a valid grid that will hurt whoever takes it from an archive, such as a missing unit.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Advice {
-    /// One of [`Advice::IDS`].
+    /// The kind of advice, which is one of [`Advice::IDS`].
     pub id: &'static str,
     /// What is missing.
     pub message: String,
 }
 
 impl Advice {
-    /// The stable id of each kind.
+    /// The stable id of each kind of advice.
     pub const IDS: &[&str] = &[
         "no-units",
         "no-provenance",
@@ -36,7 +36,8 @@ impl fmt::Display for Advice {
     }
 }
 
-/// For a grid that is stored as these `files`, or else in memory.
+/// Lists what would hurt a grid in an archive. `files` are the files of a stored grid, and `None`
+/// for a grid in memory.
 pub fn advice(header: &Header, files: Option<&[FileInfo]>) -> Vec<Advice> {
     let mut all = Vec::new();
     let mut add = |id: &'static str, message: String| all.push(Advice { id, message });

@@ -59,7 +59,7 @@ pub enum Error {
     NotDense {
         /// The subgrid.
         key: SubgridKey,
-        /// Its number of nodes along each axis.
+        /// The subgrid's number of nodes along each axis.
         shape: Vec<usize>,
     },
 }

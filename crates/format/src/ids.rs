@@ -7,7 +7,7 @@ macro_rules! id {
         pub struct $name(usize);
 
         impl $name {
-            /// From a position in the header's list.
+            /// The id of the item at this position in the header's list.
             pub const fn new(index: usize) -> Self {
                 Self(index)
             }
@@ -52,7 +52,7 @@ pub struct SubgridKey {
 }
 
 impl SubgridKey {
-    /// The key of these three.
+    /// The key of the subgrid with this bin, order and channel.
     pub const fn new(bin: BinId, order: OrderId, channel: ChannelId) -> Self {
         Self { bin, order, channel }
     }

@@ -78,7 +78,7 @@ pub enum Warning {
     UnusedColumns {
         /// The file.
         path: PathBuf,
-        /// Their names in lower case.
+        /// The names of the columns, in lower case.
         names: Vec<String>,
     },
 }

@@ -23,9 +23,9 @@ const CUT: &str = "the file seems cut short: it has no line end, and its last nu
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The rows filled.
+    /// The number of rows that have been filled.
     pub rows: u64,
-    /// The bytes that they stand for.
+    /// The number of the file's bytes that those rows stand for.
     pub bytes: u64,
 }
 
@@ -288,7 +288,8 @@ impl Filler {
             .filter(|_| self.unused_columns.insert(unused.clone()))
     }
 
-    /// The same for CSV from any source, which messages call `name`.
+    /// Fills CSV from any source as [`fill_file`](Self::fill_file) does. Messages call the source
+    /// `name`.
     pub fn fill_csv(
         &mut self,
         name: impl AsRef<Path>,

@@ -29,12 +29,13 @@ enum Place<'a> {
 }
 
 impl<'a> Event<'a> {
-    /// From a value for each observable, each scale column and each convolution.
+    /// An event with a value for each observable, each scale column and each convolution.
     pub const fn new(observables: &'a [f64], q2: &'a [Q2], x: &'a [f64]) -> Self {
         Self { place: Place::Observables(observables), q2, x }
     }
 
-    /// For a caller who knows the bin, as one must where points repeat.
+    /// An event in a bin that the caller knows. This is the only way to fill bins that are the same
+    /// point.
     pub const fn in_bin(bin: BinId, q2: &'a [Q2], x: &'a [f64]) -> Self {
         Self { place: Place::Bin(bin), q2, x }
     }
@@ -139,7 +140,7 @@ impl Filler {
         Ok(sum.integrand.warnings().to_vec())
     }
 
-    /// The counts so far.
+    /// The numbers of fills so far, by what became of them.
     pub fn fills(&self) -> &Fills {
         &self.fills
     }
@@ -157,7 +158,8 @@ impl Filler {
         self.fill_from(order, channel.index(), event, &[weight])
     }
 
-    /// Adds a weight to each channel. This counts as one fill for each, and they fare alike.
+    /// Adds a weight to each channel. This counts as one fill for each channel, and all have the
+    /// same outcome.
     #[inline]
     pub fn fill_channels(
         &mut self,

@@ -148,7 +148,7 @@ pub fn read_setup(path: impl AsRef<Path>) -> Result<Header, Error> {
     parse(path, &read_text(path)?)
 }
 
-/// The same from the text of such a file.
+/// Reads a set-up as [`read_setup`] does, from the text of such a file.
 pub fn parse_setup(toml: &str) -> Result<Header, Error> {
     parse(Path::new("the set-up"), toml)
 }

@@ -47,7 +47,7 @@ pub enum Error {
         member: String,
         /// The point.
         point: Point,
-        /// Why not.
+        /// Why the set has no value there.
         cause: &'static str,
     },
     /// An argument makes no sense.

@@ -21,7 +21,7 @@ pub struct Point {
 }
 
 impl Point {
-    /// From its coordinates.
+    /// The point with this momentum fraction and squared scale.
     pub const fn new(x: f64, q2: Q2) -> Self {
         Self { x, q2 }
     }
@@ -94,7 +94,7 @@ impl Member {
         &self.oddities
     }
 
-    /// `SET/MEMBER`.
+    /// The member's name, as `SET/MEMBER`.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -142,23 +142,24 @@ impl Member {
         }
     }
 
-    /// ∫ dx Σ x·f over the knots at the lowest scale, to a few per cent. Near 1 for an
+    /// The momentum sum ∫ dx Σ x·f at the lowest scale, good to a few per cent. It is near 1 for an
     /// unpolarised PDF.
     pub fn momentum_sum(&self) -> f64 {
         self.momentum_sum
     }
 
-    /// From the first x knot to the last. Below it the member extrapolates, and above it is zero.
+    /// The range from the first x knot to the last. Below it the member extrapolates, and above it
+    /// the member is zero.
     pub fn x_range(&self) -> RangeInclusive<f64> {
         self.table.x.first()..=self.table.x.last()
     }
 
-    /// From `XMin` to `XMax` of the metadata, which need not agree with the knots.
+    /// The range from `XMin` to `XMax` of the metadata, which need not agree with the knots.
     pub fn stated_x_range(&self) -> RangeInclusive<f64> {
         self.stated_x.clone()
     }
 
-    /// From the first Q² knot to the last. Outside it the member extrapolates.
+    /// The range from the first Q² knot to the last. Outside it the member extrapolates.
     pub fn q2_range(&self) -> RangeInclusive<Q2> {
         Q2::new(self.table.q2.first())..=Q2::new(self.table.q2.last())
     }
@@ -175,8 +176,8 @@ impl Member {
         Ok(value[0])
     }
 
-    /// x·f of several partons at several points, into `out[point * pids.len() + parton]`.
-    /// Quickest if points of one scale stand together.
+    /// Writes x·f of several partons at several points to `out[point * pids.len() + parton]`. It is
+    /// quickest if the points of one scale stand together.
     pub fn xfx_batch(&self, pids: &[Pid], points: &[Point], out: &mut [f64]) -> Result<(), Error> {
         if out.len() != pids.len() * points.len() {
             let (room, partons, points) = (out.len(), pids.len(), points.len());

@@ -15,7 +15,7 @@ pub struct SearchPath {
 }
 
 impl SearchPath {
-    /// These folders.
+    /// A search path with exactly these folders.
     pub fn new(folders: impl IntoIterator<Item: Into<PathBuf>>) -> Self {
         Self { folders: folders.into_iter().map(Into::into).collect() }
     }

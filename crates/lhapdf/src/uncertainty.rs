@@ -14,10 +14,10 @@ pub struct ConfidenceLevel {
 }
 
 impl ConfidenceLevel {
-    /// 68.27 %.
+    /// The level of one standard deviation, 68.27 %.
     pub const ONE_SIGMA: Self = Self { sigmas: 1.0 };
 
-    /// From a level in per cent, above 0 and below 100.
+    /// The level of so many per cent, which must be above 0 and below 100.
     pub fn from_percent(percent: f64) -> Result<Self, Error> {
         if !(percent > 0.0 && percent < 100.0) {
             return Err(Error::Argument(format!(
@@ -54,14 +54,14 @@ impl ConfidenceLevel {
 pub struct Uncertainty {
     /// The mean of the replicas, or else the value of member 0.
     pub central: f64,
-    /// Downwards.
+    /// The distance from the central value down to the lower end.
     pub minus: f64,
-    /// Upwards.
+    /// The distance from the central value up to the upper end.
     pub plus: f64,
 }
 
 impl Uncertainty {
-    /// From its three numbers.
+    /// An uncertainty with this central value and these distances.
     pub const fn new(central: f64, minus: f64, plus: f64) -> Self {
         Self { central, minus, plus }
     }

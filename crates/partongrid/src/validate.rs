@@ -10,7 +10,7 @@ use crate::formats::Format;
 pub struct Remark {
     /// The id of the rule, or of the advice.
     pub rule: &'static str,
-    /// Whether it makes the grid fail.
+    /// Whether the remark makes the grid invalid.
     pub severity: Severity,
     /// The file within the grid.
     pub table: Option<String>,

@@ -68,18 +68,18 @@ pub enum Warning {
     #[error("bin {first} has the norm {norm:?}; {count} such bins were given the norm 1")]
     #[non_exhaustive]
     NormReplaced {
-        /// The first of them.
+        /// The first such bin.
         first: BinId,
-        /// Its norm.
+        /// The norm of the first such bin.
         norm: f64,
-        /// Their number.
+        /// The number of such bins.
         count: usize,
     },
     /// Some weights lay at x > 1.
     #[error("{count} weights at x > 1, where every density is zero, were left out")]
     #[non_exhaustive]
     BeyondUnitX {
-        /// Their number.
+        /// The number of such weights.
         count: u64,
     },
     /// The file claims PDG ids, but has ids of the evolution basis.
@@ -95,7 +95,7 @@ pub enum Warning {
     #[error("left out {what}, which a PineAPPL file cannot hold")]
     #[non_exhaustive]
     NotExported {
-        /// What.
+        /// What was left out.
         what: &'static str,
     },
     /// A file that partongrid exported with reference results was changed by another program.

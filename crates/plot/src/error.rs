@@ -47,7 +47,7 @@ pub enum Error {
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Warning {
-    /// From a convolution.
+    /// A warning from a convolution.
     #[error(transparent)]
     Convolution(partongrid_convolve::Warning),
     /// A set's further members could not be read.
@@ -56,7 +56,7 @@ pub enum Warning {
     NoBand {
         /// The set's name.
         set: String,
-        /// Why not.
+        /// Why the members could not be read.
         cause: String,
     },
     /// A logarithmic axis was asked for, and some values are negative.
@@ -66,7 +66,7 @@ pub enum Warning {
     #[error("the data are not drawn: {cause}")]
     #[non_exhaustive]
     DataLeftOut {
-        /// Why.
+        /// Why the data do not compare.
         cause: String,
     },
     /// A text has TeX that is not understood.

@@ -16,12 +16,13 @@ pub struct Figures {
 }
 
 impl Figures {
-    /// From what [`svg`](Self::svg) gave.
+    /// Makes figures again from the texts that [`svg`](Self::svg) gave, for instance in another
+    /// process.
     pub fn from_svg(drawings: Vec<String>) -> Self {
         Self { drawings, warnings: Vec::new() }
     }
 
-    /// The number of figures: at least one.
+    /// The number of figures, which is at least one for a plot.
     pub fn count(&self) -> usize {
         self.drawings.len()
     }

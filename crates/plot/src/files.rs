@@ -25,7 +25,9 @@ impl Figures {
         }
     }
 
-    /// Writes a PDF, or a file for each figure, and returns their names.
+    /// Writes the figures in the format that the name ends in: one PDF, or an SVG or a PNG for each
+    /// figure. Several files are numbered, as in `name-1.svg`. Returns the names of the files, and
+    /// warnings.
     pub fn write(
         &self,
         path: &Path,

@@ -60,7 +60,7 @@ pub enum AxisScale {
     /// Whichever suits the values.
     #[default]
     Auto,
-    /// Evenly.
+    /// Values are spaced evenly.
     Linear,
     /// Evenly in the logarithm.
     Log,
@@ -83,7 +83,8 @@ pub struct Plot {
 }
 
 impl Plot {
-    /// With the grid's description as the title, and every panel that has something to show.
+    /// The default plot, with the grid's description as the title and every panel that has
+    /// something to show.
     pub fn new() -> Self {
         Self {
             title: None,
@@ -100,32 +101,33 @@ impl Plot {
         }
     }
 
-    /// The number of scale choices in the band of a distribution, unless the user says.
+    /// The usual number of scale choices in the band of a grid's distribution: 7, or 1 if its
+    /// factorisation scale is fixed.
     pub fn usual_scales(header: &Header) -> usize {
         if header.descriptor.scales.fixed.contains(&ScaleKind::Factorisation) { 1 } else { 7 }
     }
 
-    /// The title. An empty one takes no room.
+    /// Sets the title. An empty one takes no room.
     pub fn title(self, title: impl Into<String>) -> Self {
         Self { title: Some(title.into()), ..self }
     }
 
-    /// The text along the bins, in place of the observable's name and unit.
+    /// Sets the text along the bins, in place of the observable's name and unit.
     pub fn x_label(self, label: impl Into<String>) -> Self {
         Self { x_label: Some(label.into()), ..self }
     }
 
-    /// The text beside a distribution, in place of the value's name and unit.
+    /// Sets the text beside a distribution, in place of the value's name and unit.
     pub fn y_label(self, label: impl Into<String>) -> Self {
         Self { y_label: Some(label.into()), ..self }
     }
 
-    /// What to call the sets, in place of their names.
+    /// Gives the sets these labels, in place of their names.
     pub fn labels(self, labels: impl IntoIterator<Item: Into<String>>) -> Self {
         Self { labels: labels.into_iter().map(Into::into).collect(), ..self }
     }
 
-    /// Exactly these panels, in this order.
+    /// Draws exactly these panels, in this sequence.
     pub fn panels(self, panels: impl IntoIterator<Item = Panel>) -> Self {
         Self { panels: Some(panels.into_iter().collect()), ..self }
     }

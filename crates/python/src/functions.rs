@@ -38,7 +38,7 @@ impl Sets {
 
     /// The name and the number of members of each set, with the member if the name gives one.
     fn slots(&self) -> Vec<(&str, usize, Option<usize>)> {
-        self.0.slots().collect()
+        self.0.listed().collect()
     }
 
     /// By point, then parton.
@@ -63,7 +63,7 @@ impl Sets {
         py: Python<'py>,
         q2: PyReadonlyArray1<f64>,
     ) -> Result<Bound<'py, PyArray1<f64>>> {
-        let values = q2.as_array().into_iter().map(|&q2| Ok(self.0.alphas(q2)?));
+        let values = q2.as_array().into_iter().map(|&q2| Ok(self.0.alphas(Q2::new(q2))?));
         Ok(PyArray1::from_vec(py, values.collect::<Result<_>>()?))
     }
 }

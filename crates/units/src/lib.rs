@@ -16,7 +16,7 @@ use std::fmt;
 pub struct Q2(f64);
 
 impl Q2 {
-    /// From a value in GeV².
+    /// A squared scale with this value in GeV².
     pub const fn new(gev2: f64) -> Self {
         Self(gev2)
     }
@@ -44,7 +44,7 @@ impl Pid {
     /// The proton, 2212.
     pub const PROTON: Self = Self(2212);
 
-    /// From a PDG id.
+    /// The particle with this PDG id.
     pub const fn new(id: i32) -> Self {
         Self(id)
     }
@@ -74,7 +74,8 @@ impl Pid {
         })
     }
 
-    /// The parton that stands for this one in the antiparticle: only 21, 22, 23 and 25 stay.
+    /// The parton of an antiparticle that corresponds to this parton of the particle. Only the ids
+    /// 21, 22, 23 and 25 keep their sign.
     pub const fn conjugate_parton(self) -> Self {
         if matches!(self.0, 21 | 22 | 23 | 25) { self } else { Self(self.0.wrapping_neg()) }
     }

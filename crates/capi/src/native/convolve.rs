@@ -72,7 +72,7 @@ unsafe extern "C" fn partongrid_sets_alphas(
     q2: f64,
     value: *mut f64,
 ) -> Status {
-    guard(|_| unsafe { write(value, "value", [given(sets, "sets")?.0.alphas(q2)?]) })
+    guard(|_| unsafe { write(value, "value", [given(sets, "sets")?.0.alphas(Q2::new(q2))?]) })
 }
 
 /// The defaults.

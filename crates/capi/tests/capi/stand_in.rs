@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use partongrid::convolve::{Analysis, CouplingFn, DensityFn, Inputs, Options, Pid, ScaleFactors};
-use partongrid::format::{Grid, Source};
+use partongrid::format::Grid;
 use partongrid_testkit::corpus::Corpus;
 use partongrid_testkit::outside::needs_programs;
 use partongrid_testkit::{assert_close, assert_says, column, small};

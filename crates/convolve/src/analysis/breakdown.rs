@@ -39,7 +39,8 @@ impl Analysis<'_> {
 }
 
 impl<P> Breakdown<P> {
-    /// The orders or channels: the last axis of the values.
+    /// The orders or channels that the prediction is split into. They are the last axis of the
+    /// values.
     pub fn parts(&self) -> &[P] {
         &self.parts
     }
@@ -54,8 +55,8 @@ impl<P> Breakdown<P> {
         &self.total
     }
 
-    /// The positions of the parts in the bin at position `bin`, by the size that they have for the
-    /// first inputs and scale choice: the largest first, whatever the sign.
+    /// The positions of the parts, sorted by their absolute values in the bin at position `bin`,
+    /// with the largest first. The values are those of the first inputs and scale choice.
     pub fn ranking(&self, bin: usize) -> Vec<usize> {
         ranking(self.parts.len(), |part| self.values[[0, 0, bin, part]])
     }

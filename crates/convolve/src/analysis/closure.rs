@@ -1,50 +1,13 @@
 use partongrid_format::ReferenceResult;
 
 use super::Analysis;
-use crate::{Error, Options, ScaleFactors, Selection, Sets, Warning};
-
-/// A grid's prediction in one bin beside the generator's own result.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Deviation {
-    /// The bin, and the generator's result.
-    pub reference: ReferenceResult,
-    /// The grid's prediction.
-    pub value: f64,
-    /// The scales that both are at.
-    pub scale_factors: ScaleFactors,
-}
-
-impl Deviation {
-    /// The relative error that interpolation should stay below. The default axes reach about a tenth
-    /// of it.
-    pub const INTERPOLATION_TOLERANCE: f64 = 1e-3;
-
-    /// The prediction minus the reference, in units of its error. NaN if that is zero.
-    pub fn pull(self) -> f64 {
-        let ReferenceResult { value, error, .. } = self.reference;
-        if error > 0.0 { (self.value - value) / error } else { f64::NAN }
-    }
-
-    /// The prediction minus the reference, over the size of the reference. NaN if that is zero.
-    pub fn relative(self) -> f64 {
-        let size = self.reference.value.abs();
-        if size > 0.0 { (self.value - self.reference.value) / size } else { f64::NAN }
-    }
-
-    /// Whether the two are within `max_pull` errors of each other, or within the relative
-    /// `tolerance`, which serves results without an error.
-    pub fn is_within(self, max_pull: f64, tolerance: f64) -> bool {
-        let ReferenceResult { value, error, .. } = self.reference;
-        (self.value - value).abs() <= (max_pull * error).max(tolerance * value.abs())
-    }
-}
+use crate::{Deviation, Error, Options, ScaleFactors, Selection, Sets, Warning};
 
 /// The result of [`Analysis::closure`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Closure {
-    /// One for each selected bin that has a reference result, in ascending order.
+    /// A deviation for each selected bin that has a reference result, in ascending order.
     pub deviations: Vec<Deviation>,
     /// What the user should be told.
     pub warnings: Vec<Warning>,
@@ -67,14 +30,15 @@ impl Closure {
 }
 
 impl Analysis<'_> {
-    /// The grid against its reference results. Those are of all orders and channels, at the
-    /// central scales and divided by the norms, and so is the prediction, whatever was chosen.
+    /// Compares the prediction with the grid's reference results, which is the closure test. Those
+    /// results are of all orders and channels, at the central scales and divided by the norms. So
+    /// is the prediction, whatever else was chosen.
     pub fn closure(&self, sets: &Sets) -> Result<Closure, Error> {
         self.closure_with(sets, &self.header().reference, ScaleFactors::CENTRAL)
     }
 
-    /// The grid against other `results` of its generator, which are at the given scales. At varied
-    /// scales this tests the scale logarithms too.
+    /// Compares the prediction with other `results` of the grid's generator, which are at the given
+    /// scales. At varied scales this tests the scale logarithms too.
     pub fn closure_with(
         &self,
         sets: &Sets,

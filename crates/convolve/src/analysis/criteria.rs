@@ -1,5 +1,5 @@
-use super::closure::{Closure, Deviation};
-use crate::Warning;
+use super::closure::Closure;
+use crate::{Deviation, Warning};
 
 /// When a bin passes the closure test, as the user has chosen it.
 #[derive(Clone, Copy, Debug)]
@@ -9,7 +9,8 @@ pub struct ClosureCriteria {
     pub same_events: bool,
     /// By how many of its errors a bin may be off, if the results are from other events.
     pub max_pull: f64,
-    /// The relative difference that passes whatever the error, unless the default is wanted.
+    /// The relative difference that passes whatever the error. `None` stands for 10⁻³ with the same
+    /// events, and else for 10⁻⁶.
     pub tolerance: Option<f64>,
 }
 

@@ -12,7 +12,7 @@ use std::fmt;
 use partongrid_format::{Header, Source};
 
 pub use breakdown::Breakdown;
-pub use closure::{Closure, Deviation};
+pub use closure::Closure;
 pub use criteria::ClosureCriteria;
 pub use pull::{Pull, Pulls};
 pub use sensitivity::{Sensitivity, SensitivityMap};
@@ -34,17 +34,17 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    /// Of all bins, orders and channels, with the default [`Options`].
+    /// An analysis of all bins, orders and channels, with the default [`Options`].
     pub fn new(grid: &'a dyn Source) -> Self {
         Self { grid, selection: Selection::all(), options: Options::new() }
     }
 
-    /// Of only some.
+    /// Restricts the analysis to the selected bins, orders and channels.
     pub fn with_selection(self, selection: Selection) -> Self {
         Self { selection, ..self }
     }
 
-    /// With these options.
+    /// Replaces the options of the analysis.
     pub fn with_options(self, options: Options) -> Self {
         Self { options: Options { normalised: self.options.normalised, ..options }, ..self }
     }
@@ -54,18 +54,19 @@ impl<'a> Analysis<'a> {
         self.grid.header()
     }
 
-    /// What is selected.
+    /// The bins, orders and channels that are selected.
     pub fn selection(&self) -> &Selection {
         &self.selection
     }
 
-    /// The options.
+    /// The options with which the grid is convolved.
     pub fn options(&self) -> &Options {
         &self.options
     }
 
-    /// Of only the selected bins that have data, and normalised where those are: what compares with
-    /// the grid's measurement. Fails for integrated values and asymmetries, which do not.
+    /// The analysis whose predictions compare with the grid's measurement. It has only the selected
+    /// bins that have data, and is normalised where the data are. Fails for integrated values and
+    /// asymmetries, which do not compare with data.
     pub fn as_measured(&self) -> Result<Self, Error> {
         let (header, selected) = (self.header(), self.selection.masks(self.header())?.bins);
         let points: Vec<_> =
@@ -89,8 +90,8 @@ impl<'a> Analysis<'a> {
         })
     }
 
-    /// Whether this is what reference results are of, in the bins selected: all orders and
-    /// channels, at the central scales.
+    /// Whether the prediction compares with the grid's reference results. It does if it has all
+    /// orders and channels at the central scales, and is neither normalised nor an asymmetry.
     pub fn is_as_generated(&self) -> Result<bool, Error> {
         let masks = self.selection.masks(self.header())?;
         Ok(masks.orders.iter().chain(&masks.channels).all(|&selected| selected)

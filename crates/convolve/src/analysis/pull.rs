@@ -13,14 +13,15 @@ use crate::{ConfidenceLevel, Error, Sets, Warning};
 pub struct Pull {
     /// The bin.
     pub bin: BinId,
-    /// The two predictions: of the member where one is named, else the set's central value.
+    /// The predictions of the two sets. Each is that of the member if one is named, and else the
+    /// set's central value.
     pub values: [f64; 2],
-    /// The errors of the two that point towards each other, in quadrature.
+    /// The errors of the two predictions in the directions towards each other, added in quadrature.
     pub error: f64,
     /// The second value minus the first, over the error. NaN if the error is zero.
     pub pull: f64,
-    /// The same for each channel, over the same error, so that they add up to it. The
-    /// largest comes first, whatever the sign.
+    /// Each channel's part of the pull. The parts add up to the pull, and the largest in absolute
+    /// value comes first.
     pub channels: Vec<(ChannelId, f64)>,
 }
 
@@ -28,7 +29,7 @@ pub struct Pull {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pulls {
-    /// One for each selected bin.
+    /// A pull for each selected bin.
     pub bins: Vec<Pull>,
     /// What the user should be told.
     pub warnings: Vec<Warning>,

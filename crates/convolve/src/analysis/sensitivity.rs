@@ -27,12 +27,14 @@ const FINE: f64 = 4.0;
 pub struct SensitivityMap {
     /// What is convolved. Convolutions that are alike, as two proton beams are, share a map.
     pub convolution: Convolution,
-    /// The edges of the cells, evenly spaced in the logarithm.
+    /// The edges of the cells in x, evenly spaced in the logarithm.
     pub x_edges: Vec<f64>,
-    /// The same for the scale at which the function is taken.
+    /// The edges of the cells in the squared scale at which the function is taken, evenly spaced in
+    /// the logarithm.
     pub q2_edges: Vec<Q2>,
-    /// By x, then Q²: the size of each cell's contribution to a bin over the sum of those sizes,
-    /// averaged over the bins. They add up to 1.
+    /// The share of each cell, indexed by x and then Q². A share is the absolute value of the
+    /// cell's contribution to a bin over the sum of all such values, averaged over the bins. The
+    /// shares add up to 1.
     pub shares: Array2<f64>,
 }
 
@@ -40,7 +42,7 @@ pub struct SensitivityMap {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sensitivity {
-    /// One for each kind of convolution, unless the prediction is zero throughout.
+    /// A map for each kind of convolution, unless the prediction is zero throughout.
     pub maps: Vec<SensitivityMap>,
     /// What the user should be told.
     pub warnings: Vec<Warning>,

@@ -70,13 +70,14 @@ struct Work {
 }
 
 impl Fit {
-    /// For so many members at one scale choice. Like beams, as two protons or a proton and an
-    /// antiproton, share a function.
+    /// Prepares a fit of so many members at one scale choice. Like beams, such as two protons or a
+    /// proton and an antiproton, share one function.
     pub fn new(grid: &PreparedGrid, members: usize, choice: ScaleFactors) -> Result<Self, Error> {
         Self::build(grid, members, choice, true, pulp::Arch::new())
     }
 
-    /// The same with a function for each convolution. Fails if the beams are folded.
+    /// Prepares a fit as [`new`](Self::new) does, but with a function for each convolution. Fails
+    /// if the beams are folded.
     pub fn with_separate_functions(
         grid: &PreparedGrid,
         members: usize,

@@ -11,9 +11,10 @@ use crate::{Pid, Point, PreparedGrid, Q2, ScaleFactors};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct FitFunction {
-    /// What it is. This is always the particle: an antiparticle's partons are conjugated.
+    /// What the function is. It is always that of the particle, since the partons of an
+    /// antiparticle are conjugated.
     pub convolution: Convolution,
-    /// Where it is needed, with the scale factor applied.
+    /// The points at which the function is needed, with the scale factor applied.
     pub points: Vec<Point>,
     /// The partons that are needed at each point.
     pub pids: Vec<Pid>,

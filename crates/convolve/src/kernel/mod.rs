@@ -1,7 +1,30 @@
-//! Sums one chunk, with the vector instructions that the processor has.
+//! Sums the weights of one chunk times the densities, with the vector instructions that the processor has.
 //!
-//! For one member the lanes of a vector hold the products of a channel. For many they hold members:
-//! a *tile* of them goes through the weights together.
+//! [`prepare`](crate::prepare) has arranged the entries for this:
+//!
+//! - A *run* is the weights of one order and μR² along the last x, with all other nodes fixed.
+//! - A *panel* is four runs, padded with zeros to one length and interleaved.
+//! - A *sheet* is the panels that share a bin, a channel and μF², and so share their densities.
+//! - A *chunk* is the sheets of up to 65,536 entries. One thread sums it.
+//!
+//! ```text
+//!                 last x →
+//!   densities     f  f  f  f  f
+//!               ┌───────────────┐
+//!   run 0       │ w  w  w  w  0 │ → Σ w·f ─┐
+//!   run 1       │ 0  w  w  w  w │ → Σ w·f ─┤  each times its other densities,
+//!   run 2       │ w  w  w  0  0 │ → Σ w·f ─┼─ and times its factor ─────────→ the bin's sum
+//!   run 3       │ 0  w  w  w  0 │ → Σ w·f ─┘
+//!               └─── a panel ───┘
+//! ```
+//!
+//! A run's *factor* is αs to its power times the scale logarithms, so there is one for each scale choice.
+//! A channel is a sum of *products*, each of one combination of flavours for each convolution: u·g + d·g is
+//! the one product (u + d)·g.
+//!
+//! Each f above is a vector. For up to three members its lanes hold the products of a channel
+//! ([`single`]). For more they hold a *tile* of up to 32 members, which go through the weights together
+//! ([`tile`]). Both use the one loop in [`sheet`], and [`gradient`] runs it backwards.
 
 mod aligned;
 mod gradient;

@@ -30,11 +30,11 @@ pub use options::{Attach, Errors, Values};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Attached {
-    /// The header with the data, which takes the same entries.
+    /// The grid's header with the data in it. The grid's entries still belong to it.
     pub header: Header,
     /// The bins that got a value, in the order of the tables.
     pub bins: Vec<BinId>,
-    /// What the table's numbers were multiplied by in each of those.
+    /// What the table's numbers were multiplied by in each bin that got a value.
     pub factors: Vec<f64>,
     /// What the user should be told.
     pub warnings: Vec<Warning>,
@@ -118,8 +118,8 @@ impl Attach {
         self.apply_all(header, std::slice::from_ref(table))
     }
 
-    /// The same for the slices of one measurement: each chosen column of each table in turn. They are
-    /// normalised together, and a matrix may reach across them.
+    /// Attaches the slices of one measurement, which are the chosen columns of each table in turn.
+    /// They are normalised together, and a matrix may reach across them.
     pub fn apply_all(&self, header: &Header, tables: &[DataTable]) -> Result<Attached, Error> {
         self.check()?;
         let slices = self.slices(header, tables)?;

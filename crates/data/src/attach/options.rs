@@ -34,9 +34,9 @@ impl std::str::FromStr for Values {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Errors {
-    /// In the unit of the values.
+    /// The errors are in the unit of the values.
     Absolute,
-    /// In per cent of them.
+    /// The errors are in per cent of the values.
     Percent,
 }
 
@@ -80,17 +80,18 @@ pub(super) enum Further {
 }
 
 impl Attach {
-    /// With nothing settled.
+    /// The default options, which leave every choice to what the table says.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The dependent variable: its number from 1, or its name or the value of one of its qualifiers.
+    /// Chooses the dependent variable by its number from 1, by its name, or by the value of one of
+    /// its qualifiers.
     pub fn column(self, column: impl Into<String>) -> Self {
         self.columns([column])
     }
 
-    /// Several dependent variables, each of which is a slice.
+    /// Chooses several dependent variables, each of which is a slice.
     pub fn columns(self, columns: impl IntoIterator<Item: Into<String>>) -> Self {
         Self { columns: columns.into_iter().map(Into::into).collect(), ..self }
     }
@@ -100,12 +101,12 @@ impl Attach {
         Self { slices_in_turn, ..self }
     }
 
-    /// The only bins that rows may go to, such as those of one slice.
+    /// Restricts the bins that rows may go to, for instance to those of one slice.
     pub fn bins(self, bins: impl IntoIterator<Item = BinId>) -> Self {
         Self { bins: Some(bins.into_iter().collect()), ..self }
     }
 
-    /// The observable, counted from 0, that each independent variable is.
+    /// Says which observable, counted from 0, each independent variable is.
     pub fn observables(self, observables: impl IntoIterator<Item = usize>) -> Self {
         Self { observables: Some(observables.into_iter().collect()), ..self }
     }
@@ -115,12 +116,13 @@ impl Attach {
         Self { by_position, ..self }
     }
 
-    /// What the values are.
+    /// Says what kind of values the table has.
     pub fn values(self, values: Values) -> Self {
         Self { values: Some(values), ..self }
     }
 
-    /// What turns the table's unit into the grid's. The units are then not looked at.
+    /// Gives the factor that turns the table's unit into the grid's. The stated units are then not
+    /// looked at.
     pub fn factor(self, factor: f64) -> Self {
         Self { factor: Some(factor), ..self }
     }
@@ -136,18 +138,18 @@ impl Attach {
         Self { not_normalised, ..self }
     }
 
-    /// What turns the numbers of a [covariance](Self::covariance) into the square of the table's unit.
-    /// Its own name and unit are then not looked at.
+    /// Gives the factor that turns the numbers of a [covariance](Self::covariance) into the square
+    /// of the table's unit. The covariance's own name and unit are then not looked at.
     pub fn covariance_factor(self, factor: f64) -> Self {
         Self { covariance_factor: Some(factor), ..self }
     }
 
-    /// What errors without a `%` sign are.
+    /// Says what errors without a `%` sign are.
     pub fn errors(self, kind: Errors) -> Self {
         Self { errors: Some(kind), ..self }
     }
 
-    /// What the numbers of a [breakdown](Self::breakdown) are, if it states no unit.
+    /// Says what the numbers of a [breakdown](Self::breakdown) are, if it states no unit.
     pub fn breakdown_errors(self, kind: Errors) -> Self {
         Self { breakdown_errors: Some(kind), ..self }
     }
@@ -174,17 +176,17 @@ impl Attach {
         self
     }
 
-    /// What to call the dataset, in place of the table's name.
+    /// Names the dataset, in place of the table's own name.
     pub fn name(self, name: impl Into<String>) -> Self {
         Self { name: Some(name.into()), ..self }
     }
 
-    /// The table's DOI, in place of the one that its record gives.
+    /// Gives the table's DOI, in place of the one in its record.
     pub fn doi(self, doi: impl Into<String>) -> Self {
         Self { doi: Some(doi.into()), ..self }
     }
 
-    /// Whether data that those bins have already make way.
+    /// Whether the new data replace any that their bins have already.
     pub fn replace(self, replace: bool) -> Self {
         Self { replace, ..self }
     }

@@ -70,13 +70,13 @@ impl FromStr for Aspect {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
-    /// Its kind.
+    /// The respect in which the grids differ.
     pub aspect: Aspect,
-    /// Which bin, key or the like.
+    /// Where the grids differ, such as a bin or a key of the metadata.
     pub place: String,
     /// What the first grid has there, if anything.
     pub first: Option<String>,
-    /// What the second has.
+    /// What the second grid has there, if anything.
     pub second: Option<String>,
 }
 
@@ -91,13 +91,13 @@ pub struct Diff {
 }
 
 impl Diff {
-    /// In every aspect, to a relative 1e-10.
+    /// A comparison in every aspect, to a relative 1e-10.
     pub fn new() -> Self {
         Self { relative: 1e-10, absolute: 0.0, factor: 1.0, ignored: Vec::new(), by_order: false }
     }
 
-    /// Two weights or predictions are the same if they are no further apart than `relative` times
-    /// the larger one, or than `absolute`.
+    /// Sets the tolerances. Two weights or predictions agree if they are no further apart than
+    /// `relative` times the larger one, or than `absolute`.
     pub fn tolerance(self, relative: f64, absolute: f64) -> Result<Self, Error> {
         for tolerance in [relative, absolute] {
             require!(
@@ -124,7 +124,8 @@ impl Diff {
         Self { by_order, ..self }
     }
 
-    /// All that the two disagree on. How their rows are ordered, numbered or stored does not count.
+    /// Lists all that two grids in memory disagree on. How their rows are sorted, numbered or
+    /// stored does not count.
     pub fn structure(&self, first: &Grid, second: &Grid) -> Vec<Difference> {
         self.differences([first, second], Room::UNBOUNDED)
             .expect("grids in memory are compared without reading or writing anything")

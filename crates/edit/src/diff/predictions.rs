@@ -19,9 +19,9 @@ pub struct ValueDiff {
     pub order: Option<Order>,
     /// The scale choice.
     pub scale_factors: ScaleFactors,
-    /// The two values. A grid without the order gives zero.
+    /// The predictions of the two grids. A grid without the order gives zero.
     pub values: [f64; 2],
-    /// Whether they are within the tolerance.
+    /// Whether the two predictions agree within the tolerance.
     pub agree: bool,
 }
 
@@ -37,7 +37,7 @@ impl ValueDiff {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PredictionDiff {
-    /// By bin, then order, then scale choice.
+    /// The compared values, sorted by bin, then order, then scale choice.
     pub values: Vec<ValueDiff>,
     /// What the user should be told.
     pub warnings: Vec<Warning>,

@@ -34,7 +34,8 @@ impl Editor {
         self.join_groups(&[self.group(bins)?], false)
     }
 
-    /// The same for bins with gaps between them. The new edges span the gaps, but the norm does not.
+    /// Makes one bin of some that may have gaps between them. The new edges span the gaps, but the
+    /// new norm is the sum of the old ones.
     pub fn join_across_gaps(&mut self, bins: impl IntoIterator<Item = BinId>) -> Result<(), Error> {
         self.join_groups(&[self.group(bins)?], true)
     }

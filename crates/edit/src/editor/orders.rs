@@ -5,7 +5,8 @@ use crate::Error;
 use crate::stream::ORDER;
 
 impl Editor {
-    /// Deletes these orders, and no others: name their scale logarithms too.
+    /// Deletes exactly these orders. Their scale logarithms are orders of their own, and stay
+    /// unless they are named too.
     pub fn delete_orders(
         &mut self,
         orders: impl IntoIterator<Item = OrderId>,

@@ -15,7 +15,7 @@ pub enum LabelOf {
 }
 
 impl Editor {
-    /// A label, to change. A new unit does not scale anything.
+    /// Gives access to a label, so that it can be changed. A new unit does not scale any value.
     pub fn label(&mut self, of: LabelOf) -> Result<&mut Label, Error> {
         let LabelOf::Observable(index) = of else {
             self.has_new_label = true;

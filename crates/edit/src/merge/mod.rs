@@ -1,4 +1,24 @@
 //! Adds up grids, one input after another.
+//!
+//! The bins, orders and channels of an input are matched with those so far by what they mean, which gives
+//! each of its subgrids a place among the sums. The sums of a subgrid are kept as sorted *runs*: rows that
+//! share a *prefix*, which is all their nodes but the last x. Jobs of one process have nearly the same rows,
+//! so most weights are added in place. Rows at new nodes wait, and are *settled* (sorted in) once there are
+//! enough of them.
+//!
+//! When the sums outgrow their memory, they are *spilled*: each subgrid goes to a temporary file as one
+//! sorted *piece*, and the sums start empty again. In the end the pieces of each subgrid are added up.
+//!
+//! ```text
+//!            ┌─ header ──→ header.rs, bins.rs, data.rs ──→ the merged header
+//!   input ───┤                     │ new ids
+//!            └─ entries ─┬─→ sums.rs, runs.rs ───────────┬─→ sorted batches
+//!                        │         └─→ spill.rs: pieces ─┘
+//!                        └─→ fingerprint.rs ─→ doubts.rs ──→ warnings
+//! ```
+//!
+//! A *fingerprint* is a few numbers that sum an input up. The *doubts* compare them, to find jobs that failed
+//! or were given twice. A *stage* is a merge whose result goes into a further merge, with its doubts.
 
 mod bins;
 mod data;
@@ -32,7 +52,7 @@ pub(crate) use sums::Sums;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Weight {
-    /// One factor.
+    /// One factor for all bins.
     All(f64),
     /// A factor for each of the input's own bins.
     ByBin(Vec<f64>),
@@ -45,7 +65,7 @@ pub enum Weight {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BinOrder {
-    /// As they were first met.
+    /// The bins stand as they were first met in the inputs.
     Inputs,
     /// Ascending, by the first observable first.
     Sorted,
@@ -61,7 +81,7 @@ impl std::str::FromStr for BinOrder {
     }
 }
 
-/// What [`Merger::write`] has to tell.
+/// What a finished merge has to tell.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Merged {
@@ -69,12 +89,13 @@ pub struct Merged {
     pub weights: Vec<f64>,
     /// What was in conflict, or left out.
     pub warnings: Vec<Warning>,
-    /// What a [stage](Merger::stage) knows of its runs, for [`Merger::add_stage`].
+    /// What a [stage](Merger::stage) knows of its runs, as text that [`Merger::add_stage`] of the
+    /// same version reads. It is empty after any other merge.
     pub runs: String,
 }
 
 impl Weight {
-    /// The input as it is.
+    /// The weight 1, which takes an input as it is.
     pub const ONE: Self = Self::All(1.0);
 
     fn for_bins(&self, name: &str, count: usize) -> Result<Vec<f64>, Error> {
@@ -129,17 +150,19 @@ struct State {
 }
 
 impl Merger {
-    /// For the sum of the inputs, each times its weight.
+    /// Starts a merge that gives the sum of the inputs, each times its weight.
     pub fn sum() -> Self {
         Self { goal: Goal::Sum, appends_bins: false, bin_order: None, state: None, failed: false }
     }
 
-    /// For that sum divided, in each bin, by the sum of the weights of the inputs that have the bin.
+    /// Starts a merge that gives the weighted average: in each bin, the weighted sum is divided by
+    /// the total weight of the inputs that have the bin.
     pub fn average() -> Self {
         Self { goal: Goal::Average, ..Self::sum() }
     }
 
-    /// For a sum that goes into another merge, which then compares the runs of all its stages.
+    /// Starts a sum that will be an input of another merge, as on a cluster. That merge can then
+    /// still warn of failed or repeated runs in any of its stages.
     pub fn stage() -> Self {
         Self { goal: Goal::Stage, ..Self::sum() }
     }

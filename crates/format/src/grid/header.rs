@@ -8,7 +8,8 @@ use crate::findings::Findings;
 use crate::model::parts::HeaderParts;
 use crate::rule::Finding;
 
-/// Valid [`HeaderParts`], whose fields it lends. Cloning is cheap.
+/// Everything in a grid but its entries, checked against the specification. The fields of its
+/// [`HeaderParts`] can be read directly, as in `header.bins`. Cloning is cheap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Header(Arc<HeaderParts>);
 
@@ -24,7 +25,7 @@ impl Header {
         Self(Arc::new(parts))
     }
 
-    /// The parts, to change and check again.
+    /// The parts of the header, which can be changed and then checked again by [`new`](Self::new).
     pub fn into_parts(self) -> HeaderParts {
         Arc::unwrap_or_clone(self.0)
     }

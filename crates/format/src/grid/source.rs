@@ -10,10 +10,11 @@ pub type Batches<'a> = Box<dyn Iterator<Item = Result<Entries, Error>> + Send + 
 /// A grid that can be read any number of times: a [`Grid`] in memory, or a
 /// [`GridReader`](crate::GridReader).
 pub trait Source: Sync {
-    /// Everything but the entries.
+    /// The bins, orders, channels and all else but the entries.
     fn header(&self) -> &Header;
 
-    /// All entries or, with `bins`, at least those of these bins.
+    /// Starts a pass over the entries. If `bins` is given, the entries of other bins may be left
+    /// out. Every pass must give the same entries in the same sequence.
     fn batches(&self, bins: Option<&[BinId]>) -> Batches<'_>;
 }
 

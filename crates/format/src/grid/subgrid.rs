@@ -14,7 +14,8 @@ pub struct Subgrid {
     pub q2: Vec<Vec<Q2>>,
     /// The nodes in use for each convolution, ascending.
     pub x: Vec<Vec<f64>>,
-    /// An axis for each scale, then one for each convolution. Entries with equal keys are added.
+    /// The weights, with an axis for each scale and then one for each convolution. Entries with
+    /// equal keys are added.
     pub weights: ArrayD<f64>,
 }
 

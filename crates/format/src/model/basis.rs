@@ -48,8 +48,8 @@ impl Basis {
         members().any(|member| member.id == pid.get()).then_some(Self::Evolution)
     }
 
-    /// The basis of some channels that are said to be in this one. A single id of the evolution basis
-    /// decides for that basis.
+    /// The basis that `channels` are really written in, if their file says that it is this one. A
+    /// single id of the evolution basis decides for that basis.
     pub fn as_used_by(self, channels: &[Vec<Term>]) -> Self {
         let pids = BTreeSet::from_iter(channels.iter().flatten().flat_map(|term| &term.pids));
         let has = |basis| pids.iter().any(|&&pid| Self::of(pid) == Some(basis));

@@ -16,7 +16,7 @@ pub struct Interval {
 }
 
 impl Interval {
-    /// From its edges.
+    /// The interval between these edges.
     pub const fn new(low: f64, high: f64) -> Self {
         Self { low, high }
     }
@@ -27,14 +27,14 @@ impl Interval {
         1e-12 * size(self.low).max(size(self.high))
     }
 
-    /// Whether the two have the same edges, but for rounding.
+    /// Whether `other` has the same edges as this interval, but for rounding.
     pub fn is_close_to(self, other: Self) -> bool {
         let close =
             |a: f64, b: f64| a == b || (a - b).abs() <= self.rounding().max(other.rounding());
         close(self.low, other.low) && close(self.high, other.high)
     }
 
-    /// Whether it has zero width.
+    /// Whether the interval has zero width.
     pub fn is_point(self) -> bool {
         self.low == self.high
     }
@@ -46,7 +46,8 @@ impl Interval {
 pub struct Bin {
     /// One interval for each observable.
     pub edges: Vec<Interval>,
-    /// What the bin's sum is divided by. Often, but not always, its width.
+    /// What the bin's sum is divided by to give a prediction. That is often the bin's width, but
+    /// not always.
     pub norm: f64,
 }
 
@@ -56,7 +57,8 @@ impl Bin {
         Self { edges: edges.into_iter().collect(), norm }
     }
 
-    /// A bin whose norm is the product of its widths. Those that are zero or infinite are left out.
+    /// A bin whose norm is the product of its widths. Widths that are zero or infinite are left
+    /// out.
     pub fn with_volume(edges: impl IntoIterator<Item = Interval>) -> Self {
         let edges: Vec<Interval> = edges.into_iter().collect();
         let widths = edges.iter().map(|edges| edges.high - edges.low);
@@ -122,14 +124,14 @@ impl std::fmt::Display for Bin {
 pub struct ReferenceResult {
     /// The bin.
     pub bin: BinId,
-    /// The result.
+    /// The generator's result.
     pub value: f64,
-    /// Its Monte Carlo error: absolute, one standard deviation.
+    /// The Monte Carlo error of the result: absolute, and one standard deviation.
     pub error: f64,
 }
 
 impl ReferenceResult {
-    /// `value ± error` in `bin`.
+    /// The result `value ± error` in `bin`.
     pub const fn new(bin: BinId, value: f64, error: f64) -> Self {
         Self { bin, value, error }
     }

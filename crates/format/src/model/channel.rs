@@ -9,14 +9,14 @@ use crate::error::Error;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Term {
-    /// The factor.
+    /// What the product of the densities is multiplied by.
     pub factor: f64,
     /// The parton of each convolution.
     pub pids: Vec<Pid>,
 }
 
 impl Term {
-    /// From its factor and partons.
+    /// A term with this factor, and with one parton for each convolution.
     pub fn new(factor: f64, pids: impl IntoIterator<Item: Into<Pid>>) -> Self {
         Self { factor, pids: pids.into_iter().map(Into::into).collect() }
     }
@@ -26,18 +26,18 @@ impl Term {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Channel {
-    /// The terms: at least one.
+    /// The terms of the sum. There is at least one.
     pub terms: Vec<Term>,
 }
 
 impl Channel {
-    /// From its terms.
+    /// The channel that is the sum of these terms.
     pub fn new(terms: impl IntoIterator<Item = Term>) -> Self {
         Self { terms: terms.into_iter().collect() }
     }
 
-    /// The channel for reading, as in `u ū + 0.25 g γ`: partons by their symbols, and factors to
-    /// four digits. Terms past `most_terms` are left as `…`.
+    /// A short name for the channel, as in `u ū + 0.25 g γ`. Partons have their symbols, factors
+    /// have four digits, and the terms past `most_terms` are shown as `…`.
     pub fn name(&self, most_terms: usize) -> String {
         let mut name = String::new();
         for (index, Term { factor, pids }) in self.terms.iter().enumerate().take(most_terms) {
@@ -72,7 +72,8 @@ impl fmt::Display for Channel {
     }
 }
 
-/// Reads what `Display` writes. A factor may also be a fraction: `4/9*(2, -2)`.
+/// Reads a channel such as `(2, -2) + 0.25*(1, -1)`. A factor may also be a fraction, as in
+/// `4/9*(2, -2)`.
 impl FromStr for Channel {
     type Err = Error;
 

@@ -16,11 +16,11 @@ use crate::model::scales::Scales;
 #[serde(try_from = "String", into = "String")]
 #[non_exhaustive]
 pub struct Version {
-    /// Changes only if old readers cannot cope.
+    /// The first number, which changes only if older readers cannot read the format.
     pub major: u32,
-    /// Changes when something is added.
+    /// The second number, which changes when something is added to the format.
     pub minor: u32,
-    /// Changes when only the wording does.
+    /// The third number, which changes when only the wording of the specification does.
     pub patch: u32,
 }
 
@@ -68,7 +68,7 @@ pub enum ConvolutionKind {
 }
 
 impl ConvolutionKind {
-    /// The name in the descriptor.
+    /// The name that the descriptor has for this kind: `pdf` or `fragmentation`.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Pdf => "pdf",
@@ -77,7 +77,7 @@ impl ConvolutionKind {
     }
 }
 
-/// From that name.
+/// Reads `pdf` or `fragmentation`, in any case.
 impl std::str::FromStr for ConvolutionKind {
     type Err = Error;
 
@@ -93,7 +93,7 @@ pub struct Convolution {
     /// The hadron or lepton.
     #[serde(with = "pid_as_integer")]
     pub particle: Pid,
-    /// PDF or fragmentation function.
+    /// Whether the function is a PDF or a fragmentation function.
     #[serde(deserialize_with = "super::json::by_name")]
     pub kind: ConvolutionKind,
     /// Whether the function is the polarised one.
@@ -113,7 +113,7 @@ impl Convolution {
         Self { kind: ConvolutionKind::Fragmentation, ..Self::pdf(particle) }
     }
 
-    /// The same, polarised or not.
+    /// Makes the convolution one with the polarised function, or with the unpolarised one.
     pub fn with_polarised(self, polarised: bool) -> Self {
         Self { polarised, ..self }
     }
@@ -148,10 +148,10 @@ mod pid_as_integer {
 /// How to name a quantity. `None` means not stated; an empty unit means dimensionless.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Label {
-    /// In plain text.
+    /// The name in plain text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-    /// In TeX, with `$` around mathematics.
+    /// The name in TeX, with `$` around mathematics.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tex: Option<String>,
     /// The unit, in plain text.
@@ -162,7 +162,7 @@ pub struct Label {
 }
 
 impl Label {
-    /// From its three texts.
+    /// A label with this plain name, name in TeX and unit.
     pub fn new(name: Option<String>, tex: Option<String>, unit: Option<String>) -> Self {
         Self { name, tex, unit, unknown: UnknownKeys::new() }
     }
@@ -172,9 +172,9 @@ impl Label {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Labels {
-    /// One for each observable, or none at all.
+    /// A label for each observable, or none at all.
     pub observables: Vec<Label>,
-    /// Of the prediction, after division by the norm.
+    /// The label of the prediction, which is divided by the bin's norm.
     pub value: Label,
     #[serde(flatten)]
     unknown: UnknownKeys,
@@ -183,13 +183,13 @@ pub struct Labels {
 /// What became of the fills that made a grid.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Fills {
-    /// Spread over interpolation nodes.
+    /// The number of fills that were spread over interpolation nodes.
     pub interpolated: u64,
-    /// Kept as exact tuples.
+    /// The number of fills that were kept as exact tuples.
     pub exact: u64,
-    /// Outside all bins, and so left out.
+    /// The number of fills that were left out, since they lay outside all bins.
     pub outside: u64,
-    /// Not finite or not physical, and so left out.
+    /// The number of fills that were left out, since a value was not finite or not physical.
     pub refused: u64,
     #[serde(flatten)]
     unknown: UnknownKeys,
@@ -232,14 +232,15 @@ pub struct Descriptor {
     pub(crate) version: Version,
     #[serde(default)]
     pub(crate) requires: Vec<String>,
-    /// One for each `x*` column.
+    /// What each `x*` column is convolved with.
     pub convolutions: Vec<Convolution>,
     /// The `q2_*` columns, and the scales that follow from them.
     pub scales: Scales,
-    /// Names and units.
+    /// The names and units of the observables and of the prediction.
     #[serde(default)]
     pub labels: Labels,
-    /// Whether mirror channels were added together; `None` if that is not known.
+    /// Whether the beams are folded (symmetrised), which means that mirror channels were added
+    /// together. `None` means that this is not known.
     pub beams_folded: Option<bool>,
     /// The axes used in filling; `None` for exact tuples, or if they are not known.
     pub interpolation: Option<Interpolation>,
@@ -281,8 +282,9 @@ impl Descriptor {
         self.version
     }
 
-    /// Takes over the keys that this version does not know from the top level of `other`, unless
-    /// they are here already, and its version if that is later. Returns the keys that differ.
+    /// Copies the top-level keys of `other` that this version does not know, as a merge must. Keys
+    /// that this descriptor has already stay, and those whose values differ are returned. The
+    /// format version becomes the later of the two.
     pub fn adopt_unknown_keys(&mut self, other: &Self) -> Vec<String> {
         self.version = self.version.max(other.version);
         let mut differs = |key: &String, value: &serde_json::Value| {

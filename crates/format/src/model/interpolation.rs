@@ -60,7 +60,7 @@ pub struct Interpolation {
 }
 
 impl Interpolation {
-    /// From the axes of the scales and of the momentum fractions.
+    /// Joins the axes of the scales and those of the momentum fractions.
     pub fn new(q2: Vec<Axis>, x: Vec<Axis>) -> Self {
         Self { q2, x, unknown: UnknownKeys::new() }
     }

@@ -10,18 +10,19 @@ use crate::model::json::UnknownKeys;
 /// Where some measured values come from: one table of a publication.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Dataset {
-    /// What to call it.
+    /// The name of the dataset.
     pub name: String,
-    /// Its DOI.
+    /// The DOI of the table.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub doi: Option<String>,
-    /// What the experiment says of it.
+    /// The experiment's description of the table.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub description: Option<String>,
-    /// If the values were divided by their total: what they add up to, each times its bin's norm.
+    /// For a distribution that was divided by its total: the sum of the values, each times its
+    /// bin's norm.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub normalised_to: Option<f64>,
-    /// Free text on how it got here.
+    /// Free text on how the table was attached, by key.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub provenance: BTreeMap<String, String>,
     #[serde(flatten)]
@@ -29,7 +30,7 @@ pub struct Dataset {
 }
 
 impl Dataset {
-    /// With only a name.
+    /// A dataset of which only the name is known.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -48,14 +49,14 @@ impl Dataset {
 pub struct DataPoint {
     /// The bin.
     pub bin: BinId,
-    /// A position in the descriptor's datasets.
+    /// The position of the value's dataset among those of the descriptor.
     pub dataset: usize,
-    /// The value.
+    /// The measured value.
     pub value: f64,
 }
 
 impl DataPoint {
-    /// From its fields.
+    /// The value that a dataset has in a bin.
     pub const fn new(bin: BinId, dataset: usize, value: f64) -> Self {
         Self { bin, dataset, value }
     }
@@ -69,14 +70,14 @@ pub struct DataError {
     pub bin: BinId,
     /// The name of the source.
     pub source: String,
-    /// The shift when it is varied down: −σ for a symmetric error.
+    /// The shift of the value when the source is varied down. It is −σ for a symmetric error.
     pub down: f64,
-    /// The shift when it is varied up.
+    /// The shift of the value when the source is varied up.
     pub up: f64,
 }
 
 impl DataError {
-    /// From its fields.
+    /// The error that one source gives the value in a bin.
     pub fn new(bin: BinId, source: impl Into<String>, down: f64, up: f64) -> Self {
         Self { bin, source: source.into(), down, up }
     }
@@ -95,12 +96,12 @@ pub struct DataCorrelation {
     pub source: String,
     /// The two bins, the lower first.
     pub bins: [BinId; 2],
-    /// From −1 to 1.
+    /// The correlation coefficient, from −1 to 1.
     pub coefficient: f64,
 }
 
 impl DataCorrelation {
-    /// With the bins in either order.
+    /// The correlation of a source between two bins, which may be given in either sequence.
     pub fn new(source: impl Into<String>, [a, b]: [BinId; 2], coefficient: f64) -> Self {
         Self { source: source.into(), bins: [a.min(b), a.max(b)], coefficient }
     }
@@ -110,16 +111,17 @@ impl DataCorrelation {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Measurement {
-    /// At most one for each bin.
+    /// The measured values, at most one for each bin.
     pub points: Vec<DataPoint>,
-    /// At most one for each point and source.
+    /// The errors, at most one for each measured value and source.
     pub errors: Vec<DataError>,
-    /// A source that has any is uncorrelated between the bins that are not listed.
+    /// The correlations. A source that has any is uncorrelated between the bins that are not
+    /// listed.
     pub correlations: Vec<DataCorrelation>,
 }
 
 impl Measurement {
-    /// The names of the sources of error, as they first come.
+    /// The names of the sources of error, in the sequence in which they first occur.
     pub fn sources(&self) -> Vec<&str> {
         let mut seen = std::collections::HashSet::new();
         self.errors

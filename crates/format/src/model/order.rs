@@ -61,8 +61,8 @@ impl fmt::Display for Order {
     }
 }
 
-/// Reads what `Display` writes. Spaces are optional, a power left out is 0, and a name without a
-/// number has the power 1: `a2`, `as a2 lf`.
+/// Reads an order such as `as1a2` or `as1a2 lr1 lf2`. Spaces are optional, a power that is left out
+/// is 0, and a name without a number has the power 1, as in `a2` and `as a2 lf`.
 impl FromStr for Order {
     type Err = Error;
 

@@ -18,7 +18,7 @@ pub(crate) const DESCRIPTOR_KEY: &str = "partongrid";
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct HeaderParts {
-    /// What the tables mean.
+    /// The descriptor, which says what the tables mean.
     pub descriptor: Descriptor,
     /// The bins, by id.
     pub bins: Vec<Bin>,
@@ -40,7 +40,7 @@ pub struct HeaderParts {
 }
 
 impl HeaderParts {
-    /// The parts that every grid has.
+    /// The parts that every grid has, with no metadata, reference results or measurement.
     pub fn new(
         descriptor: Descriptor,
         bins: Vec<Bin>,

@@ -59,7 +59,7 @@ fn append<T>(
 }
 
 impl Measurement {
-    /// With other ids for the bins.
+    /// The same measurement with each bin's id replaced by what `new_id` gives for it.
     pub fn in_bins(mut self, new_id: impl Fn(BinId) -> BinId) -> Self {
         self.points.iter_mut().for_each(|point| point.bin = new_id(point.bin));
         self.errors.iter_mut().for_each(|error| error.bin = new_id(error.bin));
@@ -134,8 +134,8 @@ impl HeaderParts {
         })
     }
 
-    /// Adds a measurement whose points refer to `datasets`. What is here already is passed over.
-    /// Fails, and changes nothing, if a bin has other data.
+    /// Adds a measurement whose points refer to `datasets`. Data that the grid has already are
+    /// passed over. Fails, and changes nothing, if a bin has other data.
     pub fn add_data(&mut self, datasets: &[Dataset], mut new: Measurement) -> Result<(), Error> {
         let mut all = self.descriptor.datasets.clone();
         let mut id_of = |dataset: &Dataset| {

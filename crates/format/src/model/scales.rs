@@ -77,7 +77,7 @@ pub struct Scale {
 }
 
 impl Scale {
-    /// One of the scale columns. Index 0 is `q2_1`.
+    /// The scale that is the column at `index`. Index 0 is `q2_1`.
     pub fn single(index: usize) -> Self {
         Self::of_two(ScaleForm::Single, index, index)
     }
@@ -88,7 +88,7 @@ impl Scale {
         Self { form, columns: columns[..form.arity()].to_vec(), unknown: UnknownKeys::new() }
     }
 
-    /// The form.
+    /// How the scale follows from its columns.
     pub fn form(&self) -> ScaleForm {
         self.form
     }
@@ -155,7 +155,7 @@ impl std::fmt::Display for ScaleKind {
     }
 }
 
-/// From the name in the descriptor.
+/// Reads the name that the descriptor has for a kind of scale.
 impl TryFrom<String> for ScaleKind {
     type Error = String;
 
@@ -170,11 +170,11 @@ impl TryFrom<String> for ScaleKind {
 pub struct Scales {
     /// The number of `q2_*` columns.
     pub count: usize,
-    /// μR². Needed if an order has a power of αs.
+    /// The definition of μR². It is needed if an order has a power of αs.
     pub renormalisation: Option<Scale>,
-    /// μF². Needed if a convolution is with a PDF.
+    /// The definition of μF². It is needed if a convolution is with a PDF.
     pub factorisation: Option<Scale>,
-    /// μA². Needed if a convolution is with a fragmentation function.
+    /// The definition of μA². It is needed if a convolution is with a fragmentation function.
     pub fragmentation: Option<Scale>,
     /// The scales that are built into the weights, as in an FK table, and so cannot be varied.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
@@ -184,7 +184,7 @@ pub struct Scales {
 }
 
 impl Scales {
-    /// `count` columns, and the three scales.
+    /// Scales with `count` columns, and with these definitions of μR², μF² and μA².
     pub fn new(
         count: usize,
         renormalisation: Option<Scale>,

@@ -52,7 +52,7 @@ impl WriteOptions {
         self.overwrite
     }
 
-    /// Fails if a grid could not be started at `path`: worth asking before long work.
+    /// Fails if a grid could not be started at `path`. That is worth asking before long work.
     pub fn check(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         Staging::new(path, self.overwrite).map(drop).map_err(|cause| failure(path, cause))

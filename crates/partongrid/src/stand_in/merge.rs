@@ -36,7 +36,7 @@ impl Merge {
         Ok(self.merger.add(name, &other.grid, &Weight::ONE)?)
     }
 
-    /// The sum.
+    /// The sum of all grids that were added.
     pub fn finish(self, warnings: &mut Warnings) -> Result<StandIn> {
         let (grid, said) = self.merger.finish()?;
         warnings.add(said);

@@ -2,7 +2,8 @@
 //! `pineappl` and the functions of `pineappl_capi.h`.
 //!
 //! Programs and scripts refer to bins, orders and channels by number, so these operations number them
-//! as PineAPPL does.
+//! as PineAPPL does. They hold the grid in memory. A program that does not depend on those numbers is
+//! better served by [`Editor`] and [`Merger`](crate::Merger).
 
 mod bins;
 mod channels;
@@ -45,7 +46,7 @@ impl StandIn {
         self.grid.header()
     }
 
-    /// Applies edits of our own.
+    /// Applies edits of an [`Editor`] to the grid.
     pub fn edit(
         &mut self,
         warnings: &mut Warnings,

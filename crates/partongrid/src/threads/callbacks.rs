@@ -19,13 +19,13 @@ pub struct Callbacks<'a> {
     couplings: Vec<Alphas<'a>>,
 }
 
-/// What stands for the callbacks on other threads, in their order.
+/// What stands for the [`Callbacks`] on other threads, in the sequence in which they were added.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Remotes {
-    /// Each is a [`Density`].
+    /// A [`Density`] for each density that was added.
     pub densities: Vec<Remote>,
-    /// Each is a [`Coupling`].
+    /// A [`Coupling`] for each coupling that was added.
     pub couplings: Vec<Remote>,
 }
 
@@ -63,7 +63,8 @@ impl<'a> Callbacks<'a> {
         self.couplings.len() - 1
     }
 
-    /// Does `work` on other threads, and answers its calls here. After one fails, none is made.
+    /// Does `work` on other threads, and answers its calls of the callbacks on this one. After a
+    /// callback has failed, none is called again.
     pub fn serve<T: Send>(
         &self,
         work: impl FnOnce(&Remotes) -> Result<T, Error> + Send,

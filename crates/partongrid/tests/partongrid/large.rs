@@ -78,7 +78,7 @@ fn edited(
     change(&mut editor).unwrap();
     let (grid, _) = editor.into_source().unwrap();
     let totals = totals(&grid);
-    assert_eq!(grid.entry_count(), totals.iter().map(|total| total.0 as u64).sum());
+    assert_eq!(grid.entry_count(), totals.iter().map(|total| total.0 as u64).sum::<u64>());
     totals
 }
 

@@ -1,14 +1,23 @@
 //! The rules on the workspace's shape that the compiler does not check.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 
-use partongrid_testkit::{files_in, repository};
+use partongrid_testkit::repository;
 
 /// The text of each source file of a crate, by its path below `src`.
 fn sources(name: &str) -> BTreeMap<String, String> {
-    let files = files_in(&repository(&format!("crates/{name}/src"))).into_iter();
-    let rust = files.filter(|(path, _)| path.ends_with(".rs"));
-    rust.map(|(path, bytes)| (path, String::from_utf8(bytes).unwrap())).collect()
+    let (root, mut files) = (repository(&format!("crates/{name}/src")), BTreeMap::new());
+    let mut paths = vec![root.clone()];
+    while let Some(path) = paths.pop() {
+        if path.is_dir() {
+            paths.extend(fs::read_dir(path).unwrap().map(|item| item.unwrap().path()));
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            let below = path.strip_prefix(&root).unwrap().display().to_string();
+            files.insert(below, fs::read_to_string(path).unwrap());
+        }
+    }
+    files
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
@@ -80,7 +89,7 @@ fn the_model_knows_nothing_of_files() {
 
 #[test]
 fn no_crate_has_hidden_items() {
-    for folder in std::fs::read_dir(repository("crates")).unwrap() {
+    for folder in fs::read_dir(repository("crates")).unwrap() {
         let name = folder.unwrap().file_name().into_string().unwrap();
         for (path, text) in sources(&name) {
             assert!(!text.contains("doc(hidden)"), "{name}: {path}");

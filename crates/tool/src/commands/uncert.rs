@@ -112,7 +112,7 @@ impl Args {
     ) -> anyhow::Result<()> {
         let bins = analysis.selection().bin_ids(input.header()).map_or(0, |bins| bins.len());
         let (rows, columns) = if self.members {
-            (sets[0].slots().map(|(_, members, _)| members).max().unwrap_or(1), 3)
+            (sets[0].listed().map(|(_, members, _)| members).max().unwrap_or(1), 3)
         } else if self.covariance || self.correlation {
             Covariance::check_size(bins).map_err(|error| explain(input, error))?;
             (1, bins)
