@@ -228,7 +228,15 @@ impl Filler {
         path: impl AsRef<Path>,
         mut progress: impl FnMut(Progress),
     ) -> Result<Vec<Warning>, Error> {
-        let path = path.as_ref();
+        self.fill_from_file(path.as_ref(), &mut progress)
+    }
+
+    /// This is not generic, so that it is compiled here and not with the caller's optimisation.
+    fn fill_from_file(
+        &mut self,
+        path: &Path,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<Vec<Warning>, Error> {
         let fail = |cause: &dyn std::fmt::Display| Error::file(path, None, cause);
         let mut file = File::open(path).map_err(|error| fail(&error))?;
         let mut magic = Vec::new();
@@ -240,7 +248,7 @@ impl Filler {
         let mut warnings =
             Vec::from_iter(is_repeated.then(|| Warning::Repeated { path: path.to_owned() }));
         if magic != b"PAR1" {
-            warnings.extend(self.fill_csv(path, magic.chain(file), progress)?);
+            warnings.extend(self.fill_from_csv(path, &mut magic.chain(file), progress)?);
             return Ok(warnings);
         }
 
@@ -293,10 +301,19 @@ impl Filler {
     pub fn fill_csv(
         &mut self,
         name: impl AsRef<Path>,
-        source: impl Read,
+        mut source: impl Read,
         mut progress: impl FnMut(Progress),
     ) -> Result<Vec<Warning>, Error> {
-        let (name, bytes) = (name.as_ref(), Cell::new(0));
+        self.fill_from_csv(name.as_ref(), &mut source, &mut progress)
+    }
+
+    fn fill_from_csv(
+        &mut self,
+        name: &Path,
+        source: &mut dyn Read,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<Vec<Warning>, Error> {
+        let bytes = Cell::new(0);
         let mut reader = csv::Reader::new(name, Counting(source, &bytes), is_reserved)?;
         let mapping = Mapping::new(&self.header, reader.names())
             .map_err(|cause| Error::file(name, None, cause))?;
