@@ -12,6 +12,12 @@ use crate::Run;
 #[allow(clippy::all, deprecated, reason = "it is frozen")]
 mod program;
 
+/// This compiles only while every public item of release 1.0 is there, with its types and traits.
+#[path = "../../../../testdata/release-1.0-api.rs"]
+#[rustfmt::skip]
+#[allow(warnings, clippy::all, reason = "it is frozen")]
+mod api;
+
 #[test]
 fn a_rust_program_of_1_0_works() {
     let scratch = tempfile::tempdir().unwrap();
