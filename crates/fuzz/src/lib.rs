@@ -1,4 +1,8 @@
 //! Feeds any bytes to each parser. None may panic, hang or take more than 1 GiB.
+//!
+//! ```sh
+//! crates/fuzz/run table 600
+//! ```
 
 mod targets;
 

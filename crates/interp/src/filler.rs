@@ -1,3 +1,10 @@
+//! Turns events into the weights of a grid.
+//!
+//! A [`Filler`] finds an event's bin, and its position on each axis. A few hundred fills of a subgrid wait.
+//! Then the *stencils* of each, which are the nodes around it with their shares, are added to the subgrid's
+//! [`Tree`](crate::tree::Tree): a sparse array in which only the rows that were touched exist. A scale stays
+//! one exact node until a second value arrives.
+
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::time::SystemTime;

@@ -1,5 +1,11 @@
 //! `partongrid._core`: plain values in and out. The package's own modules give them their names,
 //! defaults and documentation.
+//!
+//! ```python
+//! import partongrid
+//!
+//! print(partongrid.read("testdata/drell-yan.pgrid").convolve("testdata/ToyProton"))
+//! ```
 
 mod attach;
 mod choices;

@@ -1,4 +1,11 @@
 //! What the tests and benchmarks share, and the program that makes `testdata/`.
+//!
+//! ```
+//! use partongrid_testkit::{plain, random};
+//!
+//! let grid = random::grid(7, 100);
+//! assert_eq!(plain::predict(&grid, [1.0; 3]).len(), grid.header().bins.len());
+//! ```
 
 pub mod corpus;
 pub mod events;

@@ -1,4 +1,8 @@
-//! `gridtool`: arguments in, tables out. The physics is in the libraries.
+//! `gridtool`: arguments in, tables out. The physics is in the crate `partongrid`.
+//!
+//! ```sh
+//! gridtool convolve testdata/drell-yan.pgrid testdata/ToyProton --scales 7
+//! ```
 
 mod arguments;
 mod choices;

@@ -1,4 +1,9 @@
 //! From HEPData tables to a grid's measurement.
+//!
+//! `hepdata` has turned each of HEPData's formats into one [`DataTable`], in which a flaw stays with its
+//! column or cell until that is used. `notation` reads numbers and ranges, and `names` reads what a name says.
+//! Both answer only where they understand all of a text. This module then finds each row's bin, and fails
+//! with a [`Choice`](crate::Choice) wherever something is left open.
 
 mod bins;
 mod breakdown;

@@ -268,6 +268,11 @@ impl Merger {
 
     /// Writes the merged grid without a second copy of it in memory. `path` may be an input.
     pub fn write(self, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Merged, Error> {
+        self.write_to(path.as_ref(), options)
+    }
+
+    /// This is not generic, so that it is compiled here and not with the caller's optimisation.
+    fn write_to(self, path: &Path, options: &WriteOptions) -> Result<Merged, Error> {
         let (writer, merged) = self.conclude(
             |header| Ok(GridWriter::create(path, header, options)?),
             |writer, entries| Ok(writer.write(&entries)?),

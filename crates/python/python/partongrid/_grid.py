@@ -47,7 +47,10 @@ class Grid(Questions):
         self._inner.write(path, overwrite)
 
     def edit(self) -> Editor:
-        """Start on a changed copy, as in `grid.edit().scale(2).shrink().finish()`."""
+        """Start on a changed copy, as in `grid.edit().scale(2).shrink().finish()`.
+
+        If the grid was read with `stream`, the edits and their result work a batch at a time too.
+        """
         from partongrid._editor import Editor
 
         return Editor(self)

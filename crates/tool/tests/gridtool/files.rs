@@ -169,3 +169,15 @@ fn a_full_disk_leaves_the_old_grid() {
         assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 4);
     }
 }
+
+#[test]
+fn every_command_that_makes_a_grid_writes_the_format_that_the_name_says() {
+    let desk = Desk::new();
+    for line in ["copy a.pgrid", "edit a.pgrid --scale 1", "merge a.pgrid"] {
+        desk.stdout(&format!("{line} -o b.pineappl --force"));
+        assert!(std::fs::read(desk.path("b.pineappl")).unwrap().starts_with(b"PineAPPL"), "{line}");
+        desk.stdout("diff a.pgrid b.pineappl Example");
+        let refusal = desk.failure(1, &format!("{line} -o b.pineappl"));
+        assert!(refusal.contains("b.pineappl already exists; pass --force"), "{refusal}");
+    }
+}
