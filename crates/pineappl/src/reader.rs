@@ -152,11 +152,11 @@ fn guarded<T>(path: &Path, read: impl FnOnce() -> Result<T, Fault>) -> Result<T,
 }
 
 /// The entries of the next few subgrids, and the number of their weights that lie at x > 1.
-fn next_batch<'a>(
+fn next_batch(
     subgrids: &Subgrids,
     decoder: &Decoder,
     header: &Header,
-    places: &mut dyn Iterator<Item = &'a (SubgridKey, Range<u64>)>,
+    places: &mut dyn Iterator<Item = &(SubgridKey, Range<u64>)>,
 ) -> Result<Option<(Entries, u64)>, Fault> {
     let Some(first) = places.next() else { return Ok(None) };
     let mut sink = Sink { builder: EntriesBuilder::new(header), key: first.0, beyond_unit_x: 0 };

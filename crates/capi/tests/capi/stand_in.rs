@@ -138,14 +138,14 @@ fn the_other_functions_do_their_jobs_and_a_misuse_ends_the_program() {
     );
     run.stdout();
     for name in ["a.pgrid", "a.pineappl"] {
-        let grid = partongrid::open(&desk.path(name)).unwrap();
+        let grid = partongrid::open(desk.path(name)).unwrap();
         let labels = &grid.header().descriptor.labels;
         assert_eq!(
             [labels.observables[1].name.as_deref(), labels.value.unit.as_deref()],
             [Some("pt"), Some("pb")]
         );
     }
-    let dis = partongrid::open(&desk.path("dis.pineappl")).unwrap();
+    let dis = partongrid::open(desk.path("dis.pineappl")).unwrap();
     let polarised = partongrid::format::Convolution::pdf(Pid::PROTON).with_polarised(true);
     assert_eq!(dis.header().descriptor.convolutions, [polarised]);
     for (misuse, said) in [

@@ -19,7 +19,9 @@ def test_rust_python_and_the_command_line_give_the_same_digits(nlo):
     assert columns("convolve", NLO, PROTON)["value"] == expected
     for pdf in (PROTON, DATA / "ToyProton", partongrid.Sets(PROTON), (PROTON, PROTON)):
         same(nlo.convolve(pdf), expected)
-    same(partongrid.read(NLO, stream=True).convolve(PROTON), expected)
+    streamed = partongrid.read(NLO, stream=True)
+    same(streamed.convolve(PROTON), expected)
+    same(streamed.edit().scale(0.5).finish().convolve(PROTON), np.divide(expected, 2))
 
 
 @pytest.mark.parametrize(
