@@ -21,7 +21,7 @@ def test_rust_python_and_the_command_line_give_the_same_digits(nlo):
         same(nlo.convolve(pdf), expected)
     streamed = partongrid.read(NLO, stream=True)
     same(streamed.convolve(PROTON), expected)
-    same(streamed.edit().scale(0.5).finish().convolve(PROTON), np.divide(expected, 2))
+    same(streamed.edit().scale(0.5).finish().convolve(PROTON), [value / 2 for value in expected])
 
 
 @pytest.mark.parametrize(
