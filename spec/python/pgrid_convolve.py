@@ -36,10 +36,12 @@ def convolve(
     sets: Sequence[Set],
     alphas: Callable[[float], float],
     xi: Sequence[float] = (1, 1, 1),
+    corrections: Sequence[str] | None = None,
 ) -> Array:
     """The prediction in each bin, by id, for αs(Q²) and xi = (ξR, ξF, ξA).
 
     There is a set for each convolution. It describes the particle, not the antiparticle.
+    `corrections` names all those to apply, in place of the grid's defaults.
     """
     check_beams(grid.descriptor, sets)
     check_ids(grid.tables)
@@ -57,7 +59,8 @@ def convolve(
         return factor**2 * FORMS[rule["form"]](*columns)
 
     order = ids(entries, "order_id")
-    weight = numbers(entries, "weight")
+    counts, by_bin = apply_corrections(grid, corrections)
+    weight = numbers(entries, "weight") * counts[order]
     for name, factor in zip(("log_xir", "log_xif", "log_xia"), xi, strict=True):
         weight *= (np.log(factor**2) ** ids(orders, name))[order]
     if ids(orders, "alphas").any():
@@ -82,7 +85,30 @@ def convolve(
         partons = [f[term[f"pid{i + 1}"]][at[rows]] for i, (f, at) in enumerate(densities)]
         luminosity[rows] += float(term["factor"]) * np.prod(partons, axis=0)
     sums = np.bincount(ids(entries, "bin_id"), weight * luminosity, minlength=len(bins))
-    return sums / numbers(bins, "norm")
+    return by_bin * sums / numbers(bins, "norm")
+
+
+def apply_corrections(grid: Grid, names: Sequence[str] | None) -> tuple[Array, Array]:
+    """1 for each order that counts and 0 for the others, and the factor of each bin."""
+    orders, by_bin = grid.tables["orders"].sort_by("order_id"), np.ones(len(grid.tables["bins"]))
+    known = grid.descriptor["corrections"] if grid.descriptor.get("requires") else []
+    if names is None:
+        names = [own["name"] for own in known if own.get("by_default")]
+    applied = [[own["name"] for own in known].index(name) for name in names]
+    if not known:
+        return np.ones(len(orders)), by_bin
+    rows, owners = grid.tables["corrections"], ids(orders, "correction_id")
+    pairs = list(zip(ids(rows, "correction_id"), ids(rows, "bin_id"), strict=True))
+    is_known = all(0 <= c < len(known) and 0 <= b < len(by_bin) for c, b in pairs)
+    if (
+        not is_known
+        or len(set(pairs)) < len(pairs)
+        or not np.isin(owners + 1, range(len(known) + 1)).all()
+    ):
+        raise ValueError("a row names no correction or bin, or stands twice [correction-id]")
+    for (correction, bin_id), factor in zip(pairs, numbers(rows, "factor"), strict=True):
+        by_bin[bin_id] *= factor if correction in applied else 1
+    return np.isin(owners, [-1, *applied]).astype(np.float64), by_bin
 
 
 def check_beams(descriptor: dict[str, Any], sets: Sequence[Set]) -> None:

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 REQUIRED = ["metadata", "bins", "orders", "lumi", "entries"]
 TABLES = [*REQUIRED, "reference", "data", "data_errors", "data_correlations"]
+OF_CORRECTIONS = ["corrections", "correction_errors"]
 METADATA = "metadata.parquet"
 
 
@@ -31,12 +32,21 @@ def read(path: str | Path) -> Grid:
     descriptor = json.loads(dict(texts(metadata))["partongrid"])
     if descriptor["version"].split(".")[0] != "1":
         raise ValueError(f"cannot read version {descriptor['version']} [version]")
-    if descriptor.get("requires"):
-        raise ValueError(f"unknown features {descriptor['requires']} [requires]")
+    defined = set() if descriptor["version"].startswith("1.0.") else {"corrections"}
+    if unknown := set(descriptor.get("requires", [])) - defined:
+        raise ValueError(f"unknown features {sorted(unknown)} [requires]")
+    if defined and bool(descriptor.get("corrections")) != bool(descriptor.get("requires")):
+        raise ValueError("corrections and their feature must come together [correction-feature]")
     verify(descriptor, metadata, files)
-    names = [name for name in TABLES if name in REQUIRED or f"{name}.parquet" in files]
+    names = [
+        name for name in tables_of(descriptor) if name in REQUIRED or f"{name}.parquet" in files
+    ]
     tables = {name: parse(files.pop(f"{name}.parquet")) for name in names}
     return Grid(descriptor, tables, files)
+
+
+def tables_of(descriptor: dict[str, Any]) -> list[str]:
+    return TABLES + OF_CORRECTIONS if "corrections" in descriptor.get("requires", []) else TABLES
 
 
 def parse(content: bytes) -> pa.Table:
@@ -69,7 +79,8 @@ def verify(descriptor: dict[str, Any], metadata: pa.Table, files: dict[str, byte
             raise ValueError(f"the seal stands under the key {key} [seal-key]")
     if (seal := descriptor.get("files")) is None:
         return
-    if unsealed := {f"{name}.parquet" for name in TABLES[1:]} & files.keys() - seal.keys():
+    tables = {f"{name}.parquet" for name in tables_of(descriptor)[1:]}
+    if unsealed := tables & files.keys() - seal.keys():
         raise ValueError(f"the seal leaves out {sorted(unsealed)} [seal-table]")
     for name, stated in seal.items():
         if name not in files:

@@ -3,6 +3,7 @@
 --   SET VARIABLE grid = 'NAME.pgrid';
 --   SET VARIABLE sets = ['A', 'B'];             -- a name for each convolution
 --   SET VARIABLE xi = [1, 2, 1];                -- ξR, ξF, ξA; 1 if not set
+--   SET VARIABLE corrections = ['ew'];          -- all those to apply; the grid's defaults if not set
 --   CREATE MACRO xfx(s, id, z, mu2) AS ...;     -- x·f of a set, for the particle, not the antiparticle
 --   CREATE MACRO alphas(mu2) AS ...;
 --
@@ -65,7 +66,34 @@ CREATE OR REPLACE TEMP MACRO each_convolution(piece, joint) AS array_to_string([
     format(piece, i, if(c.kind = 'pdf', 'mu2_f', 'mu2_a'))
     FOR c, i IN getvariable('d').convolutions], joint);
 
--- A row for each entry and each term of its channel.
+-- The ids of the corrections that are applied.
+RESET VARIABLE applied;
+SET VARIABLE applied = (
+    SELECT if(list_has_all([c.name FOR c IN known], coalesce(names, [])),
+        [i - 1 FOR c, i IN known IF if(names IS NULL, c.by_default, c.name IN names)],
+        error('the grid lacks one of these corrections'))
+    FROM (SELECT coalesce(getvariable('d').corrections, []) AS known,
+        getvariable('corrections')::VARCHAR[] AS names)
+);
+
+-- Only a grid with corrections has their column and their table.
+SET VARIABLE counts_text = if(len(getvariable('d').corrections) > 0, $$
+    if(correction_id BETWEEN -1 AND len(getvariable('d').corrections) - 1,
+        correction_id = -1 OR correction_id IN getvariable('applied'),
+        error('an order belongs to no correction [correction-id]'))
+$$, 'true');
+
+SET VARIABLE factors_query = if(len(getvariable('d').corrections) > 0, $$
+    SELECT bin_id, CASE
+        WHEN count(*) > count(DISTINCT correction_id)
+            OR min(correction_id) < 0 OR max(correction_id) >= len(getvariable('d').corrections)
+            THEN error('a factor is of no correction, or stands twice [correction-id]')
+        WHEN NOT always(isfinite(factor::DOUBLE)) THEN error('a factor is not finite [correction-value]')
+        ELSE product(factor::DOUBLE) FILTER (correction_id IN getvariable('applied'))
+    END AS correction FROM grid_table(getvariable('grid'), 'corrections') GROUP BY bin_id
+$$, 'SELECT 0 AS bin_id, 1 AS correction');
+
+-- A row for each entry that counts and each term of its channel.
 SET VARIABLE terms_query = format($$
     SELECT *, xi2(1) * {} AS mu2_r, xi2(2) * {} AS mu2_f, xi2(3) * {} AS mu2_a FROM (
         SELECT bin_id, order_id, channel_id, COLUMNS('^(q2_\d+|x\d+|weight)$')::DOUBLE
@@ -73,7 +101,7 @@ SET VARIABLE terms_query = format($$
     ) JOIN (
         SELECT order_id, alphas AS power,
             ln(xi2(1)) ^ log_xir * ln(xi2(2)) ^ log_xif * ln(xi2(3)) ^ log_xia AS logs
-        FROM grid_table(getvariable('grid'), 'orders')
+        FROM grid_table(getvariable('grid'), 'orders') WHERE {}
     ) USING (order_id) JOIN (
         SELECT channel_id, factor::DOUBLE AS factor, COLUMNS('^pid\d+$')::INTEGER
         FROM grid_table(getvariable('grid'), 'lumi')
@@ -81,7 +109,8 @@ SET VARIABLE terms_query = format($$
 $$,
     scale_text(getvariable('d').scales.renormalisation),
     scale_text(getvariable('d').scales.factorisation),
-    scale_text(getvariable('d').scales.fragmentation)
+    scale_text(getvariable('d').scales.fragmentation),
+    getvariable('counts_text')
 );
 
 SET VARIABLE points_query = each_convolution($$
@@ -117,7 +146,7 @@ WITH grid_beams AS (
     FROM query(getvariable('product_query'))
     GROUP BY bin_id
 )
-SELECT bin_id, coalesce(grid_sums.total, 0) / norm::DOUBLE AS value, nullif(concat_ws('; ',
+SELECT bin_id, coalesce(correction, 1) * coalesce(grid_sums.total, 0) / norm::DOUBLE AS value, nullif(concat_ws('; ',
     CASE WHEN folded AND sets[1] <> sets[2]
         THEN error('the beams are folded, so one set must serve both [read-folded]')
     WHEN folded IS NULL AND sets[1] <> sets[2] AND kinds[1] = kinds[2]
@@ -132,4 +161,5 @@ SELECT bin_id, coalesce(grid_sums.total, 0) / norm::DOUBLE AS value, nullif(conc
     CASE WHEN (SELECT bool_and(total = 0) FROM grid_sums) THEN 'every bin is zero' END
 ), '') AS warning
 FROM (SELECT bin_id, norm FROM grid_table(getvariable('grid'), 'bins'))
+LEFT JOIN query(getvariable('factors_query')) USING (bin_id)
 LEFT JOIN grid_sums USING (bin_id), grid_beams, grid_logarithms ORDER BY bin_id;

@@ -6,7 +6,8 @@
 --
 -- Bins match if their edges are equal, orders if their powers are, and channels if their terms
 -- are. Those that only b has come after those of a. Labels and free text are kept; reference
--- results, measurements, and the other optional or unknown keys, columns and files are not.
+-- results, measurements, and the other optional or unknown keys, columns and files are not. A grid
+-- with corrections is refused.
 
 RESET VARIABLE merged;
 RESET VARIABLE target;
@@ -27,6 +28,8 @@ struct_update(scales, fixed := nullif(list_sort(list_distinct(names::VARCHAR[]))
 
 SET VARIABLE merged = (
     SELECT CASE
+        WHEN len(a.corrections) > 0 OR len(b.corrections) > 0
+            THEN error('a grid has corrections, which this script does not merge')
         WHEN a.convolutions <> b.convolutions THEN error('the convolutions differ')
         WHEN with_fixed(a.scales, []) IS DISTINCT FROM with_fixed(b.scales, [])
             THEN error('the scales differ')

@@ -99,22 +99,30 @@ CREATE OR REPLACE TEMP MACRO broken_rule(grid) AS (
 );
 
 -- The keys of the descriptor that are needed here, as a struct. Fails for another major version,
--- for a feature, for a broken seal unless it is about to be made anew, and for a broken_rule.
+-- for an unknown feature, for a broken seal unless it is about to be made anew, and for a broken_rule.
 CREATE OR REPLACE TEMP MACRO descriptor(grid, verify := true) AS (
     WITH stored AS (
         SELECT max(value)::JSON AS d FROM grid_table(grid, 'metadata') WHERE key = 'partongrid'
+    ), declared AS (
+        SELECT coalesce(json_extract_string(d, '$.requires[*]'), []) AS features,
+            (d ->> 'version') LIKE '1.0.%' AS is_first
+        FROM stored
     ), files AS (
         SELECT min(name) FILTER (stated IS NOT NULL AND stated IS DISTINCT FROM found) AS changed,
             min(name) FILTER (stated IS NULL AND regexp_full_match(name,
-                '(bins|orders|lumi|entries|reference|data|data_errors|data_correlations)\.parquet'
+                '(bins|orders|lumi|entries|reference|data|data_errors|data_correlations'
+                || if(len(features) > 0, '|corrections|correction_errors', '') || ')\.parquet'
             )) AS left_out
-        FROM seal(grid) WHERE verify
+        FROM seal(grid), declared WHERE verify
     )
     SELECT CASE
         WHEN d IS NULL THEN error(grid || ' has no descriptor [descriptor-missing]')
         WHEN (d ->> 'version') NOT LIKE '1.%' THEN error(grid || ' has another major [version]')
-        WHEN json_array_length(d -> 'requires') > 0
+        WHEN len([name FOR name IN features IF is_first OR name <> 'corrections']) > 0
             THEN error(grid || ' has unknown features [requires]')
+        WHEN NOT is_first
+                AND (len(features) > 0) <> (coalesce(json_array_length(d -> 'corrections'), 0) > 0)
+            THEN error(grid || ' has corrections or their feature alone [correction-feature]')
         WHEN EXISTS (
             FROM json_each(d) AS other
             WHERE other.key <> 'files' AND json_exists(other.value, '$."metadata.parquet"')
@@ -132,7 +140,8 @@ CREATE OR REPLACE TEMP MACRO descriptor(grid, verify := true) AS (
             OR (d ->> '$.scales.renormalisation') IS NULL
                 AND EXISTS (FROM grid_table(grid, 'orders') WHERE alphas > 0)
             THEN error(grid || ' does not define a scale that it needs [scale-missing]')
-        ELSE from_json(d, '{
+        -- As a patch, null drops the key, which means nothing in version 1.0.
+        ELSE from_json(if(is_first, json_merge_patch(d, '{"corrections": null}'), d), '{
             "convolutions": [{"particle": "INTEGER", "kind": "VARCHAR", "polarised": "BOOLEAN"}],
             "scales": {
                 "count": "INTEGER",
@@ -145,7 +154,8 @@ CREATE OR REPLACE TEMP MACRO descriptor(grid, verify := true) AS (
                 "observables": [{"name": "VARCHAR", "tex": "VARCHAR", "unit": "VARCHAR"}],
                 "value": {"name": "VARCHAR", "tex": "VARCHAR", "unit": "VARCHAR"}
             },
-            "beams_folded": "BOOLEAN"
+            "beams_folded": "BOOLEAN",
+            "corrections": [{"name": "VARCHAR", "by_default": "BOOLEAN"}]
         }')
-    END FROM stored, files, (SELECT broken_rule(grid) AS rule)
+    END FROM stored, declared, files, (SELECT broken_rule(grid) AS rule)
 );

@@ -163,7 +163,9 @@ def test_missing_logarithms_draw_a_warning(alphas, log_xif, xi, is_doubtful, tmp
     assert bool(said) == is_doubtful
     factors = [f"--xi{letter}={factor}" for letter, factor in zip("rfa", xi, strict=True)]
     run = gridtool("convolve", tmp_path / "a.pgrid", TESTDATA / "ToyProton", *factors)
-    assert ("no logarithms" in run.stderr) == is_doubtful
+    # gridtool goes further than the rule, and also notices one order without logarithms among others.
+    lacks_in_one_order = xi[1] != 1 and alphas[1] != alphas[2]
+    assert ("no logarithms" in run.stderr) == (is_doubtful or lacks_in_one_order)
 
 
 def test_densities_that_are_all_zero_draw_a_warning():

@@ -52,8 +52,15 @@ def prediction(grid: Grid, xi: list[float]) -> list[float]:
     orders = {order["order_id"]: order for order in grid.tables["orders"].to_pylist()}
     norms = {row["bin_id"]: number(row["norm"]) for row in grid.tables["bins"].to_pylist()}
     terms: dict[int, list[D]] = {bin_id: [] for bin_id in sorted(norms)}
+    known = grid.descriptor["corrections"] if grid.descriptor.get("requires") else []
+    applied = [n for n, correction in enumerate(known) if correction.get("by_default")]
     for entry in grid.tables["entries"].to_pylist():
         order, weight = orders[entry["order_id"]], number(entry["weight"])
+        if known and order["correction_id"] not in [-1, *applied]:
+            continue
+        for row in grid.tables["corrections"].to_pylist() if known else []:
+            if row["correction_id"] in applied and row["bin_id"] == entry["bin_id"]:
+                weight *= number(row["factor"])
         for _ in range(order["alphas"]):
             weight *= alphas(r * scale(scales["renormalisation"], entry))
         for xi2 in [r] * order["log_xir"] + [f] * order["log_xif"] + [a] * order["log_xia"]:

@@ -11,6 +11,7 @@ from parts import (
     Files,
     axis,
     convolution,
+    corrected,
     form,
     grid,
     sealed,
@@ -31,7 +32,7 @@ WARNINGS = {"bin-overlap", "order-repeated", "file-unlisted"}
 
 def cases() -> dict[str, Files | bytes]:
     """By rule. Bytes are a finished ZIP."""
-    grids = wrong_tables() | wrong_descriptors()
+    grids = wrong_tables() | wrong_descriptors() | wrong_corrections()
     return wrong_files() | {rule: sealed(source) for rule, source in grids.items()}
 
 
@@ -108,4 +109,17 @@ def wrong_descriptors() -> dict[str, Grid]:
         "scale-missing": grid(scales={"count": 1, "factorisation": single}),
         "beams-folded": grid([convolution(), convolution(211)], beams_folded=True),
         "axes": grid(interpolation={"q2": [axis(1, 1000, "log_log")], "x": [x]}),
+    }
+
+
+def wrong_corrections() -> dict[str, Grid]:
+    misnamed = corrected()
+    misnamed.descriptor["corrections"][1]["name"] = "K factor"
+    return {
+        "correction-feature": grid(
+            version="1.1.0", corrections=[{"name": "k", "by_default": True}]
+        ),
+        "correction-name": misnamed,
+        "correction-id": with_cell(corrected(), "corrections", "correction_id", 0, 4),
+        "correction-value": with_cell(corrected(), "corrections", "factor", 0, nan),
     }

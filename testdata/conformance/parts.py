@@ -18,7 +18,16 @@ Files = dict[str, bytes]
 Rows = Sequence[Sequence[Any]]
 
 SMALL: dict[str, Any] = {"store_schema": False, "write_statistics": False, "use_dictionary": False}
-INTEGERS = ("bin_id", "order_id", "channel_id", "dataset_id", "alpha", "log_xi", "pid")
+INTEGERS = (
+    "bin_id",
+    "order_id",
+    "channel_id",
+    "dataset_id",
+    "correction_id",
+    "alpha",
+    "log_xi",
+    "pid",
+)
 
 
 def table(names: str, rows: Rows) -> pa.Table:
@@ -100,6 +109,28 @@ def with_measurement(source: Grid) -> Grid:
         data=table("bin_id dataset_id value", [(0, 0, 310), (1, 1, 2)]),
         data_errors=table("bin_id source down up", errors),
         data_correlations=table("source bin_id1 bin_id2 coefficient", [("stat", 0, 1, -0.25)]),
+    )
+
+
+def corrected() -> Grid:
+    """A grid with a correction of each kind: by default or not, and with factors, orders or both."""
+    orders = [(0, 2, 0, 0, 0), (1, 2, 0, 0, 0), (1, 2, 0, 0, 0), (2, 2, 0, 0, 0), (2, 2, 0, 1, 0)]
+    corrections = [
+        {"name": "k-factor", "by_default": True, "description": "Made up"},
+        {"name": "hadronisation", "correlated": ["model"]},
+        {"name": "threshold", "by_default": True},
+        {"name": "other_1.0", "by_default": False},
+    ]
+    source = grid(orders=orders, version="1.1.0", requires=["corrections"], corrections=corrections)
+    owners = pa.array([-1, -1, 3, 2, 2], pa.int32())
+    errors = [(1, 0, "model", -0.05, 0.04), (1, 1, "model", 0.02, -0.02), (3, 1, "stat", -0.1, 0.1)]
+    return with_tables(
+        source,
+        orders=source.tables["orders"].append_column("correction_id", owners),
+        corrections=table(
+            "correction_id bin_id factor", [(0, 1, 1.25), (1, 0, 0.9), (0, 0, 1.5), (2, 1, 0.5)]
+        ),
+        correction_errors=table("correction_id bin_id source down up", errors),
     )
 
 

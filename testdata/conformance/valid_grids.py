@@ -15,6 +15,7 @@ from parts import (
     Files,
     axis,
     convolution,
+    corrected,
     form,
     grid,
     sealed,
@@ -28,7 +29,7 @@ from parts import (
     zipped,
 )
 from pgrid_convolve import FORMS
-from pgrid_read import Grid
+from pgrid_read import OF_CORRECTIONS, Grid
 from pgrid_write import encode
 
 PROTON, PION = convolution(), convolution(211, "fragmentation")
@@ -48,6 +49,12 @@ def cases() -> Iterator[Case]:
     for group in (formula, bins, tables, storage, containers, optional):
         yield from group()
     yield Case("later-version", "unknown keys, columns and files of version 1.7", later_version())
+    yield Case("corrections", "corrections of version 1.1, some applied by default", corrected())
+    yield Case(
+        "corrections-unknown",
+        "the names of corrections in version 1.0, where they mean nothing",
+        names_of_corrections(),
+    )
 
 
 def formula() -> Iterator[Case]:
@@ -338,3 +345,13 @@ def later_version() -> Grid:
         "notes/later.txt": b"A file that version 1.0 does not know.\n",
     }
     return later
+
+
+def names_of_corrections() -> Grid:
+    source = corrected()
+    descriptor = source.descriptor | {"version": "1.0.0", "requires": [], "corrections": "none"}
+    tables = dict(source.tables)
+    files = {f"{name}.parquet": encode(tables.pop(name), **SMALL) for name in OF_CORRECTIONS}
+    orders = tables["orders"]
+    tables["orders"] = orders.set_column(1, "alphas", pa.array([0, 1, 3, 2, 2], pa.int32()))
+    return Grid(descriptor, tables, files)

@@ -282,6 +282,11 @@ module partongrid_c
       type(c_ptr), value :: options
       character(kind=c_char), intent(in) :: orders(*)
     end function
+    integer(c_int) function partongrid_options_set_corrections(options, corrections) bind(c)
+      import
+      type(c_ptr), value :: options
+      character(kind=c_char), intent(in) :: corrections(*)
+    end function
     integer(c_int) function partongrid_options_set_bins(options, bins, bin_count) bind(c)
       import
       type(c_ptr), value :: options
@@ -467,6 +472,7 @@ module partongrid
     procedure :: set_force_positive => options_set_force_positive
     procedure :: set_out_of_range => options_set_out_of_range
     procedure :: set_orders => options_set_orders
+    procedure :: set_corrections => options_set_corrections
     procedure :: set_bins => options_set_bins
     procedure :: set_channels => options_set_channels
     procedure :: delete => options_delete
@@ -912,6 +918,13 @@ contains
     character(*), intent(in) :: orders
     integer, intent(out), optional :: status
     call check(partongrid_options_set_orders(self%handle, c_text(orders)), status)
+  end subroutine
+
+  subroutine options_set_corrections(self, corrections, status)
+    class(partongrid_options), intent(in) :: self
+    character(*), intent(in) :: corrections
+    integer, intent(out), optional :: status
+    call check(partongrid_options_set_corrections(self%handle, c_text(corrections)), status)
   end subroutine
 
   subroutine options_set_bins(self, bins, status)

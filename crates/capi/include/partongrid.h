@@ -120,6 +120,11 @@ enum partongrid_status partongrid_options_set_bins(struct partongrid_options *op
 enum partongrid_status partongrid_options_set_orders(struct partongrid_options *options,
                                                      const char *orders);
 
+// Applies corrections besides those that the grid applies by default, as in "non-perturbative,ew". The
+// word "none" leaves out the defaults, and "all" takes every correction.
+enum partongrid_status partongrid_options_set_corrections(struct partongrid_options *options,
+                                                          const char *corrections);
+
 // Selects channels by their ids.
 enum partongrid_status partongrid_options_set_channels(struct partongrid_options *options,
                                                        const size_t *channels,
@@ -255,11 +260,13 @@ enum partongrid_status partongrid_filler_join(struct partongrid_filler *filler,
 enum partongrid_status partongrid_filler_finish(const struct partongrid_filler *filler,
                                                 struct partongrid_grid **grid);
 
-// Reads a folder, a ZIP or a PineAPPL file, and verifies its checksums.
-enum partongrid_status partongrid_grid_read(const char *file, struct partongrid_grid **grid);
+// Reads a folder or a ZIP, and verifies its checksums. It also reads the files of PineAPPL, fastNLO, APPLgrid
+// and FastKernel.
+enum partongrid_status partongrid_grid_read(const char *file,
+                                            struct partongrid_grid **grid);
 
-// Writes a ZIP if the name ends in .zip, a PineAPPL file if it ends in .pineappl or .lz4, and else
-// a folder. It appears whole or not at all. Anything but a grid is never overwritten.
+// Writes a ZIP if the name ends in .zip, a PineAPPL file if it ends in .pineappl or .lz4, an APPLgrid if it
+// ends in .appl, and else a folder. It appears whole or not at all. Anything but a grid is never overwritten.
 enum partongrid_status partongrid_grid_write(const struct partongrid_grid *grid,
                                              const char *file,
                                              bool overwrite);

@@ -1,18 +1,19 @@
 use std::fmt;
 use std::str::FromStr;
 
-use partongrid_format::{BinId, ChannelId, Header, Order, OrderId};
+use partongrid_format::{BinId, ChannelId, CorrectionChoice, CorrectionId, Header, Order, OrderId};
 use partongrid_support::id_mask;
 
 use crate::Error;
 use crate::error::list;
 
-/// The bins, orders and channels to convolve.
+/// The bins, orders and channels to convolve, and the corrections to apply.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Selection {
     bins: Option<Vec<BinId>>,
     orders: Option<Vec<OrderSelector>>,
     channels: Option<Vec<ChannelId>>,
+    corrections: CorrectionChoice,
 }
 
 /// Whether each bin, order and channel is selected.
@@ -21,6 +22,8 @@ pub(crate) struct Masks {
     pub(crate) bins: Vec<bool>,
     pub(crate) orders: Vec<bool>,
     pub(crate) channels: Vec<bool>,
+    /// The corrections that are applied. The orders of any other are not selected.
+    pub(crate) corrections: Vec<CorrectionId>,
 }
 
 impl Masks {
@@ -36,7 +39,7 @@ impl Masks {
 }
 
 impl Selection {
-    /// Selects all bins, orders and channels.
+    /// Selects all bins, orders and channels, with the corrections that the grid applies by default.
     pub fn all() -> Self {
         Self::default()
     }
@@ -59,6 +62,19 @@ impl Selection {
         self
     }
 
+    /// Chooses the corrections to apply. Their factors multiply all that is selected. Their orders count
+    /// like any others, so [`orders`](Self::orders) may leave them out.
+    pub fn corrections(mut self, corrections: CorrectionChoice) -> Self {
+        self.corrections = corrections;
+        self
+    }
+
+    /// The corrections of a grid that are applied.
+    pub fn correction_ids(&self, header: &Header) -> Result<Vec<CorrectionId>, Error> {
+        let ids = self.corrections.ids(&header.descriptor.corrections);
+        ids.map_err(|error| Error::Argument(error.brief()))
+    }
+
     /// The bins of a grid that are selected.
     pub fn bin_ids(&self, header: &Header) -> Result<Vec<BinId>, Error> {
         let selected = self.masks(header)?.bins;
@@ -78,23 +94,28 @@ impl Selection {
     }
 
     pub(crate) fn masks(&self, header: &Header) -> Result<Masks, Error> {
+        let corrections = self.correction_ids(header)?;
+        let counts = |order: &Order| order.correction.is_none_or(|id| corrections.contains(&id));
         let orders = self.orders.as_ref().map(|selectors| {
             selectors
                 .iter()
-                .map(|selector| selector.resolve(&header.orders))
+                .map(|selector| selector.resolve(&header.orders, counts))
                 .collect::<Result<Vec<_>, _>>()
         });
+        let orders = orders.transpose()?.map(|ids| ids.into_iter().flatten());
+        let mut orders = mask("order", header.orders.len(), orders)?;
+        orders
+            .iter_mut()
+            .zip(&header.orders)
+            .for_each(|(selected, order)| *selected &= counts(order));
         Ok(Masks {
             bins: mask(
                 "bin",
                 header.bins.len(),
                 self.bins.as_ref().map(|ids| ids.iter().map(|id| id.index())),
             )?,
-            orders: mask(
-                "order",
-                header.orders.len(),
-                orders.transpose()?.map(|ids| ids.into_iter().flatten()),
-            )?,
+            orders,
+            corrections,
             channels: mask(
                 "channel",
                 header.channels.len(),
@@ -133,11 +154,12 @@ pub struct OrderSelector(Kind);
 enum Kind {
     Id(OrderId),
     Powers(Order),
-    UpTo(u8, Corrections),
+    UpTo(u8, Couplings),
 }
 
+/// The couplings whose higher powers are selected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Corrections {
+enum Couplings {
     All,
     Qcd,
     Ew,
@@ -150,19 +172,26 @@ impl From<OrderId> for OrderSelector {
 }
 
 impl OrderSelector {
-    /// Fails if the grid does not reach the order named, lest a lower one pass for it.
-    fn resolve(self, orders: &[Order]) -> Result<Vec<usize>, Error> {
-        let known = Order::distinct(orders.iter().copied());
+    /// Fails if the grid does not reach the order named, lest a lower one pass for it. The orders for
+    /// which `counts` is false belong to corrections that are not applied.
+    fn resolve(
+        self,
+        orders: &[Order],
+        counts: impl Fn(&Order) -> bool,
+    ) -> Result<Vec<usize>, Error> {
+        let known = Order::distinct(orders.iter().copied().filter(&counts));
         let leading = known.first().copied().unwrap_or(Order::new(0, 0));
         let level = |order: &Order| order.total_power() - leading.total_power();
         let selects = |order: &Order| match self.0 {
             Kind::Id(_) => false,
-            Kind::Powers(powers) => order.without_logs() == powers,
+            _ if !counts(order) => false,
+            Kind::Powers(powers) if powers.correction.is_some() => order.without_logs() == powers,
+            Kind::Powers(powers) => Order::new(order.alphas, order.alpha) == powers,
             Kind::UpTo(..) if level(order) == 0 => true,
             Kind::UpTo(highest, _) if level(order) > highest.into() => false,
-            Kind::UpTo(_, Corrections::All) => true,
-            Kind::UpTo(_, Corrections::Qcd) => order.alpha == leading.alpha,
-            Kind::UpTo(_, Corrections::Ew) => order.alphas == leading.alphas,
+            Kind::UpTo(_, Couplings::All) => true,
+            Kind::UpTo(_, Couplings::Qcd) => order.alpha == leading.alpha,
+            Kind::UpTo(_, Couplings::Ew) => order.alphas == leading.alphas,
         };
         let ids: Vec<usize> = (0..orders.len()).filter(|&id| selects(&orders[id])).collect();
         match self.0 {
@@ -205,9 +234,9 @@ fn parse_name(text: &str) -> Option<Kind> {
         _ => prefix.len().try_into().ok().filter(|_| prefix.bytes().all(|byte| byte == b'n'))?,
     };
     match suffix {
-        "" => Some(Kind::UpTo(highest, Corrections::All)),
-        "-qcd" if highest > 0 => Some(Kind::UpTo(highest, Corrections::Qcd)),
-        "-ew" if highest > 0 => Some(Kind::UpTo(highest, Corrections::Ew)),
+        "" => Some(Kind::UpTo(highest, Couplings::All)),
+        "-qcd" if highest > 0 => Some(Kind::UpTo(highest, Couplings::Qcd)),
+        "-ew" if highest > 0 => Some(Kind::UpTo(highest, Couplings::Ew)),
         _ => None,
     }
 }
@@ -221,13 +250,13 @@ impl fmt::Display for OrderSelector {
         match self.0 {
             Kind::Id(id) => id.fmt(f),
             Kind::Powers(order) => order.fmt(f),
-            Kind::UpTo(highest, corrections) => {
+            Kind::UpTo(highest, couplings) => {
                 let prefix =
                     if highest < 3 { "n".repeat(highest.into()) } else { format!("n{highest}") };
-                let suffix = match corrections {
-                    Corrections::All => "",
-                    Corrections::Qcd => "-qcd",
-                    Corrections::Ew => "-ew",
+                let suffix = match couplings {
+                    Couplings::All => "",
+                    Couplings::Qcd => "-qcd",
+                    Couplings::Ew => "-ew",
                 };
                 write!(f, "{prefix}lo{suffix}")
             }
@@ -245,7 +274,7 @@ mod tests {
             .map(|(alphas, alpha)| Order::new(alphas, alpha))
             .to_vec();
         orders.push(Order::new(3, 0).with_logs(1, 0, 0));
-        let select = |text: &str| text.parse::<OrderSelector>()?.resolve(&orders);
+        let select = |text: &str| text.parse::<OrderSelector>()?.resolve(&orders, |_| true);
         for (text, ids) in [
             ("lo", &[1, 2, 3][..]),
             ("NLO", &[0, 1, 2, 3, 4, 5, 7]),

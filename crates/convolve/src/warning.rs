@@ -42,6 +42,13 @@ pub enum Warning {
         /// Some of `ξR`, `ξF` and `ξA`.
         factors: Vec<&'static str>,
     },
+    /// A correction is applied, but none of the orders that it adds is selected.
+    #[error("the correction {name} adds orders that are not selected, so they are left out")]
+    #[non_exhaustive]
+    CorrectionNotSelected {
+        /// The name of the correction.
+        name: String,
+    },
     /// Scales were varied that are built into the weights.
     #[error(
         "varying these scales means nothing, since they are built into the weights, as in an FK table: {}",

@@ -26,6 +26,7 @@
 mod diff;
 mod editor;
 mod error;
+mod factors;
 mod files;
 mod histograms;
 mod meaning;
@@ -37,6 +38,7 @@ mod stream;
 pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
 pub use editor::{Editor, FlavourAssumption, LabelOf};
 pub use error::{Error, Warning};
+pub use factors::Factors;
 pub use files::{Listed, read_bins, read_list};
 pub use histograms::{ResultsByScales, read_reference, read_results};
 pub use merge::{BinOrder, Merged, Merger, Weight};

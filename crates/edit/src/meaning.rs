@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use partongrid_format::{Channel, Interval, Pid, Term};
+use partongrid_format::{Channel, CorrectionId, Header, Interval, Order, Pid, Term};
 
 use crate::near::{Digest, Near};
 
@@ -62,4 +62,15 @@ impl ChannelIndex {
 
 fn split(channel: &Channel) -> (Vec<Vec<Pid>>, Vec<f64>) {
     normal_terms(&channel.terms).into_iter().map(|term| (term.pids, term.factor)).unzip()
+}
+
+/// The orders of a grid, with the ids that `ids` gives for its corrections.
+pub(crate) fn renumbered_orders<'a>(
+    header: &'a Header,
+    ids: &'a [usize],
+) -> impl Iterator<Item = Order> + 'a {
+    header.orders.iter().copied().map(|mut order| {
+        order.correction = order.correction.map(|own| CorrectionId::new(ids[own.index()]));
+        order
+    })
 }

@@ -38,6 +38,10 @@ id! {
     /// The number of a channel, from 0.
     ChannelId
 }
+id! {
+    /// The number of a correction, from 0.
+    CorrectionId
+}
 
 /// Names a subgrid: the entries of one bin, order and channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

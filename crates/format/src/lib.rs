@@ -62,6 +62,7 @@ pub use advice::{Advice, advice};
 pub use check::overlap::overlaps;
 pub use error::Error;
 pub use file_info::FileInfo;
+pub use grid::corrected::Corrected;
 pub use grid::entries::{Entries, EntriesBuilder};
 pub use grid::header::Header;
 pub use grid::node_range::{NodeRange, node_ranges};
@@ -69,10 +70,11 @@ pub use grid::rechunk::rebatch;
 pub use grid::source::{Batches, Source};
 pub use grid::subgrid::Subgrid;
 pub use grid::whole::Grid;
-pub use ids::{BinId, ChannelId, OrderId, SubgridKey};
+pub use ids::{BinId, ChannelId, CorrectionId, OrderId, SubgridKey};
 pub use model::basis::Basis;
 pub use model::bin::{Bin, Interval, ReferenceResult};
 pub use model::channel::{Channel, Term};
+pub use model::correction::{Correction, CorrectionChoice, CorrectionError, CorrectionFactor};
 pub use model::descriptor::{
     Convolution, ConvolutionKind, Descriptor, Fills, Label, Labels, ReferenceInfo, Version,
 };

@@ -6,10 +6,11 @@ pub(crate) const DIMENSIONS: usize = 32;
 pub(crate) const BINS: usize = 1_000_000;
 pub(crate) const TERMS: usize = 1_000_000;
 pub(crate) const ORDERS: usize = 10_000;
+pub(crate) const CORRECTIONS: usize = 1000;
 pub(crate) const METADATA_KEYS: usize = 100_000;
 pub(crate) const FILES: usize = 10_000;
 pub(crate) const DESCRIPTOR_BYTES: usize = 4 << 20;
-/// For the errors of a measurement, and for its correlations.
+/// For the errors of a measurement, its correlations, the factors of corrections, and their errors.
 pub(crate) const DATA_ROWS: usize = 1_000_000;
 /// For each table but the entries, once decoded.
 pub(crate) const TABLE_BYTES: usize = 64 << 20;

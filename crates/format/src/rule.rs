@@ -91,6 +91,10 @@ rules! {
     BinOverlap "bin-overlap" Warning "bins do not overlap",
     OrderRepeated "order-repeated" Warning "no two orders have the same powers",
     FileUnlisted "file-unlisted" Warning "a seal covers every file",
+    CorrectionFeature "correction-feature" Error "a grid requires the feature of corrections exactly if it has some",
+    CorrectionName "correction-name" Error "corrections have plain names that differ",
+    CorrectionId "correction-id" Error "rows refer to corrections and bins that exist, once each",
+    CorrectionValue "correction-value" Error "the factors of corrections and their errors are finite",
 }
 
 impl fmt::Display for Rule {

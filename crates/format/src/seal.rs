@@ -67,6 +67,7 @@ impl Seal {
         &self,
         files: &Files,
         metadata: &Rows,
+        has_corrections: bool,
         report: &mut Findings,
     ) -> Vec<&str> {
         let mut changed = Vec::new();
@@ -91,7 +92,10 @@ impl Seal {
                 Some(_) if name == METADATA => Ok(hash_rows(metadata, stated)),
                 Some(blob) => hash_blob(blob),
                 None => {
-                    if Table::from_file_name(name).is_none_or(|table| !table.is_required()) {
+                    // The reader reports a required table itself.
+                    let is_required =
+                        |table: Table| table.is_required() && table.file_name() == name;
+                    if !Table::all(has_corrections).any(is_required) {
                         report.add(
                             Rule::FileMissing,
                             Some(name),
@@ -111,9 +115,9 @@ impl Seal {
             changed.push(name.as_str());
         }
         for name in files.keys().filter(|&name| !self.0.contains_key(name)) {
-            let rule = match Table::from_file_name(name) {
-                Some(Table::Metadata) | None => Rule::FileUnlisted,
-                Some(_) => Rule::SealTable,
+            let rule = match name != METADATA && Table::is_table(name, has_corrections) {
+                true => Rule::SealTable,
+                false => Rule::FileUnlisted,
             };
             report.add(rule, Some(name), "the descriptor has checksums, but none for this file; remove it, or `gridtool seal` the grid");
         }

@@ -3,6 +3,9 @@
 pub(crate) const ORDER_COLUMNS: [&str; 6] =
     ["order_id", "alphas", "alpha", "log_xir", "log_xif", "log_xia"];
 
+/// The column of the orders that a grid has only if it has corrections.
+pub(crate) const CORRECTION_COLUMN: &str = "correction_id";
+
 /// A table that the specification defines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -25,10 +28,15 @@ pub enum Table {
     DataErrors,
     /// The correlations between the errors of the measured values.
     DataCorrelations,
+    /// The factors of the corrections.
+    Corrections,
+    /// The errors of the corrections' factors.
+    CorrectionErrors,
 }
 
 impl Table {
-    pub(crate) const ALL: [Self; 9] = [
+    /// The tables that mean the same in every grid.
+    pub(crate) const COMMON: [Self; 9] = [
         Self::Metadata,
         Self::Bins,
         Self::Lumi,
@@ -40,8 +48,27 @@ impl Table {
         Self::DataCorrelations,
     ];
 
+    /// The tables of a grid with corrections. In any other grid, files of these names are unknown files.
+    pub(crate) const OF_CORRECTIONS: [Self; 2] = [Self::Corrections, Self::CorrectionErrors];
+
+    /// The tables that a grid with corrections, or one without, may have.
+    pub(crate) fn all(has_corrections: bool) -> impl Iterator<Item = Self> {
+        Self::COMMON
+            .into_iter()
+            .chain(Self::OF_CORRECTIONS.into_iter().filter(move |_| has_corrections))
+    }
+
+    /// Whether a grid that may have this table must have it.
     pub(crate) fn is_required(self) -> bool {
-        matches!(self, Self::Metadata | Self::Bins | Self::Lumi | Self::Orders | Self::Entries)
+        matches!(
+            self,
+            Self::Metadata
+                | Self::Bins
+                | Self::Lumi
+                | Self::Orders
+                | Self::Entries
+                | Self::Corrections
+        )
     }
 
     /// The name of the table's file.
@@ -56,11 +83,19 @@ impl Table {
             Self::Data => "data.parquet",
             Self::DataErrors => "data_errors.parquet",
             Self::DataCorrelations => "data_correlations.parquet",
+            Self::Corrections => "corrections.parquet",
+            Self::CorrectionErrors => "correction_errors.parquet",
         }
     }
 
+    /// The table that a file is in every grid.
     pub(crate) fn from_file_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|table| table.file_name() == name)
+        Self::COMMON.into_iter().find(|table| table.file_name() == name)
+    }
+
+    /// Whether a file is a table in a grid with corrections, or in one without.
+    pub(crate) fn is_table(name: &str, has_corrections: bool) -> bool {
+        Self::all(has_corrections).any(|table| table.file_name() == name)
     }
 
     /// Whether the specification gives a column of this name, in any case, a meaning in the table.
@@ -75,6 +110,8 @@ impl Table {
             Self::Data => (&["bin_id", "dataset_id", "value"], &[]),
             Self::DataErrors => (&["bin_id", "source", "down", "up"], &[]),
             Self::DataCorrelations => (&["source", "coefficient"], &["bin_id"]),
+            Self::Corrections => (&[CORRECTION_COLUMN, "bin_id", "factor"], &[]),
+            Self::CorrectionErrors => (&[CORRECTION_COLUMN, "bin_id", "source", "down", "up"], &[]),
         };
         let column = &*column.to_ascii_lowercase();
         let is_number =

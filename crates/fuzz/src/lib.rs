@@ -4,6 +4,7 @@
 //! crates/fuzz/run table 600
 //! ```
 
+mod foreign;
 mod targets;
 
 pub use targets::TARGETS;

@@ -10,14 +10,24 @@ use partongrid_lhapdf::{ConfidenceLevel, Pid, Q2, Set};
 use partongrid_plot::Plot;
 use partongrid_testkit::{files_in, repository, small};
 
-use crate::Target;
+use crate::{Target, foreign};
 
 /// All there are.
 pub const TARGETS: &[Target] = &[
     Target { name: "table", seeds: table_seeds, read: table },
-    Target { name: "zip", seeds: || suite(&["later-version", "unsealed"]), read: zip },
+    Target {
+        name: "zip",
+        seeds: || suite(&["later-version", "unsealed", "corrections"]),
+        read: zip,
+    },
     Target { name: "lhapdf", seeds: lhapdf_seeds, read: lhapdf },
     Target { name: "pineappl", seeds: pineappl_seeds, read: pineappl },
+    Target { name: "fastnlo", seeds: foreign::fastnlo_seeds, read: foreign::read },
+    Target { name: "root", seeds: foreign::root_seeds, read: foreign::read },
+    Target { name: "appl", seeds: foreign::appl_seeds, read: foreign::read },
+    Target { name: "fastkernel", seeds: foreign::fastkernel_seeds, read: foreign::read },
+    Target { name: "tar", seeds: foreign::tar_seeds, read: foreign::read },
+    Target { name: "factors", seeds: foreign::factor_seeds, read: foreign::factors },
     Target { name: "setup", seeds: || vec![SETUP.into()], read: setup },
     Target {
         name: "events",
@@ -53,7 +63,7 @@ static SETS: LazyLock<Sets> = LazyLock::new(|| {
 });
 
 /// Runs `read` on the first of `files`, which are written to a new folder.
-fn with_files<T>(files: &[(&str, &[u8])], read: impl FnOnce(PathBuf) -> T) -> T {
+pub(crate) fn with_files<T>(files: &[(&str, &[u8])], read: impl FnOnce(PathBuf) -> T) -> T {
     let folder = tempfile::tempdir().expect("a temporary folder");
     for (name, bytes) in files {
         fs::write(folder.path().join(name), bytes).expect("a writable folder");
@@ -67,7 +77,7 @@ fn suite(names: &[&str]) -> Vec<Vec<u8>> {
 }
 
 /// Whatever is taken must also convolve, or fail with a message.
-fn use_grid(grid: Option<Grid>) -> bool {
+pub(crate) fn use_grid(grid: Option<Grid>) -> bool {
     grid.inspect(|grid| drop(Analysis::new(grid).convolve(&[SETS.inputs()]))).is_some()
 }
 

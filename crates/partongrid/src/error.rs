@@ -91,6 +91,14 @@ impl From<partongrid_format::Error> for Error {
     }
 }
 
+impl From<partongrid_support::FileError> for Error {
+    fn from(error: partongrid_support::FileError) -> Self {
+        // The path of a member of an archive leads through a file.
+        let is_there = error.path.exists() || error.path.ancestors().any(std::path::Path::is_file);
+        Self::new(if is_there { ErrorKind::Input } else { ErrorKind::NotFound }, error)
+    }
+}
+
 impl From<partongrid_lhapdf::Error> for Error {
     fn from(error: partongrid_lhapdf::Error) -> Self {
         let is_argument = matches!(error, partongrid_lhapdf::Error::Argument(_));

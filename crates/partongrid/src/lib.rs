@@ -4,7 +4,7 @@
 //! # std::env::set_current_dir("../..")?;
 //! # let folder = tempfile::tempdir()?;
 //! # let copy = folder.path().join("copy.pgrid.zip");
-//! let grid = partongrid::open("testdata/drell-yan.pgrid")?; // or a PineAPPL file
+//! let grid = partongrid::open("testdata/drell-yan.pgrid")?; // or another program's file
 //! let sets = partongrid::Sets::open("testdata/ToyProton")?;
 //! let predictions = partongrid::Analysis::new(&grid).convolve(&[sets.inputs()])?;
 //! println!("{:?}", predictions.nominal(0));
@@ -18,6 +18,7 @@
 //!
 //! | task | start from | the rest is in |
 //! |---|---|---|
+//! | open a fastNLO or APPLgrid file with choices, or an archive of them | [`OpenOptions`], [`Archive`] | |
 //! | look at a grid, or build one | [`Grid`], [`Header`] | [`mod@format`] |
 //! | predict, with uncertainties | [`Analysis`], [`Sets`] | [`convolve`] |
 //! | evaluate a PDF set | [`lhapdf::Member`] | [`lhapdf`] |
@@ -29,8 +30,10 @@
 //! Two features are on by default. `plot` draws figures. `pineappl` reads and writes PineAPPL's files with
 //! the `pineappl` crate, and a program that holds it may be passed on only under GPL-3.0-or-later.
 
+mod archive;
 mod error;
 mod formats;
+mod open_options;
 mod opened;
 pub mod stand_in;
 mod summary;
@@ -52,8 +55,10 @@ pub use partongrid_edit::{Editor, Merger};
 pub use partongrid_format::{Grid, Header, Source, WriteOptions};
 pub use partongrid_interp::Filler;
 
+pub use archive::Archive;
 pub use error::{Error, ErrorKind};
 pub use formats::{Format, check_write, open, write, write_merged};
+pub use open_options::OpenOptions;
 pub use opened::Opened;
 pub use validate::{Remark, Verdict, validate};
 pub use warnings::Warnings;

@@ -103,6 +103,14 @@ impl Opened {
             ];
             add("data", join(parts.into_iter().flatten()));
         }
+        for (id, correction) in descriptor.corrections.iter().enumerate() {
+            let applied =
+                if correction.by_default { "applied by default" } else { "applied on request" };
+            let description =
+                correction.description.as_deref().and_then(|text| text.lines().next());
+            let about = description.map_or(String::new(), |text| format!(": {}", text.trim()));
+            add(&format!("correction {id}"), format!("{}, {applied}{about}", correction.name));
+        }
         if let Some(files) = self.files() {
             add(
                 "size",

@@ -2,6 +2,7 @@ use std::path::Path;
 
 use partongrid_format::{Advice, Fills, Finding, Rule, Severity, advice};
 
+use crate::archive::Archive;
 use crate::formats::Format;
 
 /// A finding, of the specification or of a further check.
@@ -56,13 +57,12 @@ pub fn validate(path: impl AsRef<Path>) -> Verdict {
             advice.iter().map(|own| Remark::new(own.id, Severity::Warning, own.message.clone()));
         findings.chain(advice).collect()
     };
-    let format = Format::of_content(&path);
-    if !format.is_foreign() {
+    if !Format::of_content(&path).is_foreign() && !Archive::recognises(&path) {
         let report = partongrid_format::validate(path);
         let (remarks, fills) = (of(report.findings(), report.advice()), report.fills().cloned());
         return Verdict { remarks, fills, warnings: Vec::new() };
     }
-    let (remarks, warnings) = match format.open(path) {
+    let (remarks, warnings) = match crate::open(path) {
         Ok(grid) => (of(grid.header().warnings(), &advice(grid.header(), None)), grid.warnings),
         Err(error) => (
             vec![Remark::new(Rule::Container.id(), Severity::Error, error.to_string())],

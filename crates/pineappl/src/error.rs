@@ -98,6 +98,13 @@ pub enum Warning {
         /// What was left out.
         what: &'static str,
     },
+    /// A PineAPPL file has no corrections, so one was built into the weights or left out.
+    #[error("{change}")]
+    #[non_exhaustive]
+    Correction {
+        /// What became of the correction.
+        change: String,
+    },
     /// A file that partongrid exported with reference results was changed by another program.
     #[error(
         "left out the reference results, since the grid has changed since they were exported with it"

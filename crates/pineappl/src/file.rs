@@ -23,12 +23,13 @@ pub(crate) struct Body {
     pub(crate) start: u64,
 }
 
+pub(crate) fn open(path: &Path) -> Result<File, Fault> {
+    if path.is_dir() { Err(Fault::Container) } else { Ok(File::open(path)?) }
+}
+
 /// Keeps up to `max_bytes` of the body in memory, and the rest in a temporary file.
-pub(crate) fn read(path: &Path, max_bytes: usize) -> Result<Body, Fault> {
-    if path.is_dir() {
-        return Err(Fault::Container);
-    }
-    let (mut file, mut bytes) = (File::open(path)?, Scratch::new(max_bytes));
+pub(crate) fn read(mut file: &mut dyn Read, max_bytes: usize) -> Result<Body, Fault> {
+    let mut bytes = Scratch::new(max_bytes);
     let mut first = head(&mut file)?;
     if sniff(&first) == FileKind::Lz4 {
         let mut frames =

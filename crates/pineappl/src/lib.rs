@@ -34,7 +34,7 @@ mod v1;
 
 use std::path::Path;
 
-use partongrid_format::{Basis, Grid, Source, WriteOptions};
+use partongrid_format::{Basis, Corrected, Grid, Source, WriteOptions};
 use partongrid_support::{contain, is_named_as_pgrid};
 
 use error::Fault;
@@ -109,7 +109,9 @@ pub fn write(
         if is_named_as_pgrid(path) {
             return Err(Fault::Name);
         }
-        let converted = with_room(|max_bytes| Converted::new(grid, basis, max_bytes))?;
+        let grid = Corrected::new(grid).map_err(|error| Fault::Unfit(error.brief()))?;
+        let mut converted = with_room(|max_bytes| Converted::new(&grid, basis, max_bytes))?;
+        converted.warnings.extend(grid.changes().map(|change| Warning::Correction { change }));
         converted.write(path, options.overwrites()).map(|()| converted.warnings)
     };
     contain(export).unwrap_or_else(|panic| Err(Fault::Unfit(panic))).map_err(|fault| Error {

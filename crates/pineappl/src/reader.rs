@@ -1,6 +1,7 @@
 //! A PineAPPL file as a source of entries.
 
 use std::fmt;
+use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -50,13 +51,22 @@ impl Reader {
         guarded(path, open)
     }
 
+    /// Reads the bytes of a PineAPPL file from anywhere, such as an archive. Messages call them `name`.
+    pub fn from_bytes(name: impl AsRef<Path>, bytes: &mut dyn Read) -> Result<Self, Error> {
+        guarded(name.as_ref(), || Self::scan_bytes(name.as_ref(), bytes, crate::room::MAX_BYTES))
+    }
+
     /// Opens a file with all its entries in memory.
     pub(crate) fn load(path: &Path) -> Result<Self, Error> {
         guarded(path, || Self::scan(path, usize::MAX))
     }
 
     fn scan(path: &Path, max_bytes: usize) -> Result<Self, Fault> {
-        let body = file::read(path, max_bytes)?;
+        Self::scan_bytes(path, &mut file::open(path)?, max_bytes)
+    }
+
+    fn scan_bytes(path: &Path, bytes: &mut dyn Read, max_bytes: usize) -> Result<Self, Fault> {
+        let body = file::read(bytes, max_bytes)?;
         let describe = if body.version == 0 { v0::describe } else { v1::describe };
         let subgrids = Subgrids::find(body)?;
         let ((original, decoder), mut warnings) = (describe(&subgrids)?, Vec::new());

@@ -1,7 +1,7 @@
 use crate::Fault;
 
 /// The most that is held in memory before a temporary file is used.
-const MAX_BYTES: usize = 64 << 20;
+pub(crate) const MAX_BYTES: usize = 64 << 20;
 
 /// Does `work`, which is told how many bytes it may hold in memory. If its temporary file fails, it is done
 /// again with all in memory, so that a job on a machine without room for such files does not fail at its end.

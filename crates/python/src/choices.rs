@@ -1,7 +1,7 @@
 use partongrid::convolve::{
     Analysis, ConfidenceLevel, Options, OrderSelector, ScaleFactors, Selection,
 };
-use partongrid::format::{BinId, ChannelId, OrderId};
+use partongrid::format::{BinId, ChannelId, CorrectionChoice, OrderId};
 use pyo3::prelude::*;
 
 use crate::grid::Grid;
@@ -19,6 +19,7 @@ pub(crate) struct Choices {
     bins: Option<Vec<usize>>,
     orders: Option<Vec<OrderName>>,
     channels: Option<Vec<usize>>,
+    corrections: Vec<String>,
     scale_factors: Vec<(f64, f64, f64)>,
     /// The points of the band around each of those.
     scales: usize,
@@ -30,7 +31,7 @@ pub(crate) struct Choices {
 
 impl Choices {
     pub(crate) fn selection(&self) -> Result<Selection> {
-        let mut selection = Selection::all();
+        let mut selection = Selection::all().corrections(CorrectionChoice::new(&self.corrections));
         if let Some(bins) = &self.bins {
             selection = selection.bins(bins.iter().copied().map(BinId::new));
         }

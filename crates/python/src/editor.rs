@@ -1,7 +1,8 @@
 use numpy::{IntoPyArray, PyArray1};
-use partongrid::edit::LabelOf;
+use partongrid::edit::{Factors, LabelOf};
 use partongrid::format::{
-    Bin, BinId, Channel, ChannelId, Interval, Order, OrderId, Pid, ReferenceResult,
+    Bin, BinId, Channel, ChannelId, Correction, Interval, Order, OrderId, Pid, ReferenceResult,
+    ScaleKind,
 };
 use pyo3::prelude::*;
 
@@ -53,6 +54,32 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
         "assume_flavours" => edit!(given, |own, name: String| own.assume_flavours(name.parse()?)),
         "fold_beams" => Box::new(Own::fold_beams),
         "delete_data" => Box::new(Own::delete_data),
+        "number_bins" => Box::new(Own::number_bins),
+        "set_mur" => edit!(given, |own, form: String| own
+            .set_scale(ScaleKind::Renormalisation, &form.parse()?)),
+        "set_muf" => edit!(given, |own, form: String| own
+            .set_scale(ScaleKind::Factorisation, &form.parse()?)),
+        "add_correction" => {
+            edit!(given, |own,
+                          name: String,
+                          factors: Vec<f64>,
+                          errors: Option<Vec<f64>>,
+                          by_default: bool,
+                          description: Option<String>| {
+                let (mut correction, factors) = (Correction::new(name), Factors::new(factors));
+                (correction.by_default, correction.description) = (by_default, description);
+                match errors {
+                    Some(errors) => own.add_correction(correction, &factors.with_errors(&errors)?),
+                    None => own.add_correction(correction, &factors),
+                }
+            })
+        }
+        "set_correction_default" => {
+            edit!(given, |own, name: String, by_default: bool| own
+                .set_correction_default(&name, by_default))
+        }
+        "apply_correction" => edit!(given, |own, name: String| own.apply_correction(&name)),
+        "delete_correction" => edit!(given, |own, name: String| own.delete_correction(&name)),
         "scale" => edit!(given, |own, factor: f64| own.scale(factor)),
         "scale_bins" => edit!(given, |own, factors: Vec<f64>| own.scale_bins(&factors)),
         "scale_orders" => edit!(given, |own, orders: Vec<OrderName>, factor: f64| own

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use numpy::{IntoPyArray, PyArray1};
 use partongrid::format::{BinId, ChannelId, Entries, GridReader, OrderId, SubgridKey};
-use partongrid::{Opened, WriteOptions};
+use partongrid::{Archive, OpenOptions, Opened, WriteOptions};
 use partongrid_support::printable;
 use pyo3::prelude::*;
 
@@ -18,14 +18,55 @@ impl From<partongrid::format::Grid> for Grid {
     }
 }
 
+/// From the class `ResolvedReading` of `_choices.py`.
+#[derive(FromPyObject)]
+struct Reading {
+    beams: Option<Vec<i32>>,
+    unit: Option<String>,
+    alpha_power: Option<u8>,
+    mur: Option<String>,
+    muf: Option<String>,
+}
+
+impl Reading {
+    fn options(self) -> Result<OpenOptions> {
+        let [mur, muf] = [self.mur, self.muf].map(|text| text.map(|own| own.parse()).transpose());
+        let mut options = self.beams.into_iter().fold(OpenOptions::new(), OpenOptions::beams);
+        options = self.unit.into_iter().fold(options, OpenOptions::unit);
+        options = self.alpha_power.into_iter().fold(options, OpenOptions::alpha_power);
+        options = mur?.into_iter().fold(options, OpenOptions::mur);
+        Ok(muf?.into_iter().fold(options, OpenOptions::muf))
+    }
+}
+
 #[pymethods]
 impl Grid {
     #[staticmethod]
-    fn read(py: Python<'_>, path: PathBuf, stream: bool) -> Result<Self> {
+    fn read(py: Python<'_>, path: PathBuf, stream: bool, reading: Reading) -> Result<Self> {
+        let options = reading.options()?;
         detached(py, |warnings| {
-            let opened = partongrid::open(&path)?;
+            let opened = options.open(&path)?;
             warnings.add(opened.warnings());
             Ok(Self(if stream { opened } else { opened.into_memory()? }))
+        })
+    }
+
+    #[staticmethod]
+    fn read_archive(
+        py: Python<'_>,
+        path: PathBuf,
+        reading: Reading,
+    ) -> Result<Vec<(String, Self)>> {
+        let options = reading.options()?;
+        detached(py, |warnings| {
+            let (archive, mut grids) = (Archive::open(&path)?, Vec::new());
+            warnings.add(archive.warnings());
+            archive.for_each(&options, |below, grid| {
+                grid.iter().for_each(|own| warnings.add(own.warnings()));
+                let name = below.to_string_lossy().into_owned();
+                grids.push(grid.and_then(Opened::into_memory).map(|own| (name, Self(own))));
+            })?;
+            grids.into_iter().collect()
         })
     }
 

@@ -92,7 +92,7 @@ impl FileKind {
             Self::AnnexPointer => "; run `git annex get` to fetch the real file",
             Self::PineAppl | Self::Lz4 => "; convert it with `gridtool import`",
             Self::Parquet => "; if it is a table of a grid, name the grid's folder",
-            Self::Root => "; PineAPPL's own `import` converts APPLgrid files",
+            Self::Root => "; `gridtool import` converts it if it holds an APPLgrid",
             Self::Compressed | Self::Tar => "; unpack it first",
             Self::Zip | Self::Text | Self::Unknown => "",
         }

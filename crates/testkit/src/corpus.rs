@@ -104,6 +104,11 @@ impl Row {
         &self.0[column]
     }
 
+    /// The number in a column, unless the table lacks that column or the cell is empty.
+    pub fn filled(&self, column: &str) -> Option<f64> {
+        self.0.get(column).filter(|text| !text.is_empty()).map(|_| self.number(column))
+    }
+
     /// The number in a column.
     pub fn number(&self, column: &str) -> f64 {
         self.text(column).parse().expect("a number")

@@ -7,9 +7,12 @@
 //! assert_eq!(plain::predict(&grid, [1.0; 3]).len(), grid.header().bins.len());
 //! ```
 
+pub mod applgrid;
 pub mod corpus;
 pub mod events;
+pub mod fastnlo;
 pub mod outside;
+pub mod packing;
 #[cfg(feature = "pineappl")]
 pub mod peer;
 pub mod plain;

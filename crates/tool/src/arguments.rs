@@ -32,8 +32,8 @@ pub(crate) fn usage(message: impl Into<String>) -> anyhow::Error {
 /// Where a command writes its grid.
 #[derive(clap::Args)]
 pub(crate) struct Destination {
-    /// The grid to write: a folder NAME.pgrid, a ZIP NAME.pgrid.zip, or a PineAPPL file
-    /// NAME.pineappl.lz4
+    /// The grid to write: a folder NAME.pgrid, a ZIP NAME.pgrid.zip, a PineAPPL file
+    /// NAME.pineappl.lz4, or an APPLgrid NAME.appl
     #[arg(value_name = "OUT")]
     pub(crate) path: PathBuf,
     /// Replace OUT if it is a grid already
@@ -86,8 +86,8 @@ impl Destination {
 #[derive(clap::Args)]
 #[group(skip)]
 pub(crate) struct SecondPath {
-    /// The grid to write: a folder NAME.pgrid, a ZIP NAME.pgrid.zip, or a PineAPPL file
-    /// NAME.pineappl.lz4
+    /// The grid to write: a folder NAME.pgrid, a ZIP NAME.pgrid.zip, a PineAPPL file
+    /// NAME.pineappl.lz4, or an APPLgrid NAME.appl
     #[arg(value_name = "OUT", required_unless_present = "output")]
     path: Option<PathBuf>,
     /// The same as OUT

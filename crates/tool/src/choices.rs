@@ -10,7 +10,7 @@ use partongrid::convolve::{
     Analysis, ConfidenceLevel, Error, Options, OrderSelector, OutOfRange, Predictions,
     ScaleFactors, Selection, Sets, Warning,
 };
-use partongrid::format::{BinId, ChannelId, Source};
+use partongrid::format::{BinId, ChannelId, CorrectionChoice, Source};
 use rayon::prelude::*;
 
 use crate::arguments::{from_one, id_range, ids, number, usage};
@@ -90,6 +90,10 @@ pub(crate) struct Choices {
     /// Only these channels, as in 0,3-5
     #[arg(long, value_name = "IDS", value_delimiter = ',', value_parser = id_range)]
     channels: Vec<RangeInclusive<usize>>,
+    /// Apply these corrections besides those that the grid applies by default; none leaves out the
+    /// defaults, and all takes every one
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', visible_alias = "correction")]
+    corrections: Vec<String>,
     /// The factor on the renormalisation scale
     #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
     xir: f64,
@@ -139,7 +143,8 @@ impl Choices {
         input: &'a Input,
         points: usize,
     ) -> anyhow::Result<Analysis<'a>> {
-        let (header, mut selection) = (input.header(), Selection::all());
+        let (header, corrections) = (input.header(), CorrectionChoice::new(&self.corrections));
+        let mut selection = Selection::all().corrections(corrections);
         if !self.bins.is_empty() {
             selection = selection.bins(ids(&self.bins, header.bins.len()).map(BinId::new));
         }
@@ -159,6 +164,16 @@ impl Choices {
             .asymmetry(self.asymmetry);
         Ok(Analysis::new(input).with_selection(selection).with_options(options))
     }
+}
+
+/// A line that names the corrections which an analysis applies, if there are any.
+pub(crate) fn applied_corrections(analysis: &Analysis<'_>) -> anyhow::Result<Option<String>> {
+    let (header, selection) = (analysis.header(), analysis.selection());
+    let ids = selection.correction_ids(header)?;
+    let names = Vec::from_iter(
+        ids.iter().map(|id| header.descriptor.corrections[id.index()].name.as_str()),
+    );
+    Ok((!names.is_empty()).then(|| format!("corrections: {}", names.join(", "))))
 }
 
 /// The same analysis of other orders.

@@ -27,8 +27,8 @@ use commands::{
 
 /// Makes, checks and convolves the interpolation grids of collider physics.
 ///
-/// A grid is a folder NAME.pgrid, a ZIP NAME.pgrid.zip or a PineAPPL file. Results go to stdout,
-/// warnings to stderr. The exit status is 0 if all is well, 1 if something is invalid, different or
+/// A grid is a folder NAME.pgrid, a ZIP NAME.pgrid.zip, or a file of PineAPPL, fastNLO, APPLgrid or
+/// FastKernel. Results go to stdout, warnings to stderr. The exit status is 0 if all is well, 1 if something is invalid, different or
 /// failed, and 2 for wrong usage.
 #[derive(Parser)]
 #[command(name = "gridtool", version, max_term_width = 100)]

@@ -5,7 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use partongrid::Format;
+use partongrid::{Archive, Format};
+
+use crate::output::warn;
 
 /// A file in a grid's folder stands for that grid, as a pre-commit hook gets such names. Any other
 /// folder is searched. A grid that is named twice is listed once.
@@ -25,7 +27,7 @@ pub(crate) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
             // A check of nothing must not pass.
             ensure!(
                 grids.len() > before,
-                "{} holds no grid: no *.pgrid, and no *.pgrid.zip; PineAPPL files must be named, as in *.lz4",
+                "{} holds no grid: no *.pgrid, and no *.pgrid.zip; other programs' files must be named, as in *.lz4",
                 path.display()
             );
         } else {
@@ -41,7 +43,13 @@ pub(crate) fn grids(arguments: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
 pub(crate) fn within(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
     let mut grids = Vec::new();
     if is_plain_folder(folder) && !is_set(folder) {
-        let is_wanted = |path: &Path| is_pgrid(path) || is_foreign(path);
+        let is_wanted = |path: &Path| {
+            let is_grid = is_pgrid(path) || is_foreign(path);
+            if !is_grid && path.is_file() && Format::of_name(path).is_some_and(Format::is_foreign) {
+                warn(format_args!("passed over {}, which holds no grid", path.display()));
+            }
+            is_grid
+        };
         search(folder, is_wanted, &mut grids, &mut HashSet::new())?;
     }
     Ok(grids)
@@ -56,15 +64,32 @@ pub(crate) fn is_plain_folder(path: &Path) -> bool {
     path.is_dir() && !is_pgrid(path)
 }
 
-/// Whether `path` is a file that is named like a grid of another program.
+/// Whether `path` is a file that a search takes for a grid of another program.
+///
+/// PineAPPL's endings are enough for that. Those of the other programs are used for other things too, as for
+/// ROOT's histograms, so there the content must fit as well.
 pub(crate) fn is_foreign(path: &Path) -> bool {
-    Format::of_name(path).is_some_and(Format::is_foreign) && path.is_file()
+    let is_fk_table = has_ending(path, ".dat") && stem(path).starts_with("FK_");
+    path.is_file()
+        && match Format::of_name(path).filter(|format| format.is_foreign()) {
+            Some(format) if format == Format::PINEAPPL => true,
+            Some(_) => Format::of_content(path).is_foreign(),
+            None if is_fk_table => !stem(path).ends_with("-COMPOUND") && holds_foreign_grid(path),
+            None => false,
+        }
+}
+
+/// Whether a file is a grid of another program, or the archive `NAME.dat` that NNPDF packs an FK table into.
+/// An archive by any other name may be a PDF set.
+fn holds_foreign_grid(path: &Path) -> bool {
+    let is_packed_table = has_ending(path, ".dat") || stem(path).starts_with("FK_");
+    Format::of_content(path).is_foreign() || is_packed_table && Archive::recognises(path)
 }
 
 /// A grid's name, without the endings of any format.
 pub(crate) fn stem(path: &Path) -> String {
     let name = path.file_name().unwrap_or("grid".as_ref()).to_string_lossy();
-    let endings = Format::all().iter().flat_map(|format| format.endings());
+    let endings = Format::all().iter().flat_map(|format| format.endings()).chain(&[".dat"]);
     let shorter =
         |name: &'_ str| endings.clone().find_map(|own| Some(name.strip_suffix(own)?.len()));
     let mut name = &*name;
@@ -86,7 +111,7 @@ fn is_named_as_grid(path: &Path) -> bool {
 
 /// Whether an argument that could be something else stands for a grid of any format.
 pub(crate) fn means_grid(path: &Path) -> bool {
-    is_pgrid(path) || Format::of_name(path).is_some() || Format::of_content(path).is_foreign()
+    is_pgrid(path) || Format::of_name(path).is_some() || holds_foreign_grid(path)
 }
 
 fn is_pgrid(path: &Path) -> bool {

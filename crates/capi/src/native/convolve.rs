@@ -177,6 +177,19 @@ unsafe extern "C" fn partongrid_options_set_orders(
     })
 }
 
+/// Applies corrections besides those that the grid applies by default, as in "non-perturbative,ew". The
+/// word "none" leaves out the defaults, and "all" takes every correction.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn partongrid_options_set_corrections(
+    options: Option<&mut Options>,
+    corrections: *const c_char,
+) -> Status {
+    select(
+        options,
+        |own| Ok(own.corrections(unsafe { text(corrections, "corrections") }?.parse()?)),
+    )
+}
+
 /// Selects channels by their ids.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn partongrid_options_set_channels(

@@ -29,7 +29,8 @@ pub(crate) fn item<'a, T>(what: &str, items: &'a [T], id: usize) -> Result<&'a T
     check_id(what, id, items.len()).map(|()| &items[id]).map_err(Error::argument)
 }
 
-/// Reads a folder, a ZIP or a PineAPPL file, and verifies its checksums.
+/// Reads a folder or a ZIP, and verifies its checksums. It also reads the files of PineAPPL, fastNLO, APPLgrid
+/// and FastKernel.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn partongrid_grid_read(file: *const c_char, grid: *mut *mut Grid) -> Status {
     guard(|warnings| unsafe {
@@ -41,8 +42,8 @@ unsafe extern "C" fn partongrid_grid_read(file: *const c_char, grid: *mut *mut G
     })
 }
 
-/// Writes a ZIP if the name ends in .zip, a PineAPPL file if it ends in .pineappl or .lz4, and else
-/// a folder. It appears whole or not at all. Anything but a grid is never overwritten.
+/// Writes a ZIP if the name ends in .zip, a PineAPPL file if it ends in .pineappl or .lz4, an APPLgrid if it
+/// ends in .appl, and else a folder. It appears whole or not at all. Anything but a grid is never overwritten.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn partongrid_grid_write(
     grid: Option<&Grid>,

@@ -41,7 +41,7 @@ fn every_function_does_its_job_also_under_valgrind() {
     )) else {
         return;
     };
-    let csv = desk.run("./native $data/ToyProton").stdout();
+    let csv = desk.run("./native $data/ToyProton $data/foreign/toy.tab").stdout();
     let outside = Grid::read(desk.path("outside.pgrid")).unwrap();
     assert_eq!(
         column(&csv, "value"),
@@ -50,8 +50,10 @@ fn every_function_does_its_job_also_under_valgrind() {
     let summed = Grid::read(desk.path("summed.pgrid")).unwrap();
     assert_close(summed.header().reference[0].value, 2.0 * 7.24971, 1e-12);
     if needs_programs(&["valgrind"]).is_some() {
-        desk.run(&format!("rm -r a.* outside.pgrid && {VALGRIND} ./native $data/ToyProton"))
-            .stdout();
+        desk.run(&format!(
+            "rm -r a.* outside.pgrid && {VALGRIND} ./native $data/ToyProton $data/foreign/toy.tab"
+        ))
+        .stdout();
     }
 }
 

@@ -1,4 +1,4 @@
-/* Every function of partongrid.h, with values from closed forms:  native SET */
+/* Every function of partongrid.h, with values from closed forms:  native SET TABLE */
 
 #include <partongrid.h>
 #include <pthread.h>
@@ -256,8 +256,26 @@ static void with_a_set(partongrid_grid *unlike, const char *name) {
     partongrid_setup_delete(setup);
 }
 
+/* The toy fastNLO table has a correction of 0.9 and 0.95. */
+static void with_a_table(const char *path) {
+    partongrid_grid *grid;
+    partongrid_options *options;
+    double plain[2], corrected[2];
+    OK(partongrid_grid_read(path, &grid));
+    OK(partongrid_options_new(&options));
+    OK(predict(grid, options, plain, 2));
+    OK(partongrid_options_set_corrections(options, "non-perturbative"));
+    OK(predict(grid, options, corrected, 2));
+    CLOSE(corrected[0] / plain[0], 0.9);
+    CLOSE(corrected[1] / plain[1], 0.95);
+    OK(partongrid_options_set_corrections(options, "ew"));
+    FAILS(ARGUMENT, "non-perturbative", predict(grid, options, corrected, 2));
+    partongrid_options_delete(options);
+    partongrid_grid_delete(grid);
+}
+
 int main(int argc, char **argv) {
-    HOLDS(argc == 2 && strchr(partongrid_version(), '.'));
+    HOLDS(argc == 3 && strchr(partongrid_version(), '.'));
     main_thread = pthread_self();
     OK(partongrid_set_threads(3));
     partongrid_grid *grid = example();
@@ -265,5 +283,6 @@ int main(int argc, char **argv) {
     convolve(grid);
     change(grid);
     with_a_set(grid, argv[1]);
+    with_a_table(argv[2]);
     partongrid_grid_delete(grid);
 }

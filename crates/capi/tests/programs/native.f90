@@ -100,6 +100,7 @@ program native
   call options%set_force_positive(.true.)
   call options%set_out_of_range('zero')
   call options%set_orders('nlo')
+  call options%set_corrections('none')
   call options%set_channels([1])
   call options%set_bins([0])
   call grids(2)%convolve_functions([proton], values(:1), alphas, options)

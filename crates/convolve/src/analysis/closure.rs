@@ -1,3 +1,4 @@
+use partongrid_format::CorrectionChoice;
 use partongrid_format::ReferenceResult;
 
 use super::Analysis;
@@ -31,8 +32,8 @@ impl Closure {
 
 impl Analysis<'_> {
     /// Compares the prediction with the grid's reference results, which is the closure test. Those
-    /// results are of all orders and channels, at the central scales and divided by the norms. So
-    /// is the prediction, whatever else was chosen.
+    /// results are of all orders and channels, at the central scales, without corrections and divided by
+    /// the norms. So is the prediction, whatever else was chosen.
     pub fn closure(&self, sets: &Sets) -> Result<Closure, Error> {
         self.closure_with(sets, &self.header().reference, ScaleFactors::CENTRAL)
     }
@@ -62,7 +63,11 @@ impl Analysis<'_> {
             ..self.options.clone()
         };
         let predictions = Self::new(self.grid)
-            .with_selection(Selection::all().bins(results.iter().map(|result| result.bin)))
+            .with_selection(
+                Selection::all()
+                    .bins(results.iter().map(|result| result.bin))
+                    .corrections(CorrectionChoice::none()),
+            )
             .with_options(options.scale_factors([scale_factors]))
             .convolve(&[sets.inputs()])?;
 

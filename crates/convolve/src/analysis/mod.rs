@@ -91,10 +91,14 @@ impl<'a> Analysis<'a> {
     }
 
     /// Whether the prediction compares with the grid's reference results. It does if it has all
-    /// orders and channels at the central scales, and is neither normalised nor an asymmetry.
+    /// orders and channels at the central scales, has no correction, and is neither normalised nor an
+    /// asymmetry.
     pub fn is_as_generated(&self) -> Result<bool, Error> {
         let masks = self.selection.masks(self.header())?;
-        Ok(masks.orders.iter().chain(&masks.channels).all(|&selected| selected)
+        let mut orders = self.header().orders.iter().zip(&masks.orders);
+        Ok(orders.all(|(order, &selected)| selected || order.correction.is_some())
+            && !masks.channels.contains(&false)
+            && masks.corrections.is_empty()
             && self.options.scale_factors.first() == Some(&ScaleFactors::CENTRAL)
             && !(self.options.asymmetry || self.options.normalised))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use partongrid_format::{ConvolutionKind, Header, Order, Term};
+use partongrid_format::{ConvolutionKind, CorrectionId, Header, Order, Term};
 
 use crate::binding::Binding;
 use crate::prepare::{Bounds, Layout, Part};
@@ -91,7 +91,7 @@ impl Usage {
         let corrects = |lower: &Order, order: &Order| {
             lower.alphas <= order.alphas
                 && lower.alpha <= order.alpha
-                && lower.without_logs() != order.without_logs()
+                && lower.total_power() < order.total_power()
         };
         // An order needs ln ξR² only if it corrects, in QCD, one that itself has αs.
         let corrects_alphas = |lower: &Order, order: &Order| {
@@ -100,6 +100,7 @@ impl Usage {
         let any = |relation: &dyn Fn(&Order, &Order) -> bool| {
             used().any(|order| header.orders.iter().any(|lower| relation(lower, order)))
         };
+        let lacking = lacking_in_one_order(header, &Order::distinct(used().copied()), choices);
         let has_fragmentation = has(header, ConvolutionKind::Fragmentation);
         let needed = |index: usize| match index {
             0 => any(&corrects_alphas),
@@ -113,7 +114,7 @@ impl Usage {
 
         let mut warnings = Vec::new();
         let factors: Vec<_> = (0..3)
-            .filter(|&index| varied(index) && !stored(index) && needed(index))
+            .filter(|&index| lacking[index] || varied(index) && !stored(index) && needed(index))
             .map(|index| NAMES[index])
             .collect();
         if !factors.is_empty() {
@@ -136,4 +137,41 @@ impl Usage {
         }
         warnings
     }
+}
+
+/// For ξR, ξF and ξA: whether one of the `used` orders is a QCD correction and lacks logarithms that the
+/// choices need, whatever the other orders have.
+///
+/// An order with logarithms of ξF but none of ξR may stand for a table's slices at ξR = ξF. It then needs
+/// those of ξR whenever the two factors differ.
+fn lacking_in_one_order(header: &Header, used: &[Order], choices: &[ScaleFactors]) -> [bool; 3] {
+    let mut lacking = [false; 3];
+    let any_choice = |test: fn([f64; 3]) -> bool| choices.iter().any(|own| test(own.squares()));
+    for order in used {
+        let lower = || {
+            header.orders.iter().filter(|own| own.alpha == order.alpha && own.alphas < order.alphas)
+        };
+        let logs = || header.orders.iter().filter(|own| own.without_logs() == *order);
+        let has_xif = logs().any(|own| own.log_xif > 0);
+        lacking[0] |= any_choice(if has_xif { |xi| xi[0] != xi[1] } else { |xi| xi[0] != 1.0 })
+            && lower().any(|own| own.alphas > 0)
+            && logs().all(|own| own.log_xir == 0);
+        lacking[1] |= any_choice(|xi| xi[1] != 1.0)
+            && !has_xif
+            && has(header, ConvolutionKind::Pdf)
+            && lower().next().is_some();
+    }
+    lacking
+}
+
+/// Warns of each applied correction that has orders, if none of those is selected.
+pub(super) fn unselected_corrections(layout: &Layout) -> Vec<Warning> {
+    let is_left_out = |id: &&CorrectionId| {
+        let orders = layout.header.orders.iter().zip(&layout.masks.orders);
+        let mut own = orders.filter(|(order, _)| order.correction == Some(**id)).peekable();
+        own.peek().is_some() && own.all(|(_, selected)| !selected)
+    };
+    let name = |id: &CorrectionId| layout.header.descriptor.corrections[id.index()].name.clone();
+    let left_out = layout.masks.corrections.iter().filter(is_left_out);
+    left_out.map(|id| Warning::CorrectionNotSelected { name: name(id) }).collect()
 }

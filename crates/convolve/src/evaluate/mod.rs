@@ -66,7 +66,7 @@ impl<'a> Evaluation<'a> {
             .map_err(|cause| Error::Argument(format!("{cause}; select fewer bins")))?;
         let mirror_pairs =
             options.asymmetry.then(|| sums::mirror_pairs(&layout.header, &layout.bins));
-        let mut warnings = Vec::new();
+        let mut warnings = caveats::unselected_corrections(layout);
         let bindings = inputs
             .iter()
             .map(|inputs| Binding::new(layout, inputs, &mut warnings))

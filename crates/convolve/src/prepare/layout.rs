@@ -112,12 +112,20 @@ impl Layout {
         })
     }
 
-    /// The entries of the selected bins. With all bins, no row is passed over unchecked.
+    /// The entries of the selected bins, times the factors of the corrections that are applied. With all
+    /// bins, no row is passed over unchecked.
     pub(crate) fn batches<'a>(&self, grid: &'a dyn Source) -> Batches<'a> {
         let bins = Some(&self.bins[..]).filter(|bins| bins.len() < self.header.bins.len());
-        // A source may be the caller's own.
-        Box::new(grid.batches(bins).map(|entries| {
-            entries.and_then(|entries| entries.check_fits(grid.header()).map(|()| entries))
+        let applied = Some(&self.masks.corrections).filter(|applied| !applied.is_empty());
+        let factors = applied.map(|applied| self.header.combined_factors(applied));
+        Box::new(grid.batches(bins).map(move |entries| {
+            let entries = entries?;
+            // A source may be the caller's own.
+            entries.check_fits(grid.header())?;
+            match &factors {
+                Some(factors) => entries.scaled_by_bin(factors),
+                None => Ok(entries),
+            }
         }))
     }
 

@@ -7,7 +7,7 @@ use partongrid_format::{Channel, Header, Order, Source};
 
 use super::{Aspect, Diff, Difference};
 use crate::Error;
-use crate::meaning::{ChannelIndex, same_edges};
+use crate::meaning::{ChannelIndex, renumbered_orders, same_edges};
 use crate::nodes::Snapper;
 use crate::stream::{CHANNEL, Cursor, ORDER, Room, Stream};
 
@@ -33,8 +33,9 @@ pub(super) fn differences(
     }
 
     let (mut shared, snapper) = (Shared::default(), Mutex::new(Snapper::default()));
+    let corrections = super::shared_corrections(headers);
     let mut side = |index: usize| {
-        let [orders, channels] = shared.number(headers[index]);
+        let [orders, channels] = shared.number(headers[index], &corrections[index]);
         let rows = Stream::borrowing(grids[index], room);
         // A snapper gives a value the same node every time, so this is the same in every pass.
         let rows =
@@ -82,8 +83,8 @@ struct Shared<'a> {
 
 impl<'a> Shared<'a> {
     /// The shared number of each order of a grid, and that of each channel.
-    fn number(&mut self, header: &'a Header) -> [Vec<Option<usize>>; 2] {
-        let orders = header.orders.iter().map(|&order| {
+    fn number(&mut self, header: &'a Header, corrections: &[usize]) -> [Vec<Option<usize>>; 2] {
+        let orders = renumbered_orders(header, corrections).map(|order| {
             let number = *self.order_numbers.entry(order).or_insert(self.orders.len());
             self.orders.extend((number == self.orders.len()).then_some(order));
             Some(number)

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use arrow_array::UInt64Array;
 use arrow_array::cast::AsArray;
 use arrow_select::take::take_record_batch;
-use partongrid_format::{Header, Label, ReferenceResult, Table};
+use partongrid_format::{CorrectionId, Header, Label, ReferenceResult, Table};
 
 use super::{Aspect, Diff, Difference};
-use crate::meaning::{ChannelIndex, is_close, same_edges};
+use crate::meaning::{ChannelIndex, is_close, renumbered_orders, same_edges};
 
 struct Comparison<'a> {
     headers: [&'a Header; 2],
@@ -22,6 +22,7 @@ pub(super) fn differences(diff: &Diff, headers: [&Header; 2]) -> Vec<Difference>
     comparison.orders_and_channels();
     comparison.reference(diff);
     comparison.data(diff);
+    comparison.corrections(diff);
     comparison.metadata();
     comparison.found
 }
@@ -113,11 +114,14 @@ impl Comparison<'_> {
     }
 
     fn orders_and_channels(&mut self) {
+        let corrections = super::shared_corrections(self.headers);
+        let orders = [0, 1]
+            .map(|side| Vec::from_iter(renumbered_orders(self.headers[side], &corrections[side])));
         for side in 0..2 {
             let (own, other) = (self.headers[side], self.headers[1 - side]);
             let only_here = |text: String| [0, 1].map(|at| (at == side).then(|| text.clone()));
             for (id, order) in own.orders.iter().enumerate() {
-                if !other.orders.contains(order) {
+                if !orders[1 - side].contains(&orders[side][id]) {
                     self.note(
                         Aspect::Orders,
                         format_args!("order {id}"),
@@ -184,15 +188,7 @@ impl Comparison<'_> {
                 );
             }
         }
-        for (place, numbers) in numbers {
-            if !matches!(numbers, [Some(a), Some(b)] if diff.agree(a, b)) {
-                self.note(
-                    Aspect::Data,
-                    place,
-                    numbers.map(|number| number.map(|number| format!("{number:?}"))),
-                );
-            }
-        }
+        self.numbers(diff, Aspect::Data, numbers);
         for index in 0..self.most(|header| header.descriptor.datasets.len()) {
             let datasets = self.headers.map(|header| header.descriptor.datasets.get(index));
             if datasets[0] != datasets[1] {
@@ -203,6 +199,51 @@ impl Comparison<'_> {
                 );
             }
         }
+    }
+
+    fn numbers(&mut self, diff: &Diff, aspect: Aspect, all: BTreeMap<String, [Option<f64>; 2]>) {
+        for (place, numbers) in all {
+            if !matches!(numbers, [Some(a), Some(b)] if diff.agree(a, b)) {
+                self.note(
+                    aspect,
+                    place,
+                    numbers.map(|own| own.map(|number| format!("{number:?}"))),
+                );
+            }
+        }
+    }
+
+    fn corrections(&mut self, diff: &Diff) {
+        let all = self.headers.iter().flat_map(|header| &header.descriptor.corrections);
+        for name in BTreeSet::from_iter(all.map(|own| &own.name)) {
+            self.texts(Aspect::Corrections, name, |header| {
+                let own = header.descriptor.corrections.iter().find(|own| own.name == *name)?;
+                let applied =
+                    if own.by_default { "applied by default" } else { "applied on request" };
+                let correlated =
+                    own.correlated.iter().map(|source| format!("{source} is correlated"));
+                let parts = [applied.to_owned()]
+                    .into_iter()
+                    .chain(own.description.clone())
+                    .chain(correlated);
+                Some(Vec::from_iter(parts).join("; "))
+            });
+        }
+        let mut numbers = BTreeMap::<String, [Option<f64>; 2]>::new();
+        for (side, header) in self.headers.into_iter().enumerate() {
+            let mut add = |id: CorrectionId, place: String, number| {
+                let name = &header.descriptor.corrections[id.index()].name;
+                numbers.entry(format!("{name}, {place}")).or_default()[side] = Some(number);
+            };
+            for own in header.correction_factors.iter().filter(|own| own.factor != 1.0) {
+                add(own.correction, format!("bin {}", own.bin), own.factor);
+            }
+            for own in &header.correction_errors {
+                add(own.correction, format!("bin {}, {} down", own.bin, own.source), own.down);
+                add(own.correction, format!("bin {}, {} up", own.bin, own.source), own.up);
+            }
+        }
+        self.numbers(diff, Aspect::Corrections, numbers);
     }
 
     fn metadata(&mut self) {

@@ -37,9 +37,11 @@ pub enum Aspect {
     Data,
     /// Free text, the records of filling and rounding, and further columns and files.
     Metadata,
+    /// The corrections with their factors and errors, matched by their names.
+    Corrections,
 }
 
-const NAMES: [(Aspect, &str); 9] = [
+const NAMES: [(Aspect, &str); 10] = [
     (Aspect::Convolutions, "convolutions"),
     (Aspect::Labels, "labels"),
     (Aspect::Bins, "bins"),
@@ -49,6 +51,7 @@ const NAMES: [(Aspect, &str); 9] = [
     (Aspect::Reference, "reference"),
     (Aspect::Data, "data"),
     (Aspect::Metadata, "metadata"),
+    (Aspect::Corrections, "corrections"),
 ];
 
 /// Writes the name in lower case.
@@ -167,4 +170,13 @@ impl Default for Diff {
     fn default() -> Self {
         Self::new()
     }
+}
+
+/// For each of two grids, a number for each of its corrections. Those of one name have the same number.
+fn shared_corrections(headers: [&partongrid_format::Header; 2]) -> [Vec<usize>; 2] {
+    let [first, second] = headers.map(|header| &header.descriptor.corrections);
+    let number = |(id, own): (usize, &partongrid_format::Correction)| {
+        first.iter().position(|other| other.name == own.name).unwrap_or(first.len() + id)
+    };
+    [(0..first.len()).collect(), second.iter().enumerate().map(number).collect()]
 }

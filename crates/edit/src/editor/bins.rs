@@ -1,6 +1,6 @@
-use partongrid_format::{Bin, BinId, ReferenceResult, Table};
+use partongrid_format::{Bin, BinId, Interval, Label, ReferenceResult, Table};
 
-use super::{Editor, data, deleting, marked, renumber};
+use super::{Editor, corrections, data, deleting, marked, renumber};
 use crate::Error;
 use crate::error::require;
 use crate::meaning::is_close;
@@ -61,8 +61,10 @@ impl Editor {
             rows = rows.combined()?;
         }
         let whole = || sums.iter().enumerate().filter(|(_, sum)| sum.2 == 0);
+        let mut loses_errors = false;
         self.change_header(|parts| {
             data::follow_ids(parts, &new_ids)?;
+            loses_errors = corrections::follow_ids(parts, &new_ids)?;
             parts.bins = kept.iter().map(|&bin| bins[bin].clone()).collect();
             parts.reference = whole()
                 .map(|(bin, sum)| ReferenceResult::new(BinId::new(bin), sum.0, sum.1))
@@ -72,6 +74,12 @@ impl Editor {
         })?;
         if sums.iter().any(|sum| sum.2 > 0 && sum.3.is_some()) {
             self.drop("some reference results", "they were joined with bins that have none");
+        }
+        if loses_errors {
+            self.drop(
+                "the errors of corrections in the joined bins",
+                "they cannot be added without a PDF",
+            );
         }
         self.rows = rows;
         Ok(())
@@ -105,6 +113,30 @@ impl Editor {
         let is_same = |(old, new): (&Bin, &Bin)| is_close(old.norm, new.norm);
         self.has_new_norms |= !old.iter().zip(&self.parts.bins).all(is_same);
         self.scale_reference(|id, bin| old[id].norm / bin.norm);
+        Ok(())
+    }
+
+    /// Gives the bins one observable with the edges 0, 1, 2, …, as a format with a plain histogram needs
+    /// it. The norms stay, so the prediction does. The old edges go to the metadata key `bin_edges`.
+    pub fn number_bins(&mut self) -> Result<(), Error> {
+        let old = &self.parts.bins;
+        let edges = String::from_iter(old.iter().map(|bin| format!("{bin}\n")));
+        let numbered = |(id, bin): (u32, &Bin)| {
+            Bin::new([Interval::new(id.into(), f64::from(id) + 1.0)], bin.norm)
+        };
+        let bins = (0..).zip(old).map(numbered).collect();
+        self.change_header(|parts| {
+            parts.bins = bins;
+            for (key, _) in parts.label_keys().iter().filter(|(key, _)| key.starts_with('x')) {
+                parts.metadata.remove(key);
+            }
+            parts.descriptor.labels.observables =
+                vec![Label::new(Some("bin".to_owned()), None, Some(String::new()))];
+            parts.metadata.entry("bin_edges".to_owned()).or_insert(edges);
+            Ok(())
+        })?;
+        // The data stay true, since their bins are the same.
+        self.units_at_start.truncate(1);
         Ok(())
     }
 

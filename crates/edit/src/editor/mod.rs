@@ -4,6 +4,7 @@ mod beams;
 mod bins;
 mod channels;
 mod contract;
+mod corrections;
 mod data;
 mod dedup;
 mod flavours;
@@ -13,6 +14,7 @@ mod madgraph;
 mod orders;
 mod restating;
 mod results;
+mod scales;
 mod shrink;
 mod text;
 mod weights;
@@ -30,7 +32,7 @@ pub use text::LabelOf;
 /// A grid being edited. Ids always refer to the grid as the edits so far have left it.
 ///
 /// Reference results follow each edit or, if they would no longer be true, are left out with a
-/// warning. An edit that would make attached data untrue is refused. Keys, columns and files that
+/// warning. An edit that would make attached data or a correction untrue is refused. Keys, columns and files that
 /// this version does not know are kept with their rows. An edit that fails changes nothing.
 ///
 /// [`new`](Self::new) and [`finish`](Self::finish) work in memory. For a grid of any size, use

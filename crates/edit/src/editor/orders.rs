@@ -21,16 +21,17 @@ impl Editor {
         Ok(())
     }
 
-    /// Gives an order other powers. Its weights stay.
-    pub fn rewrite_order(&mut self, id: OrderId, order: Order) -> Result<(), Error> {
+    /// Gives an order other powers. Its weights stay, and so does its correction unless `order` names one.
+    pub fn rewrite_order(&mut self, id: OrderId, mut order: Order) -> Result<(), Error> {
         marked("order", self.parts.orders.len(), [id.index()])?;
         let old = self.parts.orders[id.index()];
+        order.correction = order.correction.or(old.correction);
         self.change_header(|parts| {
             parts.orders[id.index()] = order;
             Ok(())
         })?;
         let at_central_scales =
-            |order: Order| (order == order.without_logs()).then_some(order.alphas);
+            |order: Order| (order == Order::new(order.alphas, order.alpha)).then_some(order.alphas);
         if at_central_scales(old) != at_central_scales(order) {
             self.outdate_reference("rewriting an order");
         }
@@ -54,15 +55,15 @@ impl Editor {
         Ok(ids)
     }
 
-    /// The orders that the reference results stand for: those with weights and without logarithms. If
-    /// there are no reference results, no order is listed and the entries are not read.
+    /// The orders that the reference results stand for: those with weights, without logarithms and of no
+    /// correction. If there are no reference results, no order is listed and the entries are not read.
     pub(super) fn orders_of_reference(&self) -> Result<Vec<usize>, Error> {
         if self.parts.reference.is_empty() {
             return Ok(Vec::new());
         }
         let (orders, used) = (&self.parts.orders, self.rows.used(ORDER, self.parts.orders.len())?);
         Ok((0..orders.len())
-            .filter(|&id| used[id] && orders[id] == orders[id].without_logs())
+            .filter(|&id| used[id] && orders[id] == Order::new(orders[id].alphas, orders[id].alpha))
             .collect())
     }
 

@@ -12,13 +12,8 @@ impl Editor {
     /// Equal orders, equal channels and nodes that differ only in their last bits become one. Then
     /// weights that are zero or cancel go, and the orders and channels that are left empty. Bins stay.
     pub fn shrink(&mut self) -> Result<(), Error> {
-        let mut first_orders = HashMap::new();
-        let orders: Vec<_> = (0..)
-            .zip(&self.parts.orders)
-            .map(|(id, order)| Some(*first_orders.entry(order).or_insert(id)))
-            .collect();
         self.atomically(|editor| {
-            editor.move_orders(&orders)?;
+            editor.join_equal_orders()?;
             editor.join_equal_channels()?;
             let mut snappers = Vec::new();
             editor.rows = editor.rows.combined_after(|rows| {
@@ -30,6 +25,15 @@ impl Editor {
             editor.delete_empty_orders()?;
             editor.delete_empty_channels()
         })
+    }
+
+    pub(super) fn join_equal_orders(&mut self) -> Result<(), Error> {
+        let mut first_orders = HashMap::new();
+        let orders: Vec<_> = (0..)
+            .zip(&self.parts.orders)
+            .map(|(id, order)| Some(*first_orders.entry(order).or_insert(id)))
+            .collect();
+        self.move_orders(&orders)
     }
 
     /// Joins the channels that have the same terms into one, and deletes those whose terms cancel.

@@ -21,6 +21,7 @@
 //! or were given twice. A *stage* is a merge whose result goes into a further merge, with its doubts.
 
 mod bins;
+mod corrections;
 mod data;
 mod doubts;
 mod fingerprint;
@@ -37,10 +38,11 @@ use partongrid_format::{
 };
 
 use crate::error::require;
-use crate::meaning::ChannelIndex;
+use crate::meaning::{ChannelIndex, renumbered_orders};
 use crate::stream::{Room, Rows, Spool, Stream, StreamedGrid};
 use crate::{Error, Warning};
 use bins::Bins;
+use corrections::Corrections;
 use data::Data;
 use doubts::Doubts;
 use fingerprint::{Fingerprint, Meanings};
@@ -119,6 +121,8 @@ impl Weight {
 /// they all have the same, and otherwise its bins in ascending order; orders and channels stand as
 /// they were first met.
 ///
+/// Corrections are matched by their names. Inputs that share a bin must have the same factors in it.
+///
 /// An input that looks like a failed or a repeated run draws a [`Warning::Doubtful`].
 #[derive(Debug)]
 pub struct Merger {
@@ -141,6 +145,7 @@ struct State {
     common: Common,
     bins: Bins,
     data: Data,
+    corrections: Corrections,
     doubts: Doubts,
     orders: Vec<Order>,
     order_ids: HashMap<Order, usize>,
@@ -214,6 +219,7 @@ impl Merger {
             common: Common::new(name, header),
             bins: Bins::new(self.appends_bins),
             data: Data::new(header),
+            corrections: Corrections::default(),
             doubts: Doubts::default(),
             orders: Vec::new(),
             order_ids: HashMap::new(),
@@ -225,7 +231,10 @@ impl Merger {
         state.common.add(name, header, is_used)?;
         let bins = state.bins.add(name, header, &factors, &counts)?;
         state.data.add(name, header, &bins)?;
-        let orders: Vec<usize> = header.orders.iter().map(|&order| state.order_id(order)).collect();
+        let corrections = state.corrections.add(name, header, &bins, &factors)?;
+        let orders = Vec::from_iter(
+            renumbered_orders(header, &corrections).map(|order| state.order_id(order)),
+        );
         let channels: Vec<usize> =
             header.channels.iter().map(|channel| state.channel_id(channel)).collect();
 
@@ -297,7 +306,7 @@ impl Merger {
         mut take: impl FnMut(&mut T, Entries) -> Result<(), Error>,
     ) -> Result<(T, Merged), Error> {
         require!(!self.failed, "an input could not be added, so the merge is incomplete");
-        let State { common, bins, data, doubts, orders, channels, sums, .. } =
+        let State { common, bins, data, corrections, doubts, orders, channels, sums, .. } =
             self.state.ok_or_else(|| Error::Argument("there is nothing to merge".to_owned()))?;
         let (mut parts, mut warnings): (HeaderParts, _) = common.finish();
         let average = self.goal == Goal::Average;
@@ -313,6 +322,7 @@ impl Merger {
             warnings.extend(if average { doubts.of_average(&orders) } else { Vec::new() });
         }
         data.finish(&mut parts, |place| places[place].0);
+        corrections.finish(&mut parts, |place| places[place].0, &mut warnings)?;
         (parts.orders, parts.channels) = (orders, channels);
         let header = Header::new(parts)?;
         let mut target = start(&header)?;

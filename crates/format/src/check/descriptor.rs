@@ -3,7 +3,7 @@
 use crate::findings::Findings;
 use crate::limits;
 use crate::model::bin::Bin;
-use crate::model::descriptor::{ConvolutionKind, Descriptor, Version};
+use crate::model::descriptor::{CORRECTIONS, ConvolutionKind, Descriptor, Version};
 use crate::model::interpolation::Axis;
 use crate::model::order::Order;
 use crate::rule::Rule;
@@ -20,13 +20,17 @@ pub(crate) fn is_understood(version: Version, requires: &[String], report: &mut 
         report.table(Rule::Version, HERE, message);
         return false;
     }
-    for feature in requires {
-        let message = format!(
-            "the grid requires the feature {feature:?}, which this reader lacks; use a newer one"
-        );
+    let is_defined =
+        |feature: &String| feature == CORRECTIONS && version >= Version::WITH_CORRECTIONS;
+    for feature in requires.iter().filter(|feature| !is_defined(feature)) {
+        let cause = match feature == CORRECTIONS {
+            true => format!("its version {version} does not define"),
+            false => "this reader lacks; use a newer one".to_owned(),
+        };
+        let message = format!("the grid requires the feature {feature:?}, which {cause}");
         report.table(Rule::Requires, HERE, message);
     }
-    requires.is_empty()
+    requires.iter().all(is_defined)
 }
 
 /// Returns whether the counts of scales and convolutions are fit to read the other tables with.
@@ -51,6 +55,7 @@ pub(crate) fn alone(descriptor: &Descriptor, report: &mut Findings) -> bool {
     }
     scale_definitions(descriptor, report);
     folding(descriptor, report);
+    super::corrections::list(descriptor, report);
     if let Some(interpolation) = &descriptor.interpolation {
         axes("q2", &interpolation.q2, scales, f64::MAX, report);
         axes("x", &interpolation.x, convolutions, 1.0, report);

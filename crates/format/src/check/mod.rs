@@ -1,5 +1,6 @@
 //! The rules on the values of a header, whether it was read or built in memory.
 
+pub(crate) mod corrections;
 pub(crate) mod descriptor;
 pub(crate) mod entries;
 pub(crate) mod measurement;
@@ -17,7 +18,7 @@ use crate::model::channel::{Channel, Term};
 use crate::model::order::Order;
 use crate::model::parts::{DESCRIPTOR_KEY, HeaderParts, keys_of};
 use crate::rule::Rule;
-use crate::table_name::Table;
+use crate::table_name::{CORRECTION_COLUMN, Table};
 
 /// The gluon as some programs number it, antibosons and the evolution basis: all would silently
 /// give zero.
@@ -32,7 +33,10 @@ pub(crate) fn header(parts: &HeaderParts, report: &mut Findings) {
         descriptor::with_bins(&parts.descriptor, &parts.bins, report);
     }
     report.within(Table::Orders, "orders", parts.orders.len(), limits::ORDERS);
-    orders(&parts.orders, report);
+    let correction_count = parts.descriptor.corrections.len();
+    orders(&parts.orders, correction_count, report);
+    let rows = (&parts.correction_factors[..], &parts.correction_errors[..]);
+    corrections::tables(rows, parts.bins.len(), correction_count, report);
     descriptor::with_orders(&parts.descriptor, &parts.orders, report);
     channels(parts, report);
     reference(&parts.reference, parts.bins.len(), report);
@@ -85,9 +89,13 @@ pub(crate) fn bins(bins: &[Bin], report: &mut Findings) {
     }
 }
 
-pub(crate) fn orders(orders: &[Order], report: &mut Findings) {
+pub(crate) fn orders(orders: &[Order], correction_count: usize, report: &mut Findings) {
     let mut first_rows = HashMap::new();
     for (row, order) in orders.iter().enumerate() {
+        if order.correction.is_some_and(|id| id.index() >= correction_count) {
+            let message = corrections::no_such_correction(correction_count);
+            report.row(Rule::CorrectionId, Table::Orders, row, format_args!("{message}"));
+        }
         let first = *first_rows.entry(order).or_insert(row);
         if first != row {
             let message = format_args!("{order} is also the order in row {first}");
@@ -178,6 +186,8 @@ fn unknown_columns(parts: &HeaderParts, report: &mut Findings) {
             Table::Data => parts.measurement.points.len(),
             Table::DataErrors => parts.measurement.errors.len(),
             Table::DataCorrelations => parts.measurement.correlations.len(),
+            Table::Corrections => parts.correction_factors.len(),
+            Table::CorrectionErrors => parts.correction_errors.len(),
             Table::Metadata if keys_of(batch).is_some() => batch.num_rows(),
             Table::Metadata | Table::Entries => {
                 report.table(Rule::ColumnMissing, table, "its unknown columns match no rows");
@@ -191,7 +201,11 @@ fn unknown_columns(parts: &HeaderParts, report: &mut Findings) {
         let mut names = HashSet::new();
         for field in batch.schema_ref().fields().iter().skip(usize::from(table == Table::Metadata))
         {
-            if table.reserves(field.name()) || !names.insert(field.name().to_ascii_lowercase()) {
+            let lower = field.name().to_ascii_lowercase();
+            let is_taken = table == Table::Orders
+                && lower == CORRECTION_COLUMN
+                && parts.descriptor.requires_corrections();
+            if is_taken || table.reserves(field.name()) || !names.insert(lower) {
                 let message = format!("an unknown column cannot be called {:?}", field.name());
                 report.table(Rule::ColumnName, table, message);
             }
@@ -200,8 +214,9 @@ fn unknown_columns(parts: &HeaderParts, report: &mut Findings) {
 }
 
 fn unknown_files(parts: &HeaderParts, report: &mut Findings) {
+    let has_corrections = parts.descriptor.requires_corrections();
     for name in parts.unknown_files.keys() {
-        if check_file_name(name, report) && Table::from_file_name(name).is_some() {
+        if check_file_name(name, report) && Table::is_table(name, has_corrections) {
             report.add(Rule::FileName, Some(name), "an unknown file cannot have a table's name");
         }
     }

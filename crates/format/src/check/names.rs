@@ -33,7 +33,7 @@ pub(crate) fn file_count_is_within_limit(count: usize, report: &mut Findings) ->
 
 /// Whether the files beside the tables are few and small enough.
 pub(crate) fn further_files(count: usize, bytes: u64, report: &mut Findings) -> bool {
-    let (most, most_bytes) = (limits::FILES - Table::ALL.len(), limits::FURTHER_BYTES);
+    let (most, most_bytes) = (limits::FILES - Table::COMMON.len(), limits::FURTHER_BYTES);
     let within = count <= most && bytes <= most_bytes;
     if !within {
         let message = format!(

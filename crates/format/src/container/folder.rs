@@ -13,7 +13,7 @@ use crate::table_name::Table;
 
 pub(super) fn open(root: &Path, report: &mut Findings) -> io::Result<Option<Files>> {
     let is_there = |table: &Table| root.join(table.file_name()).symlink_metadata().is_ok();
-    if !Table::ALL.iter().any(is_there) {
+    if !Table::COMMON.iter().any(is_there) {
         fs::read_dir(root)?;
         return Err(io::Error::other(
             "this folder holds no grid: it has no metadata.parquet, nor any other table",

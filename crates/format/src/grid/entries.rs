@@ -167,6 +167,27 @@ impl Entries {
         self.numbers(self.shape.key_columns())
     }
 
+    /// The same rows, with each weight multiplied by the factor of its bin. Fails if a weight is then not
+    /// finite, and panics unless there is a factor for each bin.
+    pub fn scaled_by_bin(&self, factors: &[f64]) -> Result<Self, Error> {
+        let rows = self.weights().iter().zip(self.bin_ids());
+        let weights = rows.map(|(weight, &bin)| weight * factors[bin as usize]);
+        let weights = Arc::new(Float64Array::from_iter_values(weights));
+        self.with_column(self.shape.key_columns(), weights, self.shape)
+    }
+
+    /// The same rows with one column replaced, checked for a grid of this shape.
+    pub(super) fn with_column(
+        &self,
+        at: usize,
+        column: ArrayRef,
+        shape: Shape,
+    ) -> Result<Self, Error> {
+        let mut columns = self.batch.columns().to_vec();
+        columns[at] = column;
+        Self::checked(shape, &RecordBatch::try_new(self.batch.schema(), columns).map_err(mismatch)?)
+    }
+
     fn ids(&self, column: usize) -> &[i32] {
         self.batch.column(column).as_primitive::<Int32Type>().values()
     }

@@ -14,8 +14,10 @@ use crate::rule::Finding;
 pub struct Header(Arc<HeaderParts>);
 
 impl Header {
-    /// Checks the parts against the specification.
-    pub fn new(parts: HeaderParts) -> Result<Self, Error> {
+    /// Checks the parts against the specification. The descriptor gets the version and the features that
+    /// they need.
+    pub fn new(mut parts: HeaderParts) -> Result<Self, Error> {
+        parts.descriptor.declare_features();
         let mut report = Findings::default();
         check::header(&parts, &mut report);
         Ok(report.conclude(None, Some(Self::already_checked(parts)))?.0)

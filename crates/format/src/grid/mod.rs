@@ -1,5 +1,6 @@
 //! A grid whose values have been checked. Every value of these types is valid.
 
+pub(crate) mod corrected;
 pub(crate) mod entries;
 pub(crate) mod header;
 pub(crate) mod node_range;

@@ -6,6 +6,7 @@ use partongrid_units::Pid;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::model::correction::Correction;
 use crate::model::interpolation::Interpolation;
 use crate::model::json::UnknownKeys;
 use crate::model::measurement::Dataset;
@@ -26,8 +27,16 @@ pub struct Version {
 
 impl Version {
     /// The version of the specification that this library implements.
-    pub const CURRENT: Self = Self { major: 1, minor: 0, patch: 0 };
+    pub const CURRENT: Self = Self::WITH_CORRECTIONS;
+
+    /// The version of a grid that uses nothing newer, so that the oldest readers take it.
+    pub(crate) const FIRST: Self = Self { major: 1, minor: 0, patch: 0 };
+    /// The version that added corrections. In an older grid, their key and files have no meaning.
+    pub(crate) const WITH_CORRECTIONS: Self = Self { major: 1, minor: 1, patch: 0 };
 }
+
+/// The name of the feature, and of the descriptor's key.
+pub(crate) const CORRECTIONS: &str = "corrections";
 
 impl fmt::Display for Version {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -254,6 +263,9 @@ pub struct Descriptor {
     /// The origins of the measurement.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub datasets: Vec<Dataset>,
+    /// The corrections, by id. A grid that has any needs a reader of format 1.1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub corrections: Vec<Correction>,
     #[serde(flatten)]
     pub(crate) unknown: UnknownKeys,
 }
@@ -262,7 +274,7 @@ impl Descriptor {
     /// The descriptor of a new grid, without labels and with its beams not folded.
     pub fn new(convolutions: Vec<Convolution>, scales: Scales) -> Self {
         Self {
-            version: Version::CURRENT,
+            version: Version::FIRST,
             requires: Vec::new(),
             convolutions,
             scales,
@@ -273,6 +285,7 @@ impl Descriptor {
             weight_bits: None,
             reference: None,
             datasets: Vec::new(),
+            corrections: Vec::new(),
             unknown: UnknownKeys::new(),
         }
     }
@@ -280,6 +293,24 @@ impl Descriptor {
     /// The version of the format that the grid follows.
     pub fn version(&self) -> Version {
         self.version
+    }
+
+    /// Makes `requires` and the version say whether the grid has corrections.
+    pub(crate) fn declare_features(&mut self) {
+        if self.corrections.is_empty() {
+            self.requires.retain(|feature| feature != CORRECTIONS);
+            // A key that this version does not know may be one of version 1.1.
+            if self.version == Version::WITH_CORRECTIONS && self.unknown.is_empty() {
+                self.version = Version::FIRST;
+            }
+        } else if !self.requires_corrections() {
+            self.requires.push(CORRECTIONS.to_owned());
+            self.version = self.version.max(Version::WITH_CORRECTIONS);
+        }
+    }
+
+    pub(crate) fn requires_corrections(&self) -> bool {
+        self.requires.iter().any(|feature| feature == CORRECTIONS)
     }
 
     /// Copies the top-level keys of `other` that this version does not know, as a merge must. Keys

@@ -3,6 +3,7 @@
 pub(crate) mod basis;
 pub(crate) mod bin;
 pub(crate) mod channel;
+pub(crate) mod correction;
 pub(crate) mod descriptor;
 pub(crate) mod interpolation;
 mod json;
@@ -10,5 +11,6 @@ mod keys;
 pub(crate) mod measurement;
 pub(crate) mod order;
 pub(crate) mod parts;
+mod recorrect;
 mod remeasure;
 pub(crate) mod scales;

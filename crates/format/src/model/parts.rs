@@ -6,6 +6,7 @@ use bytes::Bytes;
 
 use crate::model::bin::{Bin, ReferenceResult};
 use crate::model::channel::Channel;
+use crate::model::correction::{CorrectionError, CorrectionFactor};
 use crate::model::descriptor::Descriptor;
 use crate::model::measurement::Measurement;
 use crate::model::order::Order;
@@ -32,6 +33,10 @@ pub struct HeaderParts {
     pub reference: Vec<ReferenceResult>,
     /// What an experiment measured, in some bins or all.
     pub measurement: Measurement,
+    /// The factors of the descriptor's corrections, at most one for each correction and bin.
+    pub correction_factors: Vec<CorrectionFactor>,
+    /// The errors of the corrections' factors, at most one for each correction, bin and source.
+    pub correction_errors: Vec<CorrectionError>,
     /// Columns that this version does not know, with a row for each row that is written to their
     /// table. Those of the metadata start with its `key` column; entries hold their own.
     pub unknown_columns: BTreeMap<Table, RecordBatch>,
@@ -55,6 +60,8 @@ impl HeaderParts {
             metadata: BTreeMap::new(),
             reference: Vec::new(),
             measurement: Measurement::default(),
+            correction_factors: Vec::new(),
+            correction_errors: Vec::new(),
             unknown_columns: BTreeMap::new(),
             unknown_files: BTreeMap::new(),
         }

@@ -30,7 +30,7 @@ fn take_rows(
 }
 
 /// Keeps the rows for which `change` is true.
-fn retain<T>(
+pub(super) fn retain<T>(
     rows: &mut Vec<T>,
     unknown: Option<&mut RecordBatch>,
     mut change: impl FnMut(&mut T) -> bool,
@@ -45,7 +45,7 @@ fn retain<T>(
         .map_or(Ok(()), |batch| take_rows(batch, kept).map(|rows| *batch = rows).map_err(mismatch))
 }
 
-fn append<T>(
+pub(super) fn append<T>(
     rows: &mut Vec<T>,
     unknown: Option<&mut RecordBatch>,
     more: Vec<T>,

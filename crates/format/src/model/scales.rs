@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use partongrid_units::Q2;
 use serde::{Deserialize, Serialize};
 
+use crate::error::Error;
 use crate::model::json::UnknownKeys;
 
 /// How a squared scale follows from one or two `q2_*` columns, here `a` and `b`.
@@ -103,6 +104,32 @@ impl Scale {
         let mut values = self.indices().map(|index| q2(index).get());
         let a = values.next().unwrap_or(f64::NAN);
         Q2::new(self.form.apply(a, values.next().unwrap_or(f64::NAN)))
+    }
+}
+
+/// Reads `scale1` or `scale2` for one column, or the name of a form in the descriptor, such as
+/// `quadratic_mean`, for that form of the first two columns. `quadratic_mean(2,1)` names the columns.
+impl std::str::FromStr for Scale {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let index = |number: &str| number.trim().parse::<usize>().ok()?.checked_sub(1);
+        let lower = text.trim().to_lowercase().replace('-', "_");
+        let read = || {
+            if let Some(number) = lower.strip_prefix("scale").or(lower.strip_prefix("q2_")) {
+                return index(number).map(Self::single);
+            }
+            let (name, columns) = lower.split_once('(').unwrap_or((&lower, "1,2)"));
+            let (first, second) = columns.strip_suffix(')')?.split_once(',')?;
+            let form = ScaleForm::deserialize(serde_json::Value::from(name.trim())).ok()?;
+            Some(Self::of_two(form, index(first)?, index(second)?)).filter(|_| form.arity() == 2)
+        };
+        read().ok_or_else(|| Error::Syntax {
+            text: text.to_owned(),
+            expected: "a scale: scale1, scale2, quadratic_sum, quadratic_mean, quadratic_sum_quarter, \
+                linear_mean, linear_sum, max, min, product, second_plus_half_first, \
+                second_plus_quarter_first, quartic_sum, weighted_mean or exp_product",
+        })
     }
 }
 

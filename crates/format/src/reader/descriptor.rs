@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::unique_keys::UniqueKeys;
 use crate::findings::Findings;
-use crate::model::descriptor::{Descriptor, Version};
+use crate::model::descriptor::{CORRECTIONS, Descriptor, Version};
 use crate::model::parts::DESCRIPTOR_KEY;
 use crate::rule::Rule;
 use crate::seal::Seal;
@@ -49,13 +49,20 @@ pub(super) fn parse(
             }
         };
     let files = json.shift_remove("files").unwrap_or_default();
-    let json = Value::Object(json);
-    if let Ok(Preamble { version, requires }) = Preamble::deserialize(&json)
-        && !check::descriptor::is_understood(version, &requires, report)
-    {
-        return None;
+    let (mut json, mut unknown) = (Value::Object(json), None);
+    if let Ok(Preamble { version, requires }) = Preamble::deserialize(&json) {
+        if !check::descriptor::is_understood(version, &requires, report) {
+            return None;
+        }
+        // A grid of version 1.0 may have this key for something else.
+        let keys = json.as_object_mut().filter(|_| version < Version::WITH_CORRECTIONS);
+        unknown = keys.and_then(|keys| keys.shift_remove_entry(CORRECTIONS));
     }
     let descriptor = typed(&json, "descriptor", report)
+        .map(|mut descriptor: Descriptor| {
+            descriptor.unknown.extend(unknown);
+            descriptor
+        })
         .filter(|descriptor| check::descriptor::alone(descriptor, report));
     Some((descriptor, typed(&files, "descriptor.files", report).flatten()))
 }

@@ -11,7 +11,8 @@ use crate::container::blob::Files;
 use crate::file_info::FileInfo;
 use crate::findings::Findings;
 use crate::grid::entries::Entries;
-use crate::model::descriptor::Fills;
+use crate::model::correction::{CorrectionError, CorrectionFactor};
+use crate::model::descriptor::{Descriptor, Fills};
 use crate::model::measurement::Measurement;
 use crate::model::parts::{DESCRIPTOR_KEY, HeaderParts};
 use crate::parquet_file::read::{NumberedBatch, ParquetFile};
@@ -57,11 +58,16 @@ pub(crate) fn load(path: &Path, heeds_seal: bool, report: &mut Findings) -> Opti
         None => (None, None),
     };
     let seal = seal.filter(|_| heeds_seal);
-    loader.verify(seal.as_ref().zip(metadata.as_ref()));
+    let has_corrections = descriptor.as_ref().is_some_and(Descriptor::requires_corrections);
+    let corrections =
+        descriptor.as_ref().filter(|_| has_corrections).map(|own| own.corrections.len());
+    loader.verify(seal.as_ref().zip(metadata.as_ref()), has_corrections);
 
     let convolutions = descriptor.as_ref().map(|descriptor| descriptor.convolutions.len());
     let bins = loader.table(Table::Bins, limits::BINS, table::bins::decode);
-    let orders = loader.table(Table::Orders, limits::ORDERS, table::orders::decode);
+    let orders = loader.table(Table::Orders, limits::ORDERS, |batch, report| {
+        table::orders::decode(batch, corrections, report)
+    });
     let channels = loader.table(Table::Lumi, limits::TERMS, |batch, report| {
         table::lumi::decode(batch, convolutions?, report)
     });
@@ -77,6 +83,10 @@ pub(crate) fn load(path: &Path, heeds_seal: bool, report: &mut Findings) -> Opti
     });
     let datasets = descriptor.as_ref().map_or(i32::MAX as usize, |own| own.datasets.len());
     let measurement = loader.measurement(ids[0], datasets);
+    let correction_rows = match corrections {
+        Some(count) => loader.corrections(ids[0], count),
+        None => Some(Default::default()),
+    };
     let entries =
         loader.open(Table::Entries).zip(descriptor.as_ref()).and_then(|(file, descriptor)| {
             let shape = Shape {
@@ -99,14 +109,17 @@ pub(crate) fn load(path: &Path, heeds_seal: bool, report: &mut Findings) -> Opti
         );
     }
 
-    let unknown_files = loader.unknown_files();
+    let unknown_files = loader.unknown_files(has_corrections);
     let files = loader.describe_files(seal.as_ref());
     let fills = descriptor.as_ref().and_then(|descriptor| descriptor.fills.clone());
     let parts = || {
         let mut metadata = metadata?;
         metadata.remove(DESCRIPTOR_KEY);
+        let (correction_factors, correction_errors) = correction_rows?;
         Some(HeaderParts {
             metadata,
+            correction_factors,
+            correction_errors,
             reference: reference?,
             measurement: measurement?,
             unknown_columns: loader.unknown_columns,
@@ -118,9 +131,9 @@ pub(crate) fn load(path: &Path, heeds_seal: bool, report: &mut Findings) -> Opti
 }
 
 impl Loader<'_> {
-    fn verify(&mut self, seal: Option<(&Seal, &metadata::Rows)>) {
+    fn verify(&mut self, seal: Option<(&Seal, &metadata::Rows)>, has_corrections: bool) {
         if let Some((seal, metadata)) = seal {
-            let changed = seal.verify(&self.files, metadata, self.report);
+            let changed = seal.verify(&self.files, metadata, has_corrections, self.report);
             self.damaged.extend(changed.into_iter().map(str::to_owned));
         }
         let is_left =
@@ -190,10 +203,24 @@ impl Loader<'_> {
         Some(measurement)
     }
 
-    fn unknown_files(&mut self) -> BTreeMap<String, bytes::Bytes> {
+    fn corrections(
+        &mut self,
+        bins: usize,
+        count: usize,
+    ) -> Option<(Vec<CorrectionFactor>, Vec<CorrectionError>)> {
+        use table::corrections::{decode_errors, decode_factors};
+
+        let factors = self.table(Table::Corrections, limits::DATA_ROWS, decode_factors);
+        let errors = self.optional(Table::CorrectionErrors, limits::DATA_ROWS, decode_errors);
+        let (factors, errors) = (factors?, errors?);
+        check::corrections::tables((&factors, &errors), bins, count, self.report);
+        Some((factors, errors))
+    }
+
+    fn unknown_files(&mut self, has_corrections: bool) -> BTreeMap<String, bytes::Bytes> {
         let mut contents = BTreeMap::new();
         for (name, blob) in
-            self.files.iter().filter(|(name, _)| Table::from_file_name(name).is_none())
+            self.files.iter().filter(|(name, _)| !Table::is_table(name, has_corrections))
         {
             match blob.read_all() {
                 Ok(content) => drop(contents.insert(name.clone(), content)),

@@ -11,7 +11,7 @@ use crate::model::measurement::{DataCorrelation, DataError, DataPoint};
 use crate::table_name::Table;
 
 /// A negative id names nothing.
-fn id(ids: &Int32Array, row: usize) -> usize {
+pub(super) fn id(ids: &Int32Array, row: usize) -> usize {
     ids.value(row).try_into().unwrap_or(usize::MAX)
 }
 

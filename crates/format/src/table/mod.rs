@@ -1,6 +1,7 @@
 //! Each table between its Arrow form and the model.
 
 pub(crate) mod bins;
+pub(crate) mod corrections;
 pub(crate) mod lumi;
 pub(crate) mod measurement;
 pub(crate) mod metadata;
@@ -18,8 +19,9 @@ impl std::str::FromStr for Table {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let names = Self::ALL.map(|table| (table, table.file_name().trim_end_matches(".parquet")));
-        partongrid_support::by_name(&names, text).map_err(Error::Mismatch)
+        let names =
+            Self::all(true).map(|table| (table, table.file_name().trim_end_matches(".parquet")));
+        partongrid_support::by_name(&Vec::from_iter(names), text).map_err(Error::Mismatch)
     }
 }
 
@@ -32,6 +34,8 @@ impl Header {
             Table::Lumi => lumi::encode(self),
             Table::Orders => orders::encode(self),
             Table::Reference => reference::encode(self),
+            Table::Corrections => corrections::encode_factors(self),
+            Table::CorrectionErrors => corrections::encode_errors(self),
             other => measurement::encode(self, other).ok_or_else(|| {
                 Error::Mismatch(format!("{} is not a table of the header", other.file_name()))
             })?,

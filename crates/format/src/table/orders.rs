@@ -7,24 +7,43 @@ use crate::check;
 use crate::columns::{Columns, Decoded, assemble, integers};
 use crate::findings::Findings;
 use crate::grid::header::Header;
+use crate::ids::CorrectionId;
 use crate::model::order::Order;
 use crate::rule::Rule;
-use crate::table_name::{ORDER_COLUMNS, Table};
+use crate::table_name::{CORRECTION_COLUMN, ORDER_COLUMNS, Table};
 
-pub(crate) fn decode(batch: &RecordBatch, report: &mut Findings) -> Option<Decoded<Vec<Order>>> {
+const NO_CORRECTION: i32 = -1;
+
+/// `corrections` is their number, if the grid requires that feature.
+pub(crate) fn decode(
+    batch: &RecordBatch,
+    corrections: Option<usize>,
+    report: &mut Findings,
+) -> Option<Decoded<Vec<Order>>> {
     let mut columns = Columns::new(Table::Orders, batch, 0, report);
     let [id, power_names @ ..] = ORDER_COLUMNS;
     let rows = columns.integers(id).and_then(|ids| columns.rows_by_id(id, &ids, Rule::OrderId));
     let [alphas, alpha, log_xir, log_xif, log_xia] =
         power_names.map(|name| powers(&mut columns, name));
+    let owners = corrections.map(|_| columns.integers(CORRECTION_COLUMN));
     let unknown = columns.rest();
 
     let (alphas, alpha, log_xir, log_xif, log_xia) =
         (alphas?, alpha?, log_xir?, log_xif?, log_xia?);
+    let owners = owners.map_or(Some(None), |column| column.map(Some))?;
     let order = |row: usize| {
-        Order::new(alphas[row], alpha[row]).with_logs(log_xir[row], log_xif[row], log_xia[row])
+        let owners = owners.as_ref().filter(|owners| owners.value(row) != NO_CORRECTION);
+        Order {
+            correction: owners.map(|owners| CorrectionId::new(super::measurement::id(owners, row))),
+            ..Order::new(alphas[row], alpha[row]).with_logs(
+                log_xir[row],
+                log_xif[row],
+                log_xia[row],
+            )
+        }
     };
-    check::orders(&(0..batch.num_rows()).map(order).collect::<Vec<_>>(), columns.report);
+    let stored = Vec::from_iter((0..batch.num_rows()).map(order));
+    check::orders(&stored, corrections.unwrap_or(0), columns.report);
     let rows = rows?;
     columns.finish(rows.iter().copied().map(order).collect(), unknown?, &rows)
 }
@@ -48,8 +67,10 @@ pub(crate) fn encode(header: &Header) -> Result<RecordBatch, ArrowError> {
     };
     let rows: Vec<_> = (0..).zip(&header.orders).map(row).collect();
     let column = |(index, name)| integers(name, rows.iter().map(|row| row[index]));
-    assemble(
-        ORDER_COLUMNS.into_iter().enumerate().map(column).collect(),
-        header.unknown_columns.get(&Table::Orders),
-    )
+    let mut columns = Vec::from_iter(ORDER_COLUMNS.into_iter().enumerate().map(column));
+    if header.descriptor.requires_corrections() {
+        let owner = |order: &Order| order.correction.map_or(NO_CORRECTION, |id| id.index() as i32);
+        columns.push(integers(CORRECTION_COLUMN, header.orders.iter().map(owner)));
+    }
+    assemble(columns, header.unknown_columns.get(&Table::Orders))
 }

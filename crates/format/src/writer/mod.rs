@@ -167,8 +167,8 @@ impl Grid {
 }
 
 fn write_header(staging: &mut Staging, header: &Header, mut seal: Seal) -> io::Result<()> {
-    for table in
-        Table::ALL.into_iter().filter(|table| !matches!(table, Table::Metadata | Table::Entries))
+    for table in Table::all(header.descriptor.requires_corrections())
+        .filter(|table| !matches!(table, Table::Metadata | Table::Entries))
     {
         let batch = header.table(table).map_err(io::Error::other)?;
         if batch.num_rows() == 0

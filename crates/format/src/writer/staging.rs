@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use super::replace::{check_nothing_is_lost, may_replace};
 use crate::container::zip;
 
-/// Extensions that stand for other formats, which a later version may write.
+/// Extensions that stand for other formats.
 const FOREIGN: [(&str, &str); 6] = [
     ("lz4", "a PineAPPL"),
     ("pineappl", "a PineAPPL"),

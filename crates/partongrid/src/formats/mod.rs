@@ -1,20 +1,24 @@
 //! The table of file formats. A new format is a crate, a module here that adapts it, and a row.
 
+mod converted;
 mod native;
 mod pineappl;
 
 use std::path::Path;
 
 use partongrid_edit::{Merged, Merger};
+use partongrid_foreign::Input;
 use partongrid_format::{Basis, Source, WriteOptions};
 use partongrid_support::{StagedFile, is_named_as_pgrid};
 
 use crate::error::{Error, ErrorKind};
+use crate::open_options::OpenOptions;
 use crate::opened::Opened;
 
 /// A file is opened as the first format that recognises it. Ours stands last, and takes whatever is left,
 /// since it can say what else a file is.
-const FORMATS: &[Format] = &[Format::PINEAPPL, Format::PARTONGRID];
+const FORMATS: &[Format] =
+    &[Format::PINEAPPL, Format::APPLGRID, Format::FASTNLO, Format::FASTKERNEL, Format::PARTONGRID];
 
 type Write = fn(&dyn Source, Basis, &Path, &WriteOptions) -> Result<Vec<String>, Error>;
 
@@ -30,8 +34,8 @@ type Write = fn(&dyn Source, Basis, &Path, &WriteOptions) -> Result<Vec<String>,
 pub struct Format {
     name: &'static str,
     endings: &'static [&'static str],
-    recognises: fn(&Path) -> bool,
-    open: fn(&Path) -> Result<Opened, Error>,
+    recognises: fn(&Input) -> bool,
+    open: fn(&Input, &OpenOptions) -> Result<Opened, Error>,
     write: Write,
 }
 
@@ -62,6 +66,34 @@ impl Format {
         write: pineappl::write,
     };
 
+    /// APPLgrid's two kinds of file. Both are read, and `.appl` is written too.
+    pub const APPLGRID: Self = Self {
+        name: "APPLgrid",
+        endings: &[".appl", ".root"],
+        recognises: partongrid_applgrid::recognises,
+        open: converted::open_applgrid,
+        write: converted::write_applgrid,
+    };
+
+    /// fastNLO's tables, which are only read.
+    pub const FASTNLO: Self = Self {
+        name: "fastNLO",
+        endings: &[".tab", ".tab.gz"],
+        recognises: partongrid_fastnlo::recognises,
+        open: converted::open_fastnlo,
+        write: converted::only_read,
+    };
+
+    /// NNPDF's FastKernel tables as text, which are only read. Their ending `.dat` is that of many other files,
+    /// so they are known only by their content.
+    pub const FASTKERNEL: Self = Self {
+        name: "FastKernel",
+        endings: &[],
+        recognises: partongrid_fastkernel::recognises,
+        open: converted::open_fastkernel,
+        write: converted::only_read,
+    };
+
     /// Every format that this version knows.
     pub fn all() -> &'static [Self] {
         FORMATS
@@ -69,7 +101,11 @@ impl Format {
 
     /// The format that the content at `path` looks like. What looks like no other is taken to be ours.
     pub fn of_content(path: impl AsRef<Path>) -> Self {
-        let found = FORMATS.iter().find(|format| (format.recognises)(path.as_ref()));
+        Self::of_input(&Input::file(path.as_ref()))
+    }
+
+    pub(crate) fn of_input(input: &Input) -> Self {
+        let found = FORMATS.iter().find(|format| (format.recognises)(input));
         found.copied().unwrap_or(Self::PARTONGRID)
     }
 
@@ -95,9 +131,19 @@ impl Format {
     }
 
     /// Opens `path` as a grid of this format, whatever it looks like.
-    pub fn open(self, path: impl AsRef<Path>) -> Result<Opened, Error> {
-        let path = path.as_ref();
-        let mut opened = (self.open)(path)?;
+    pub fn open(self, path: impl AsRef<Path>, options: &OpenOptions) -> Result<Opened, Error> {
+        self.open_input(&Input::file(path.as_ref()), options)
+    }
+
+    pub(crate) fn open_input(self, input: &Input, options: &OpenOptions) -> Result<Opened, Error> {
+        let (path, mut opened) = (input.name(), (self.open)(input, options)?);
+        if [Self::PARTONGRID, Self::PINEAPPL].contains(&self) && *options != OpenOptions::new() {
+            opened.warnings.push(format!(
+                "{}: a {} file says its beams, unit, orders and scales itself, so the options for them have no effect; an edit changes them",
+                path.display(),
+                self.name
+            ));
+        }
         if self.is_foreign() {
             opened.foreign_format = Some(self.name);
             let is_misnamed = is_named_as_pgrid(path);
@@ -126,15 +172,7 @@ impl Format {
             return Ok(options.check(path)?);
         }
         let trial = StagedFile::new(path, options.overwrites(), |_| Ok(()));
-        trial.map(drop).map_err(|cause| match cause.kind() {
-            std::io::ErrorKind::AlreadyExists => {
-                Error::new(ErrorKind::Exists, format_args!("{} already exists", path.display()))
-            }
-            _ => Error::new(
-                ErrorKind::Write,
-                format_args!("cannot write {}: {cause}", path.display()),
-            ),
-        })
+        trial.map(drop).map_err(|cause| write_failure(path, cause))
     }
 
     fn for_writing(path: &Path) -> Self {
@@ -142,18 +180,28 @@ impl Format {
     }
 }
 
+fn write_failure(path: &Path, cause: std::io::Error) -> Error {
+    match cause.kind() {
+        std::io::ErrorKind::AlreadyExists => {
+            Error::new(ErrorKind::Exists, format_args!("{} already exists", path.display()))
+        }
+        _ => Error::new(ErrorKind::Write, format_args!("cannot write {}: {cause}", path.display())),
+    }
+}
+
 /// Opens a grid of any [`Format`], which is recognised by the content and not by the name.
 ///
 /// The checksums of a partongrid grid are verified. The entries are read when they are needed, a batch at
-/// a time. Show the user the [warnings](Opened::warnings).
+/// a time. Show the user the [warnings](Opened::warnings), which also say what was assumed where a file is
+/// silent. [`OpenOptions`] say it outright.
 pub fn open(path: impl AsRef<Path>) -> Result<Opened, Error> {
-    Format::of_content(&path).open(path)
+    OpenOptions::new().open(path)
 }
 
 /// Writes a grid in the [`Format`] that its name says, and returns warnings of what that has no room for.
 ///
-/// A name that ends in `.zip` gives a ZIP, one that ends in `.pineappl` or `.lz4` a PineAPPL file, and any
-/// other a folder. The grid appears whole or not at all. `path` may be where `grid` is read from.
+/// A name that ends in `.zip` gives a ZIP, one that ends in `.pineappl` or `.lz4` a PineAPPL file, one that
+/// ends in `.appl` an APPLgrid, and any other a folder. The grid appears whole or not at all. `path` may be where `grid` is read from.
 pub fn write(
     grid: &dyn Source,
     path: impl AsRef<Path>,

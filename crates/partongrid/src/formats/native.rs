@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
+use partongrid_foreign::Input;
 use partongrid_format::{Basis, GridReader, GridWriter, Source, WriteOptions};
 
 use crate::error::Error;
+use crate::open_options::OpenOptions;
 use crate::opened::Opened;
 
-pub(super) fn open(path: &Path) -> Result<Opened, Error> {
+pub(super) fn open(input: &Input, _: &OpenOptions) -> Result<Opened, Error> {
+    let path = input.name();
     let reader = GridReader::open(path)?;
     let summary = partongrid_support::first_finding(path, reader.warnings());
     let mut opened = Opened::from(reader);

@@ -1,20 +1,31 @@
 //! PineAPPL's files, or a refusal in a build without them.
 
+use std::io::Read;
 use std::path::Path;
 
+use partongrid_foreign::Input;
 use partongrid_format::{Basis, Source, WriteOptions};
-use partongrid_support::{FileKind, sniff_file};
+use partongrid_support::{FileKind, HEAD_BYTES, sniff};
 
 use crate::error::Error;
+use crate::open_options::OpenOptions;
 use crate::opened::Opened;
 
-pub(super) fn recognises(path: &Path) -> bool {
-    matches!(sniff_file(path), Some(FileKind::PineAppl | FileKind::Lz4))
+pub(super) fn recognises(input: &Input) -> bool {
+    let mut head = Vec::new();
+    if let Some(Ok(bytes)) = input.can_be_peeked().then(|| input.open()) {
+        drop(bytes.take(HEAD_BYTES as u64).read_to_end(&mut head));
+    }
+    matches!(sniff(&head), FileKind::PineAppl | FileKind::Lz4)
 }
 
 #[cfg(feature = "pineappl")]
-pub(super) fn open(path: &Path) -> Result<Opened, Error> {
-    let reader = partongrid_pineappl::Reader::open(path)?;
+pub(super) fn open(input: &Input, _: &OpenOptions) -> Result<Opened, Error> {
+    let path = input.name();
+    let reader = match input.is_member() {
+        true => partongrid_pineappl::Reader::from_bytes(path, &mut input.open()?)?,
+        false => partongrid_pineappl::Reader::open(path)?,
+    };
     let warnings =
         reader.warnings().iter().map(|own| format!("{}: {own}", path.display())).collect();
     let (basis, entry_count) = (reader.basis(), reader.entry_count());
@@ -38,10 +49,10 @@ pub(super) fn write(
 const LACKING: &str = "this program was built without the feature `pineappl`";
 
 #[cfg(not(feature = "pineappl"))]
-pub(super) fn open(path: &Path) -> Result<Opened, Error> {
+pub(super) fn open(input: &Input, _: &OpenOptions) -> Result<Opened, Error> {
     Err(Error::new(
         crate::ErrorKind::Input,
-        format_args!("cannot import {}: {LACKING}", path.display()),
+        format_args!("cannot import {}: {LACKING}", input.name().display()),
     ))
 }
 

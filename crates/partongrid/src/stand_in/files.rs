@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use partongrid_format::WriteOptions;
+use partongrid_format::{Corrected, Grid, Source, WriteOptions};
 use partongrid_interp::interpolate_exact;
 use partongrid_support::is_named_as_pgrid;
 
@@ -10,11 +10,17 @@ use super::{Result, StandIn};
 use crate::{Format, Warnings};
 
 impl StandIn {
-    /// Reads a PineAPPL file in its own basis, or a partongrid grid in the PDG basis.
+    /// Reads a grid of any format, in the basis that its file has.
+    ///
+    /// PineAPPL's interfaces know no corrections, so those that are applied by default are built into the
+    /// weights, and the others are left out.
     pub fn read(path: &Path, warnings: &mut Warnings) -> Result<Self> {
         let opened = crate::open(path)?;
         warnings.add(opened.warnings());
-        Ok(Self::new(opened.grid()?, opened.basis()))
+        let corrected = Corrected::new(&opened)?;
+        warnings.add(corrected.changes().map(|change| format!("{}: {change}", path.display())));
+        let entries = corrected.batches(None).collect::<std::result::Result<Vec<_>, _>>()?;
+        Ok(Self::new(Grid::new(corrected.header().clone(), entries)?, opened.basis()))
     }
 
     /// Writes a partongrid grid if the name ends in `.pgrid` or `.zip`, and else a PineAPPL file.

@@ -9,7 +9,7 @@ Bins, orders, channels, observables and convolutions all count from 0.
 """
 
 from partongrid import _core
-from partongrid._choices import Choices, Selection
+from partongrid._choices import Choices, Reading, Selection
 from partongrid._editor import Editor
 from partongrid._errors import (
     ArgumentError,
@@ -28,7 +28,7 @@ from partongrid._files import merge, merge_to, seal, validate
 from partongrid._filler import Filler
 from partongrid._fit import Fit, FitFunction
 from partongrid._functions import Function, Pdf, Sets
-from partongrid._grid import Grid, read
+from partongrid._grid import Grid, read, read_archive
 from partongrid._results import (
     Breakdown,
     Closure,
@@ -70,6 +70,7 @@ __all__ = [
     "Pdf",
     "PredictionDiff",
     "Pulls",
+    "Reading",
     "Report",
     "ScaleBand",
     "Selection",
@@ -82,6 +83,7 @@ __all__ = [
     "merge",
     "merge_to",
     "read",
+    "read_archive",
     "seal",
     "set_threads",
     "validate",

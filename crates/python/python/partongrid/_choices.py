@@ -11,12 +11,14 @@ class Selection(TypedDict, total=False):
 
     `bins` and `channels` are ids, and results have them in ascending order. `orders` are ids,
     powers such as "as1a2", or names such as "nlo-qcd"; the last two bring their scale logarithms.
-    `xi_r`, `xi_f` and `xi_a` multiply μR, μF and μA.
+    `corrections` names those to apply besides the grid's defaults; "none" leaves out the defaults,
+    and "all" takes every one. `xi_r`, `xi_f` and `xi_a` multiply μR, μF and μA.
     """
 
     bins: OneOrMoreIds | None
     orders: Orders | None
     channels: OneOrMoreIds | None
+    corrections: str | Iterable[str] | None
     xi_r: float
     xi_f: float
     xi_a: float
@@ -36,6 +38,38 @@ class Choices(Selection, total=False):
     force_positive: bool
 
 
+class Reading(TypedDict, total=False):
+    """Keywords for what a fastNLO, APPLgrid or FastKernel file does not say, or leaves open.
+
+    `beams` has the PDG id of each hadron; the partons of the channels stay as they are. `unit` is
+    that of the prediction, and `alpha_power` the power of α in every order. `mur` and `muf` form the
+    scales of a flexible fastNLO table: "scale1", "scale2", or a form such as "quadratic_mean".
+    """
+
+    beams: Sequence[int] | None
+    unit: str | None
+    alpha_power: int | None
+    mur: str | None
+    muf: str | None
+
+
+def _check_keywords(given: Mapping[str, Any], known: frozenset[str]) -> None:
+    for name in given.keys() - known:
+        raise TypeError(
+            f"unexpected keyword {name!r}; besides the named ones there are {', '.join(sorted(known))}"
+        )
+
+
+class ResolvedReading:
+    """The keywords of `Reading` with their defaults, for `_core`."""
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        _check_keywords(given, Reading.__optional_keys__)
+        self.beams, self.unit, self.alpha_power, self.mur, self.muf = (
+            given.get(name) for name in ("beams", "unit", "alpha_power", "mur", "muf")
+        )
+
+
 class Resolved:
     """The keywords with their defaults, for `_core`."""
 
@@ -46,14 +80,15 @@ class Resolved:
         scale_factors: Iterable[Sequence[float]] | None = None,
         known: frozenset[str] = Choices.__optional_keys__,
     ) -> None:
-        for name in given.keys() - known:
-            raise TypeError(
-                f"unexpected keyword {name!r}; besides the named ones there are {', '.join(sorted(known))}"
-            )
+        _check_keywords(given, known)
         self.bins, self.channels = (
             None if given.get(name) is None else ids(given[name]) for name in ("bins", "channels")
         )
         self.orders = None if given.get("orders") is None else order_names(given["orders"])
+        corrections = given.get("corrections")
+        if isinstance(corrections, str):
+            corrections = [name.strip() for name in corrections.split(",")]
+        self.corrections = [] if corrections is None else list(corrections)
         names = ("xi_r", "xi_f", "xi_a")
         if scale_factors is None:
             scale_factors = [[given.get(name, 1.0) for name in names]]

@@ -12,7 +12,16 @@ from partongrid._table import Table
 from partongrid._types import Floats, index
 
 TableName = Literal[
-    "entries", "bins", "lumi", "orders", "reference", "data", "data_errors", "data_correlations"
+    "entries",
+    "bins",
+    "lumi",
+    "orders",
+    "reference",
+    "data",
+    "data_errors",
+    "data_correlations",
+    "corrections",
+    "correction_errors",
 ]
 
 
@@ -58,6 +67,11 @@ class Contents:
     def channels(self) -> list[str]:
         """The channels by id, as in "(2, -2) + 0.25*(1, -1)"."""
         return list(self._about["channels"])
+
+    @property
+    def corrections(self) -> list[str]:
+        """The names of the corrections, by id. `descriptor` and `table` have the rest of them."""
+        return [own["name"] for own in self.descriptor.get("corrections", [])]
 
     @property
     def edges(self) -> Floats:

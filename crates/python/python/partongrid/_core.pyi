@@ -4,7 +4,7 @@ from typing import Any, Self, TypeAlias, final
 
 from numpy.typing import NDArray
 
-from partongrid._choices import Resolved
+from partongrid._choices import Resolved, ResolvedReading
 from partongrid._functions import Bundle
 from partongrid._types import ArrowTable, Floats, Ids, Path
 
@@ -16,7 +16,9 @@ VERSION: str
 @final
 class Grid:
     @staticmethod
-    def read(path: Path, stream: bool) -> Grid: ...
+    def read(path: Path, stream: bool, reading: ResolvedReading) -> Grid: ...
+    @staticmethod
+    def read_archive(path: Path, reading: ResolvedReading) -> list[tuple[str, Grid]]: ...
     @staticmethod
     def read_ignoring_seal(path: Path) -> Grid: ...
     def write(self, path: Path, overwrite: bool) -> None: ...

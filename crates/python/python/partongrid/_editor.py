@@ -51,6 +51,45 @@ class Editor:
         """Multiply each order by the factor for each power of "as1", "a1", "lr1", "lf1" or "la1"."""
         return self._apply("scale_powers", power, factor)
 
+    def add_correction(
+        self,
+        name: str,
+        factors: ArrayLike,
+        *,
+        errors: ArrayLike | None = None,
+        by_default: bool = False,
+        description: str | None = None,
+    ) -> Self:
+        """Add a named factor for each bin, such as a K factor, with absolute errors if it has any."""
+        sizes = None if errors is None else floats(errors).tolist()
+        return self._apply(
+            "add_correction", name, floats(factors).tolist(), sizes, by_default, description
+        )
+
+    def set_correction_default(self, name: str, by_default: bool) -> Self:
+        """Say whether a correction is applied when a prediction does not choose."""
+        return self._apply("set_correction_default", name, by_default)
+
+    def apply_correction(self, name: str) -> Self:
+        """Build a correction into the weights."""
+        return self._apply("apply_correction", name)
+
+    def delete_correction(self, name: str) -> Self:
+        """Delete a correction, and the orders that belong to it."""
+        return self._apply("delete_correction", name)
+
+    def set_mur(self, form: str) -> Self:
+        """Form μR anew from a grid's two scales: "scale1", "scale2", "quadratic_mean" and so on."""
+        return self._apply("set_mur", form)
+
+    def set_muf(self, form: str) -> Self:
+        """Form μF anew, as `set_mur` does for μR."""
+        return self._apply("set_muf", form)
+
+    def number_bins(self) -> Self:
+        """Give the bins one observable with the edges 0, 1, 2, …; the prediction stays."""
+        return self._apply("number_bins")
+
     def shrink(self) -> Self:
         """Drop what is empty or cancels, and join what is equal."""
         return self._apply("shrink")

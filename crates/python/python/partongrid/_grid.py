@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, Unpack
 
 from partongrid import _core
-from partongrid._choices import Choices, Resolved
-from partongrid._errors import collecting
+from partongrid._choices import Choices, Reading, Resolved, ResolvedReading
+from partongrid._errors import ArgumentError, collecting
 from partongrid._functions import Alphas, Bundle, Pdf
 from partongrid._questions import Questions
 from partongrid._results import Difference, PredictionDiff
@@ -27,22 +27,31 @@ if TYPE_CHECKING:
     from partongrid._editor import Editor
 
 
-def read(path: Path, *, stream: bool = False) -> Grid:
-    """Read a folder, a ZIP or a PineAPPL file, and verify its checksums.
+def read(path: Path, *, stream: bool = False, **reading: Unpack[Reading]) -> Grid:
+    """Read a grid and verify its checksums, or read a file of PineAPPL, fastNLO, APPLgrid or FastKernel.
 
     With `stream`, the entries stay in their file and are read anew for each use, so that a grid of
     any size takes little memory.
     """
-    return Grid(_core.Grid.read(path, stream))
+    return Grid(_core.Grid.read(path, stream, ResolvedReading(reading)))
+
+
+def read_archive(path: Path, **reading: Unpack[Reading]) -> dict[str, Grid]:
+    """Read every grid in a tar archive of other programs' files, by its path in the archive."""
+    grids = _core.Grid.read_archive(path, ResolvedReading(reading))
+    if len(dict(grids)) < len(grids):
+        raise ArgumentError(f"{path} holds two grids under one name")
+    return {name: Grid(inner) for name, inner in grids}
 
 
 class Grid(Questions):
     """An interpolation grid. It never changes, so threads may share it."""
 
     def write(self, path: Path, *, overwrite: bool = False) -> None:
-        """Write a ZIP if the name ends in .zip, a PineAPPL file for .pineappl or .lz4, else a folder.
+        """Write the grid in the format that the name says.
 
-        It appears whole or not at all. Anything but a grid is never overwritten.
+        That is a ZIP for .zip, a PineAPPL file for .pineappl or .lz4, an APPLgrid for .appl, and else
+        a folder. It appears whole or not at all. Anything but a grid is never overwritten.
         """
         self._inner.write(path, overwrite)
 
@@ -166,4 +175,4 @@ class Grid(Questions):
         with tempfile.TemporaryDirectory() as folder, collecting([]):
             path = pathlib.Path(folder, "grid.pgrid.zip")
             path.write_bytes(content)
-            self._inner = _core.Grid.read(path, False)
+            self._inner = _core.Grid.read(path, False, ResolvedReading({}))

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from partongrid import _core
-from partongrid._choices import Choices, Resolved
+from partongrid._choices import Choices, Resolved, ResolvedReading
 from partongrid._errors import ArgumentError, Error, collecting, warn
 from partongrid._files import weighted
 from partongrid._functions import Bundle, Sets
@@ -119,7 +119,7 @@ def merge(
             every += level
         [total] = _gather(cluster, level, every)
         # Only the client touches `out`, which may be an input of a task that is run again.
-        _core.Grid.read(total.path, True).write(out, overwrite)
+        _core.Grid.read(total.path, True, ResolvedReading({})).write(out, overwrite)
     finally:
         # A task that still runs then finds no folder to write into.
         with suppress(OSError):
@@ -136,7 +136,7 @@ def _predict(
     for path in paths:
         said: list[str] = []
         with collecting(said):
-            grid = _core.Grid.read(path, True)
+            grid = _core.Grid.read(path, True, ResolvedReading({}))
             try:
                 bins, values = _core.convolve(grid, bundle, choices)
             except Error as error:

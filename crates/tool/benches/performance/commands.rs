@@ -11,7 +11,7 @@ pub(crate) fn gridtool(setting: &Setting, command: &str) -> Command {
     gridtool
 }
 
-fn succeed(command: &mut Command) {
+pub(crate) fn succeed(command: &mut Command) {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }

@@ -1,6 +1,7 @@
 //! Every figure of `docs/performance.md`, as its tables. Arguments choose among the sections.
 
 mod commands;
+mod foreign;
 mod kernel;
 mod library;
 mod making;
@@ -18,7 +19,7 @@ use partongrid_testkit::files_in;
 
 use measure::Figures;
 
-const SECTIONS: [&str; 6] = ["library", "commands", "size", "making", "kernel", "scale"];
+const SECTIONS: [&str; 7] = ["library", "commands", "size", "making", "foreign", "kernel", "scale"];
 const SET: &str = "NNPDF40_nnlo_as_01180";
 
 /// A benchmark grid in both formats.
@@ -97,7 +98,9 @@ fn main() {
         }
     }
     figures.print();
-    for (section, run) in SECTIONS[3..].iter().zip([making::run, kernel::run, scale::run]) {
+    for (section, run) in
+        SECTIONS[3..].iter().zip([making::run, foreign::run, kernel::run, scale::run])
+    {
         if is_chosen(section) {
             run(&setting);
         }

@@ -4,7 +4,7 @@ use anyhow::anyhow;
 use partongrid::data::{Compare, ComparedBin, Comparison, Error, Treatment};
 use partongrid::format::Source;
 
-use crate::choices::{Choices, PDF_HELP, band_points, explain};
+use crate::choices::{Choices, PDF_HELP, applied_corrections, band_points, explain};
 use crate::output::columns::{self, numbered};
 use crate::output::{Cell, Column, Printing, Table, warn};
 
@@ -77,7 +77,9 @@ impl Args {
             all.iter().enumerate().flat_map(|(index, own)| self.columns(index, own, &unit)),
         );
         self.printing.print(&Table(table))?;
-        self.footer(&all).iter().try_for_each(|line| self.printing.remark(line))
+        self.footer(&all, applied_corrections(&analysis)?)
+            .iter()
+            .try_for_each(|line| self.printing.remark(line))
     }
 
     fn columns(&self, index: usize, own: &Comparison, unit: &str) -> [Column; 6] {
@@ -103,8 +105,9 @@ impl Args {
         ]
     }
 
-    fn footer(&self, all: &[Comparison]) -> Vec<String> {
+    fn footer(&self, all: &[Comparison], corrections: Option<String>) -> Vec<String> {
         let mut lines = vec![String::new()];
+        lines.extend(corrections);
         for (treatment, name) in [
             (Treatment::Uncorrelated, "uncorrelated"),
             (Treatment::Correlated, "correlated"),

@@ -7,13 +7,16 @@ use crate::arguments::SecondPath;
 use crate::input::Input;
 use crate::output::warn;
 
-/// Convert a grid to PineAPPL's format
+/// Convert a grid to PineAPPL's or APPLgrid's format
 ///
-/// Writes its file version 1, compressed if the name ends in .lz4, with all metadata.
+/// A name that ends in .appl gives an APPLgrid. Any other gives PineAPPL's file version 1 with all
+/// metadata, which is compressed if the name ends in .lz4.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  gridtool export dy.pgrid DY.pineappl.lz4")]
-#[command(mut_arg("path", |path| path.help("The PineAPPL file to write")))]
-#[command(mut_arg("force", |force| force.help("Replace OUT if it is a PineAPPL file already")))]
+#[command(after_help = "Examples:
+  gridtool export dy.pgrid DY.pineappl.lz4
+  gridtool export dy.pgrid DY.appl")]
+#[command(mut_arg("path", |path| path.help("The PineAPPL or APPLgrid file to write")))]
+#[command(mut_arg("force", |force| force.help("Replace OUT if it is a file of that format already")))]
 pub(crate) struct Args {
     /// The grid
     grid: PathBuf,

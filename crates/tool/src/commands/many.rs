@@ -7,7 +7,7 @@ use partongrid::convolve::{Sets, Warning};
 use partongrid::format::Source;
 
 use crate::arguments::usage;
-use crate::choices::Choices;
+use crate::choices::{Choices, applied_corrections};
 use crate::input::Input;
 use crate::output::columns::numbered;
 use crate::output::{Cell, Column, Printing, Table, tell, warn};
@@ -63,9 +63,12 @@ impl<'a> Named<'a> {
             let (input, sets) = choices.open(&self.grids[0], self.pdfs)?;
             let (table, warnings) = table(&input, &adjust(sets)?)?;
             warnings.iter().for_each(warn);
-            return printing.print(&table);
+            printing.print(&table)?;
+            let applied = applied_corrections(&choices.analysis(&input, 1)?)?;
+            return applied.iter().try_for_each(|line| printing.remark(line));
         }
         let (sets, mut tables) = (adjust(choices.open_sets(self.pdfs)?)?, Vec::new());
+        let mut remarks = Vec::new();
         for path in &self.grids {
             let name = path.display().to_string();
             let own = Input::open(path).and_then(|input| {
@@ -81,10 +84,13 @@ impl<'a> Named<'a> {
                     let cells = table.rows().map(|_| Cell::Text(own.name().to_owned()));
                     table.0.push(Column::new(numbered("pdf", index), cells).not_for_reading());
                 }
-                Ok(table)
+                Ok((table, applied_corrections(&choices.analysis(&input, 1)?)?))
             });
             match own {
-                Ok(table) => tables.push((name, table)),
+                Ok((table, applied)) => {
+                    tables.push((name, table));
+                    remarks.push(applied);
+                }
                 Err(error) => tell("error", format_args!("{error:#}")),
             }
         }
@@ -96,6 +102,7 @@ impl<'a> Named<'a> {
                 }
                 printing.remark(name)?;
                 printing.print(table)?;
+                remarks[index].iter().try_for_each(|line| printing.remark(line))?;
             }
         } else if !tables.is_empty() {
             printing.print(&Table::stack("grid", tables))?;

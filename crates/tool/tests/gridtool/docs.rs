@@ -85,7 +85,8 @@ fn run_session(page: &str) -> Desk {
 }
 
 #[test]
-fn the_pages_on_archives_generators_and_ci_print_what_they_show() {
+fn the_guides_print_what_they_show() {
+    run_session("docs/corrections.md");
     run_session("docs/archiving.md");
     run_session("docs/generators.md");
     run_session("docs/continuous-integration.md");

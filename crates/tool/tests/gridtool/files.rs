@@ -133,9 +133,9 @@ fn a_full_disk_leaves_the_old_export() {
 }
 
 #[test]
-fn the_names_of_other_formats_are_refused() {
+fn the_names_of_formats_that_are_only_read_are_refused() {
     let desk = Desk::new();
-    for name in ["b.root", "b.appl", "b.tab", "b.tab.gz"] {
+    for name in ["b.root", "b.tab", "b.tab.gz"] {
         assert_says(desk.failure(1, &format!("copy a.pgrid {name}")), &["use NAME.pgrid"]);
     }
 }

@@ -8,6 +8,7 @@ mod corpus;
 mod docs;
 mod farm;
 mod files;
+mod foreign;
 mod generators;
 mod limits;
 mod making;

@@ -1,3 +1,4 @@
+mod corrections;
 mod interpolate;
 mod operations;
 mod values;
@@ -24,7 +25,7 @@ use operations::{Desk, Operation};
   gridtool edit dy.pgrid small.pgrid --fold-beams --shrink --keep-bits 24
   gridtool edit dy.pgrid k.pgrid --scale-orders as1a2=1.1 --join-bins 0-1 --set-key doi=10.1/x")]
 pub(crate) struct Args {
-    /// The grid, or a PineAPPL file
+    /// The grid, or another program's file
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[command(flatten)]

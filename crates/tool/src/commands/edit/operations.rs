@@ -8,7 +8,8 @@ use clap::{Arg, ArgAction};
 use partongrid::convolve::Sets;
 use partongrid::edit::{Editor, FlavourAssumption, LabelOf, read_bins, read_reference};
 use partongrid::format::{
-    BinId, Channel, ChannelId, Convolution, ConvolutionKind, Label, Order, OrderId, Pid,
+    BinId, Channel, ChannelId, Convolution, ConvolutionKind, Label, Order, OrderId, Pid, Scale,
+    ScaleKind,
 };
 use partongrid_support::text::read_text;
 
@@ -29,7 +30,7 @@ pub(super) struct Desk {
 pub(super) type Operation = Arc<dyn Fn(&mut Desk) -> Result<()> + Send + Sync>;
 
 /// A flag with a value. `read` runs with the other parsing, so that its errors are wrong usage.
-fn flag<T: Send + Sync + 'static, E: Into<anyhow::Error> + 'static>(
+pub(super) fn flag<T: Send + Sync + 'static, E: Into<anyhow::Error> + 'static>(
     [name, value, help]: [&'static str; 3],
     read: fn(&str) -> Result<T>,
     apply: fn(&mut Editor, &T) -> Result<(), E>,
@@ -75,6 +76,8 @@ pub(super) fn all() -> Vec<Arg> {
         ("Bins", bins()),
         ("Orders and channels", orders_and_channels()),
         ("Beams", beams()),
+        ("Scales", scales()),
+        ("Corrections", super::corrections::flags()),
         ("Text", text()),
     ];
     groups
@@ -235,6 +238,11 @@ fn bins() -> Vec<Arg> {
             },
             |editor, file| editor.set_bins(noting(|warnings| read_bins(file, warnings))?),
         ),
+        switch(
+            "number-bins",
+            "Give the bins one observable with the edges 0, 1, 2, …; the prediction stays",
+            Editor::number_bins,
+        ),
         flag(["set-norms", "N,N,…", "A new norm for each bin"], numbers, |editor, norms| {
             editor.set_norms(norms)
         }),
@@ -369,6 +377,24 @@ fn beams() -> Vec<Arg> {
                 Ok(editor.fix_convolution(*index, members[0])?)
             },
         ),
+    ]
+}
+
+fn scales() -> Vec<Arg> {
+    let form = |text: &str| Ok(text.parse::<Scale>()?);
+    vec![
+        flag(
+            [
+                "mur",
+                "FORM",
+                "A new μR for a grid with two scales: scale1, scale2, or a form of both such as quadratic_mean",
+            ],
+            form,
+            |editor, scale| editor.set_scale(ScaleKind::Renormalisation, scale),
+        ),
+        flag(["muf", "FORM", "The same for μF"], form, |editor, scale| {
+            editor.set_scale(ScaleKind::Factorisation, scale)
+        }),
     ]
 }
 

@@ -22,7 +22,7 @@ use crate::output::{Cell, Column, Format, Table, print, print_json, printable};
   gridtool info dy.pgrid
   gridtool info dy.pgrid --channels
   gridtool info dy.pgrid --get runcard > run.txt")]
-#[command(group(ArgGroup::new("part").args(["bins", "orders", "channels", "nodes", "data", "sizes", "keys", "get"])))]
+#[command(group(ArgGroup::new("part").args(["bins", "orders", "channels", "nodes", "data", "corrections", "sizes", "keys", "get"])))]
 pub(crate) struct Args {
     /// The grid
     grid: PathBuf,
@@ -44,6 +44,9 @@ pub(crate) struct Args {
     /// List the data, with a column for each source of error
     #[arg(long)]
     data: bool,
+    /// List the factors of the corrections, with their errors
+    #[arg(long)]
+    corrections: bool,
     /// List the size of each table
     #[arg(long)]
     sizes: bool,
@@ -74,6 +77,7 @@ impl Args {
                 })?)?
             }
             Self { data: true, .. } => tables::data(input.header(), |_| true),
+            Self { corrections: true, .. } => tables::corrections(input.header()),
             Self { sizes: true, .. } => tables::sizes(&input)?,
             Self { keys: true, .. } => tables::keys(input.header()),
             Self { get: Some(key), .. } => return self.print_key(&input, key),

@@ -1,10 +1,11 @@
 //! The parts of a grid, one table each.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Context;
 use partongrid::format::{
-    BinId, DataError, DataPoint, Header, NodeRange, Order, ReferenceResult, node_ranges,
+    BinId, CorrectionError, DataError, DataPoint, Header, NodeRange, Order, ReferenceResult,
+    node_ranges,
 };
 
 use crate::input::Input;
@@ -81,6 +82,39 @@ pub(crate) fn data(header: &Header, keep: impl Fn(BinId) -> bool) -> Table {
     Table(table)
 }
 
+/// A row for each correction and bin, or for each error where there are some.
+pub(super) fn corrections(header: &Header) -> Table {
+    let mut errors = BTreeMap::<_, Vec<_>>::new();
+    for error in &header.correction_errors {
+        errors.entry((error.correction, error.bin)).or_default().push(Some(error));
+    }
+    let factors =
+        header.correction_factors.iter().map(|own| ((own.correction, own.bin), own.factor));
+    let factors = BTreeMap::from_iter(errors.keys().map(|&key| (key, 1.0)).chain(factors));
+    let mut rows = Vec::new();
+    for (&key, &factor) in &factors {
+        rows.extend(
+            errors.remove(&key).unwrap_or(vec![None]).into_iter().map(|error| (key, factor, error)),
+        );
+    }
+
+    let names = rows
+        .iter()
+        .map(|((id, _), ..)| Cell::Text(header.descriptor.corrections[id.index()].name.clone()));
+    let mut table = vec![Column::new("correction", names).heading(["", "correction"])];
+    table.extend(columns::bins(header, &Vec::from_iter(rows.iter().map(|row| row.0.1))));
+    let of_error = |key: &str, cell: fn(&CorrectionError) -> Cell| {
+        Column::new(key, rows.iter().map(|row| row.2.map_or(Cell::Empty, cell))).heading(["", key])
+    };
+    table.extend([
+        Column::new("factor", rows.iter().map(|row| Cell::Edge(row.1))).heading(["", "factor"]),
+        of_error("down", |error| Cell::Edge(error.down)),
+        of_error("up", |error| Cell::Edge(error.up)),
+        of_error("source", |error| Cell::Text(error.source.clone())),
+    ]);
+    Table(table)
+}
+
 pub(super) fn orders(header: &Header) -> Table {
     let leading = header.orders.iter().map(|order| order.total_power()).min().unwrap_or(0);
     let level = |order: &Order| match order.total_power() - leading {
@@ -91,7 +125,13 @@ pub(super) fn orders(header: &Header) -> Table {
         Column::new(key, header.orders.iter().map(|order| Cell::id(power(order).into())))
             .heading([name])
     };
-    Table(vec![
+    let owner = |order: &Order| {
+        let correction = order.correction.map(|id| &header.descriptor.corrections[id.index()]);
+        correction.map_or(Cell::Empty, |own| Cell::Text(own.name.clone()))
+    };
+    let owners = (header.orders.iter().any(|order| order.correction.is_some()))
+        .then(|| Column::new("correction", header.orders.iter().map(owner)));
+    let always = [
         Column::new("order_id", (0..header.orders.len()).map(Cell::id)).heading(["id"]),
         Column::new("order", header.orders.iter().map(|order| Cell::Text(order.to_string()))),
         Column::new("level", header.orders.iter().map(level)),
@@ -100,7 +140,8 @@ pub(super) fn orders(header: &Header) -> Table {
         power("log_xir", "ln ξR²", |order| order.log_xir),
         power("log_xif", "ln ξF²", |order| order.log_xif),
         power("log_xia", "ln ξA²", |order| order.log_xia),
-    ])
+    ];
+    Table(always.into_iter().chain(owners).collect())
 }
 
 pub(super) fn channels(header: &Header) -> Table {
