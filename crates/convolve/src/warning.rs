@@ -36,7 +36,7 @@ pub enum Warning {
         pids: Vec<Pid>,
     },
     /// A scale was varied, but the higher orders come without its logarithms.
-    #[error("what is selected has higher orders but no logarithms of {}, so its scale variation or band is incomplete", factors.join(" or "))]
+    #[error("what is selected has higher orders but no logarithms of {}, so its scale variation or band is incomplete{}", factors.join(" or "), remedy(factors))]
     #[non_exhaustive]
     NoScaleLogarithms {
         /// Some of `ξR`, `ξF` and `ξA`.
@@ -141,6 +141,11 @@ pub enum Warning {
         /// Why it may be something else.
         doubt: String,
     },
+}
+
+/// The logarithms of ξA cannot be worked out.
+fn remedy(factors: &[&str]) -> &'static str {
+    if factors.contains(&"ξA") { "" } else { "; the edit `add-scale-logs` works them out" }
 }
 
 impl Warning {

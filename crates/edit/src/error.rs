@@ -88,6 +88,15 @@ impl From<partongrid_format::Error> for Error {
     }
 }
 
+impl From<partongrid_evolve::Error> for Error {
+    fn from(error: partongrid_evolve::Error) -> Self {
+        match error {
+            partongrid_evolve::Error::Grid(error) => error.into(),
+            other => Self::Argument(other.to_string()),
+        }
+    }
+}
+
 impl From<TemporaryError> for Error {
     fn from(TemporaryError { folder, cause }: TemporaryError) -> Self {
         Self::Temporary { folder, cause }
@@ -186,6 +195,13 @@ pub enum Warning {
     /// A warning from evaluating a density.
     #[error(transparent)]
     Convolution(partongrid_convolve::Warning),
+    /// A doubt about the scale logarithms that were added.
+    #[error("{text}")]
+    #[non_exhaustive]
+    ScaleLogs {
+        /// The message.
+        text: String,
+    },
 }
 
 impl Warning {

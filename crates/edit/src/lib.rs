@@ -36,10 +36,11 @@ mod nodes;
 mod stream;
 
 pub use diff::{Aspect, Diff, Difference, PredictionDiff, ValueDiff};
-pub use editor::{Editor, FlavourAssumption, LabelOf};
+pub use editor::{Editor, LabelOf};
 pub use error::{Error, Warning};
 pub use factors::Factors;
 pub use files::{Listed, read_bins, read_list};
 pub use histograms::{ResultsByScales, read_reference, read_results};
 pub use merge::{BinOrder, Merged, Merger, Weight};
+pub use partongrid_evolve::FlavourAssumption;
 pub use stream::StreamedGrid;

@@ -28,6 +28,12 @@ pub const TARGETS: &[Target] = &[
     Target { name: "fastkernel", seeds: foreign::fastkernel_seeds, read: foreign::read },
     Target { name: "tar", seeds: foreign::tar_seeds, read: foreign::read },
     Target { name: "factors", seeds: foreign::factor_seeds, read: foreign::factors },
+    Target { name: "eko", seeds: crate::evolution::eko_seeds, read: crate::evolution::eko },
+    Target {
+        name: "theory",
+        seeds: crate::evolution::theory_seeds,
+        read: crate::evolution::theory,
+    },
     Target { name: "setup", seeds: || vec![SETUP.into()], read: setup },
     Target {
         name: "events",

@@ -156,6 +156,20 @@ impl From<partongrid_edit::Error> for Error {
     }
 }
 
+impl From<partongrid_evolve::Error> for Error {
+    fn from(error: partongrid_evolve::Error) -> Self {
+        use partongrid_evolve::Error::*;
+        match error {
+            Grid(error) => error.into(),
+            Convolution(error) => error.into(),
+            File { ref path, .. } if !path.exists() => Self::wrap(ErrorKind::NotFound, error),
+            File { .. } => Self::wrap(ErrorKind::Input, error),
+            Temporary(_) => Self::wrap(ErrorKind::Write, error),
+            other => Self::wrap(ErrorKind::Argument, other),
+        }
+    }
+}
+
 impl From<partongrid_data::Error> for Error {
     fn from(error: partongrid_data::Error) -> Self {
         use partongrid_data::Error::*;

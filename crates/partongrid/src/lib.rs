@@ -24,6 +24,7 @@
 //! | evaluate a PDF set | [`lhapdf::Member`] | [`lhapdf`] |
 //! | fill a grid from events | [`Filler`] | [`interp`] |
 //! | merge, edit or compare grids | [`Merger`], [`Editor`], [`edit::Diff`] | [`edit`] |
+//! | make an FK table | [`evolve::Evolution`], [`evolve::Operators`] | [`evolve`] |
 //! | attach a measurement, and get χ² | [`data::Attach`], [`data::Compare`] | [`data`] |
 //! | draw a figure | `plot::Plot` | `plot` |
 //!
@@ -47,7 +48,8 @@ pub use partongrid_pineappl as pineappl;
 pub use partongrid_plot as plot;
 pub use {
     partongrid_convolve as convolve, partongrid_data as data, partongrid_edit as edit,
-    partongrid_format as format, partongrid_interp as interp, partongrid_lhapdf as lhapdf,
+    partongrid_evolve as evolve, partongrid_format as format, partongrid_interp as interp,
+    partongrid_lhapdf as lhapdf,
 };
 
 pub use partongrid_convolve::{Analysis, Sets};

@@ -3,6 +3,7 @@ use std::sync::{Arc, OnceLock};
 
 use partongrid_convolve::{Analysis, Inputs, Options, Predictions, PreparedGrid, Selection};
 use partongrid_edit::{Editor, StreamedGrid};
+use partongrid_evolve::FkTable;
 use partongrid_format::{Basis, Batches, BinId, FileInfo, Grid, GridReader, Header, Source};
 
 use crate::error::Error;
@@ -148,6 +149,13 @@ impl From<StreamedGrid> for Opened {
     fn from(grid: StreamedGrid) -> Self {
         let entry_count = grid.entry_count();
         Self::streamed(grid, entry_count)
+    }
+}
+
+impl From<FkTable> for Opened {
+    fn from(table: FkTable) -> Self {
+        let entry_count = table.entry_count();
+        Self { basis: Basis::Evolution, ..Self::streamed(table, entry_count) }
     }
 }
 

@@ -1,6 +1,9 @@
-use partongrid_format::Label;
+use partongrid_format::{ChannelId, Label};
 
 use crate::Opened;
+
+/// So many channels of an FK table are named.
+const MOST_CHANNELS: usize = 14;
 
 fn join(items: impl IntoIterator<Item: ToString>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
@@ -67,7 +70,18 @@ impl Opened {
         add("value", describe(Some(&descriptor.labels.value)));
         add("bins", header.bins.len().to_string());
         add("orders", format!("{} ({})", header.orders.len(), join(&header.orders)));
-        add("channels", header.channels.len().to_string());
+        let count = header.channels.len();
+        let names =
+            (0..count.min(MOST_CHANNELS)).map(|id| header.channel_name(ChannelId::new(id), 1));
+        let names = join(names.chain((count > MOST_CHANNELS).then(|| "…".to_owned())));
+        add(
+            "channels",
+            if header.is_fk_table() {
+                format!("{count} of an FK table ({names})")
+            } else {
+                count.to_string()
+            },
+        );
         add("entries", self.entry_count().to_string());
         if let Some(axes) = &descriptor.interpolation {
             let nodes: Vec<String> =

@@ -1,6 +1,7 @@
 use partongrid::convolve::{
     Analysis, ConfidenceLevel, Options, OrderSelector, ScaleFactors, Selection,
 };
+use partongrid::evolve::Evolution;
 use partongrid::format::{BinId, ChannelId, CorrectionChoice, OrderId};
 use pyo3::prelude::*;
 
@@ -30,19 +31,28 @@ pub(crate) struct Choices {
 }
 
 impl Choices {
+    fn orders(&self) -> Result<Option<Vec<OrderSelector>>> {
+        let selector = |name: &OrderName| match name {
+            OrderName::Id(id) => Ok(OrderId::new(*id).into()),
+            OrderName::Text(text) => Ok(text.parse()?),
+        };
+        self.orders.as_ref().map(|all| all.iter().map(selector).collect()).transpose()
+    }
+
+    pub(crate) fn evolution<'a>(&self, grid: &'a Grid) -> Result<Evolution<'a>> {
+        let evolution =
+            Evolution::new(&grid.0).corrections(CorrectionChoice::new(&self.corrections));
+        let evolution =
+            self.scale_factors(grid)?.into_iter().fold(evolution, Evolution::scale_factors);
+        Ok(self.orders()?.into_iter().fold(evolution, Evolution::orders))
+    }
+
     pub(crate) fn selection(&self) -> Result<Selection> {
         let mut selection = Selection::all().corrections(CorrectionChoice::new(&self.corrections));
         if let Some(bins) = &self.bins {
             selection = selection.bins(bins.iter().copied().map(BinId::new));
         }
-        if let Some(orders) = &self.orders {
-            let selector = |name: &OrderName| match name {
-                OrderName::Id(id) => Ok(OrderId::new(*id).into()),
-                OrderName::Text(text) => Ok(text.parse()?),
-            };
-            selection = selection
-                .orders(orders.iter().map(selector).collect::<Result<Vec<OrderSelector>>>()?);
-        }
+        selection = self.orders()?.into_iter().fold(selection, Selection::orders);
         if let Some(channels) = &self.channels {
             selection = selection.channels(channels.iter().copied().map(ChannelId::new));
         }

@@ -52,6 +52,7 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
         }
         "absorb_factors" => Box::new(Own::absorb_factors),
         "assume_flavours" => edit!(given, |own, name: String| own.assume_flavours(name.parse()?)),
+        "add_scale_logs" => edit!(given, |own, flavours: u8| own.add_scale_logs(flavours)),
         "fold_beams" => Box::new(Own::fold_beams),
         "delete_data" => Box::new(Own::delete_data),
         "number_bins" => Box::new(Own::number_bins),

@@ -124,6 +124,14 @@ impl Grid {
     }
 }
 
+/// The grids in a folder and below it, each with the path that its copy has below another folder.
+#[pyfunction]
+pub(crate) fn grids_in(py: Python<'_>, folder: PathBuf) -> Result<Vec<(PathBuf, PathBuf)>> {
+    py.detach(|| partongrid_tool::grids_in(&folder)).map_err(|cause| {
+        partongrid::Error::new(partongrid::ErrorKind::Input, format_args!("{cause:#}")).into()
+    })
+}
+
 /// The rule, the severity, the table, the row and the message of each finding.
 type Finding = (&'static str, String, Option<String>, Option<u64>, String);
 

@@ -10,6 +10,7 @@
 mod attach;
 mod choices;
 mod editor;
+mod evolution;
 mod filler;
 mod fit;
 mod functions;
@@ -33,10 +34,11 @@ mod _core {
     use crate::{
         attach::{attach, compare},
         editor::Editor,
+        evolution::{dense, evolve, needs},
         filler::Filler,
         fit::Fit,
         functions::Sets,
-        grid::{Grid, validate},
+        grid::{Grid, grids_in, validate},
         merger::Merger,
         plot::{Figures, plot},
         predictions::{band, breakdown, convolve, uncertainties},

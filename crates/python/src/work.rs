@@ -53,6 +53,7 @@ from!(
     partongrid::Error,
     partongrid::convolve::Error,
     partongrid::edit::Error,
+    partongrid::evolve::Error,
     partongrid::format::Error,
     partongrid::interp::Error,
     partongrid::lhapdf::Error,

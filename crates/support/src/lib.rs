@@ -29,6 +29,7 @@ mod sniff;
 mod staged;
 mod terminal;
 pub mod text;
+pub mod yaml;
 
 pub use choice::by_name;
 pub use file_error::FileError;

@@ -9,6 +9,7 @@
 
 pub mod applgrid;
 pub mod corpus;
+pub mod eko;
 pub mod events;
 pub mod fastnlo;
 pub mod outside;

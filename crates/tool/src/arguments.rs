@@ -42,6 +42,10 @@ pub(crate) struct Destination {
 }
 
 impl Destination {
+    pub(crate) fn new(path: &Path, force: bool) -> Self {
+        Self { path: path.to_owned(), force }
+    }
+
     pub(crate) fn options(&self) -> WriteOptions {
         WriteOptions::new().overwrite(self.force)
     }
@@ -65,7 +69,7 @@ impl Destination {
 
     /// The same options for another path.
     pub(crate) fn with_path(&self, path: &Path) -> Self {
-        Self { path: path.to_owned(), force: self.force }
+        Self::new(path, self.force)
     }
 
     /// Adds the remedy that the command line has for a failure to write.

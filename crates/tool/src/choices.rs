@@ -113,7 +113,7 @@ pub(crate) struct Choices {
     pub(crate) sets: SetChoices,
 }
 
-fn factor(text: &str) -> anyhow::Result<f64> {
+pub(crate) fn factor(text: &str) -> anyhow::Result<f64> {
     let factor = text.parse()?;
     ScaleFactors::new(factor, factor, factor)
         .map_err(|_| anyhow!("a scale factor must lie between 1e-6 and 1e6"))?;

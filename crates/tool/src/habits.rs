@@ -35,8 +35,6 @@ const OURS: &[(&str, &str)] = &[
     ("--fk-table-frg0", "`info --nodes`"),
 ];
 
-const LACKING: [&str; 1] = ["evolve"];
-
 /// In place of a guess by spelling, which would lead to something else.
 pub(crate) fn answer(error: &clap::Error) -> Option<String> {
     let word = match error.kind() {
@@ -44,9 +42,6 @@ pub(crate) fn answer(error: &clap::Error) -> Option<String> {
         ErrorKind::InvalidSubcommand => error.get(ContextKind::InvalidSubcommand)?.to_string(),
         _ => return None,
     };
-    if LACKING.contains(&word.as_str()) {
-        return Some(format!("gridtool has nothing like PineAPPL's {word}"));
-    }
     let (_, ours) = OURS.iter().find(|(theirs, _)| *theirs == word)?;
     Some(format!("for PineAPPL's {word}, use {ours}"))
 }

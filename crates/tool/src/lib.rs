@@ -16,13 +16,14 @@ mod stand_in;
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use arguments::{Usage, usage};
 use commands::{
-    attach, channels, compare, convolve, copy, diff, edit, export, fill, import, info, manuals,
-    merge, orders, plot, pull, seal, uncert, validate,
+    attach, channels, compare, convolve, copy, diff, edit, evolve, export, fill, import, info,
+    manuals, merge, orders, plot, pull, seal, uncert, validate,
 };
 
 /// Makes, checks and convolves the interpolation grids of collider physics.
@@ -49,6 +50,7 @@ enum Command {
     Fill(fill::Args),
     Merge(merge::Args),
     Edit(edit::Args),
+    Evolve(evolve::Args),
     Info(info::Args),
     Validate(validate::Args),
     #[command(visible_alias = "convolute")]
@@ -80,6 +82,7 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
         Command::Fill(args) => args.run(),
         Command::Merge(args) => args.run(),
         Command::Edit(args) => args.run(),
+        Command::Evolve(args) => args.run(),
         Command::Info(args) => args.run(),
         Command::Validate(args) => args.run(),
         Command::Convolve(args) => args.run(),
@@ -92,6 +95,16 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
         Command::Completions(args) => args.run(Cli::command()),
         Command::Manpages(args) => args.run(Cli::command()),
     }
+}
+
+/// The grids that the commands find in a folder, each with its path below the folder as `NAME.pgrid`. This is
+/// for the Python package.
+pub fn grids_in(folder: &Path) -> anyhow::Result<Vec<(PathBuf, PathBuf)>> {
+    let with_name = |path: PathBuf| {
+        let below = path.strip_prefix(folder)?.with_file_name(search::stem(&path) + ".pgrid");
+        Ok((path, below))
+    };
+    search::within(folder)?.into_iter().map(with_name).collect()
 }
 
 /// Runs a command line, whose first word is the program's name, and returns the exit status. This

@@ -8,6 +8,7 @@ mod convolve;
 mod create;
 #[allow(unreachable_pub, dead_code, reason = "only public constants get into the header")]
 mod edit;
+mod evolve;
 mod fill;
 mod grid;
 mod keyval;

@@ -118,3 +118,24 @@ typedef struct {
     pineappl_scale_func_form_ExpProd2_Body EXP_PROD2;
   };
 } pineappl_scale_func_form;
+
+// What is assumed at the scale of an FK table: the number of quarks that occur, and whether the heaviest
+// of them is independent of its antiquark or equal to it.
+typedef enum {
+  PINEAPPL_FK_ASSUMPTIONS_NF6_IND,
+  PINEAPPL_FK_ASSUMPTIONS_NF6_SYM,
+  PINEAPPL_FK_ASSUMPTIONS_NF5_IND,
+  PINEAPPL_FK_ASSUMPTIONS_NF5_SYM,
+  PINEAPPL_FK_ASSUMPTIONS_NF4_IND,
+  PINEAPPL_FK_ASSUMPTIONS_NF4_SYM,
+  PINEAPPL_FK_ASSUMPTIONS_NF3_IND,
+  PINEAPPL_FK_ASSUMPTIONS_NF3_SYM
+} pineappl_fk_assumptions;
+
+// One operator of an evolution, from the squared scale `fac0` to `fac1`.
+typedef struct {
+  double fac0;
+  double fac1;
+  pineappl_pid_basis pid_basis;
+  pineappl_conv_type conv_type;
+} pineappl_operator_info;

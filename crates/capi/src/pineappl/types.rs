@@ -3,6 +3,7 @@
 use std::ffi::c_uint;
 
 use partongrid::Error;
+use partongrid::evolve::FlavourAssumption;
 use partongrid::format::{
     Axis, Basis, Convolution, ConvolutionKind, NodeMap, Pid, Scale, ScaleForm,
 };
@@ -29,6 +30,7 @@ impl PidBasis {
     }
 }
 
+#[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(crate) struct ConvType(c_uint);
 
@@ -51,6 +53,33 @@ impl Conv {
             [Convolution::pdf, Convolution::fragmentation].map(|new| new(Pid::new(self.pid)));
         let all = kinds.map(|kind| [kind.clone(), kind.with_polarised(true)]);
         meaning("conv_type", self.conv_type.0, all.as_flattened())
+    }
+}
+
+#[repr(transparent)]
+pub(crate) struct FkAssumptions(c_uint);
+
+impl FkAssumptions {
+    pub(super) fn get(&self) -> Result<FlavourAssumption> {
+        let names =
+            ["Nf6Ind", "Nf6Sym", "Nf5Ind", "Nf5Sym", "Nf4Ind", "Nf4Sym", "Nf3Ind", "Nf3Sym"];
+        Ok(meaning("fk_assumptions", self.0, &names)?.parse()?)
+    }
+}
+
+#[repr(C)]
+pub(crate) struct OperatorInfo {
+    pub(super) fac0: f64,
+    pub(super) fac1: f64,
+    /// The ids themselves say which basis they are in.
+    _pid_basis: PidBasis,
+    conv_type: ConvType,
+}
+
+impl OperatorInfo {
+    /// What the operator is for. The particle means nothing.
+    pub(super) fn convolution(&self) -> Result<Convolution> {
+        Conv { conv_type: self.conv_type, pid: Pid::PROTON.get() }.get()
     }
 }
 

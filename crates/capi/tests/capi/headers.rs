@@ -18,11 +18,13 @@ const STAND_IN: &str = "\
  *
  * A call that fails ends the program, with a message and the status 1. Warnings go to stderr. */";
 
-const WRITTEN_BY_HAND: [(&str, &str); 6] = [
+const WRITTEN_BY_HAND: [(&str, &str); 8] = [
     ("Conv", "conv"),
     ("ConvType", "conv_type"),
+    ("FkAssumptions", "fk_assumptions"),
     ("Interp", "interp"),
     ("Kinematics", "kinematics"),
+    ("OperatorInfo", "operator_info"),
     ("PidBasis", "pid_basis"),
     ("ScaleFuncForm", "scale_func_form"),
 ];
@@ -47,6 +49,7 @@ fn generate(module: &str, file: &str, preamble: &str, types: &[&str]) -> String 
     if module == "pineappl" {
         // These are real enums and unions for C, and are written by hand.
         config.after_includes = Some(format!("\n{}", read("src/pineappl/types.h").trim_end()));
+        config.export.rename.insert("OperatorCallback".into(), "pineappl_operator_callback".into());
         for (ours, theirs) in WRITTEN_BY_HAND {
             config.export.exclude.push(ours.to_owned());
             config.export.rename.insert(ours.to_owned(), format!("pineappl_{theirs}"));

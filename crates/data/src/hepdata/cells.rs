@@ -2,9 +2,9 @@
 
 use partongrid_format::Interval;
 
-use super::yaml::Fault;
 use crate::names;
 use crate::notation::{Bounds, number, pattern, plain};
+use partongrid_support::yaml::Fault;
 
 /// Of a name, a unit or a label. They are copied into every row, so longer ones are cut.
 const MAX_NAME_BYTES: usize = 1000;

@@ -1,8 +1,8 @@
 //! A table in HEPData's CSV: lines of metadata, and then a block for each dependent variable.
 
 use super::cells::{self, Position, RawError, Reading, Variable};
-use super::yaml::Fault;
 use super::{About, Contents};
+use partongrid_support::yaml::Fault;
 
 const MAX_CELLS: usize = 3_000_000;
 

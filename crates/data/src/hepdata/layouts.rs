@@ -1,8 +1,8 @@
 //! The two layouts of a table as a tree: that of a submission, and that of the site's JSON.
 
 use super::cells::{self, Position, RawError, Reading, Variable};
-use super::yaml::{Fault, Node};
 use super::{About, Contents};
+use partongrid_support::yaml::{Fault, Node};
 
 pub(super) fn is_table(node: &Node) -> bool {
     node.get("dependent_variables").is_some()

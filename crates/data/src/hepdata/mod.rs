@@ -5,7 +5,6 @@ mod csv;
 mod files;
 mod layouts;
 mod record;
-mod yaml;
 
 use std::path::{Path, PathBuf};
 
@@ -13,7 +12,7 @@ use sha2::{Digest, Sha256};
 
 use crate::{Choice, Error, Warning};
 use cells::{Position, Reading, Variable};
-use yaml::Fault;
+use partongrid_support::yaml::Fault;
 
 const MAX_VARIABLES: usize = 1000;
 

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::files::Files;
-use super::yaml::{self, Fault, Node};
 use super::{About, DataTable, csv, layouts};
 use crate::{Choice, Error, Warning};
+use partongrid_support::yaml::{self, Fault, Node};
 
 const SUBMISSION: &str = "submission.yaml";
 

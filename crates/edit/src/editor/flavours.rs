@@ -1,58 +1,12 @@
 //! Makes an FK table smaller by what is assumed of the heavy quarks at its scale.
 
-use std::fmt;
-use std::str::FromStr;
-
-use partongrid_format::{Basis, Order, Pid, ScaleKind, Term};
+use partongrid_evolve::FlavourAssumption;
+use partongrid_format::{Basis, Pid, Term};
 
 use super::Editor;
 use crate::Error;
 use crate::error::require;
 use crate::meaning::ChannelIndex;
-
-/// What is assumed of the densities at the scale of an FK table, with PineAPPL's names.
-///
-/// `Nf4Ind` says that only the four lightest quarks occur. `Nf4Sym` also says that the heaviest of
-/// them equals its antiquark. The number is from 3 to 6.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct FlavourAssumption {
-    quarks: i32,
-    is_symmetric: bool,
-}
-
-impl FromStr for FlavourAssumption {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let both = |quarks| [false, true].map(|is_symmetric| Self { quarks, is_symmetric });
-        let found = (3..=6).flat_map(both).find(|own| own.to_string().eq_ignore_ascii_case(text));
-        found.ok_or_else(|| {
-            Error::Argument(format!("{text:?} is not one of Nf3Ind to Nf6Ind, or Nf3Sym to Nf6Sym"))
-        })
-    }
-}
-
-impl fmt::Display for FlavourAssumption {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Nf{}{}", self.quarks, if self.is_symmetric { "Sym" } else { "Ind" })
-    }
-}
-
-impl FlavourAssumption {
-    /// The distribution that `pid` equals, or `None` if it vanishes.
-    fn equal(self, pid: Pid) -> Option<Pid> {
-        // T and V with the index n² − 1 differ from Σ and V only by the n-th quark.
-        let has_quark_from = |offset: i32, first: i32| (first..=6).any(|n| offset == n * n - 1);
-        let first_symmetric = self.quarks + 1 - i32::from(self.is_symmetric);
-        Some(Pid::new(match pid.get() {
-            id @ -6..=6 if id.abs() > self.quarks => return None,
-            id if self.is_symmetric && id == -self.quarks => self.quarks,
-            id @ 100..200 if has_quark_from(id - 100, self.quarks + 1) => 100,
-            id @ 200..300 if has_quark_from(id - 200, first_symmetric) => 200,
-            id => id,
-        }))
-    }
-}
 
 impl Editor {
     /// Joins or deletes the channels of an FK table that are equal or zero by an assumption, and
@@ -60,8 +14,7 @@ impl Editor {
     /// meet the assumption. A table in the evolution basis stays in that basis.
     pub fn assume_flavours(&mut self, assumption: FlavourAssumption) -> Result<(), Error> {
         require!(
-            self.parts.orders == [Order::new(0, 0)]
-                && self.parts.descriptor.scales.fixed.contains(&ScaleKind::Factorisation),
+            self.parts.is_fk_table(),
             "the grid is not an FK table, which has one order without couplings, and fixed scales"
         );
         let count = |all: &[Vec<Term>]| all.iter().map(Vec::len).sum::<usize>();

@@ -26,7 +26,6 @@ use crate::error::warn;
 use crate::stream::{Room, Stream, StreamedGrid};
 use crate::{Error, Warning};
 
-pub use flavours::FlavourAssumption;
 pub use text::LabelOf;
 
 /// A grid being edited. Ids always refer to the grid as the edits so far have left it.

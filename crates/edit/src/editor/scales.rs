@@ -1,16 +1,35 @@
-//! Gives a scale another form of the grid's scale columns.
+//! Gives a scale another form of the grid's scale columns, or the logarithms that it lacks.
 
-use partongrid_format::{Order, Q2, Scale, ScaleKind, Scales, Table};
+use partongrid_evolve::ScaleLogs;
+use partongrid_format::{Order, Q2, Scale, ScaleKind, Scales, Source, Table};
 
 use super::Editor;
-use crate::Error;
 use crate::error::require;
-use crate::stream::{ORDER, Sorter, Stream};
+use crate::stream::{ORDER, Rows, Sorter, Stream};
+use crate::{Error, Warning};
 
 /// The order that takes a term of a power, the term's binomial coefficient, and its power of Δ.
 type Term = (usize, f64, i32);
 
 impl Editor {
+    /// Works out the logarithms of ξR and ξF that the higher orders lack, from the lower orders and the splitting
+    /// functions. The prediction at the central scales stays as it is.
+    ///
+    /// `flavours` is the number of light flavours of the calculation, which is 5 for most. Fails for an FK table,
+    /// for electroweak corrections, for orders past NNLO, and for convolutions with anything but a hadron's PDF.
+    pub fn add_scale_logs(&mut self, flavours: u8) -> Result<(), Error> {
+        let (before, room) = (self.current()?, self.rows.room);
+        let (after, mut sorter) = (ScaleLogs::new(&before, flavours)?, Sorter::new(room));
+        for entries in after.batches(None) {
+            sorter.push(&Rows::new(&entries?))?;
+        }
+        let rows = Stream::spooled(sorter.finish()?, room).combined()?;
+        self.replace(after.header().clone(), rows, "adding logarithms")?;
+        self.warnings
+            .extend(after.warnings().iter().map(|text| Warning::ScaleLogs { text: text.clone() }));
+        Ok(())
+    }
+
     /// Defines a scale by another form of the `q2_*` columns, such as the second scale of a flexible
     /// fastNLO table in place of the first.
     ///
@@ -77,7 +96,7 @@ impl Editor {
                 .any(|own| own.without_logs() == order && *power(&mut { *own }, kind) > 0);
             require!(
                 is_there || !is_needed,
-                "the order {order} has no logarithms of the {kind} scale, so it cannot follow a new one"
+                "the order {order} has no logarithms of the {kind} scale, so it cannot follow a new one; the edit `add-scale-logs` works them out"
             );
         }
         Ok(())

@@ -46,10 +46,21 @@ impl Channel {
                 let rounded: f64 = format!("{:.3e}", factor.abs()).parse().unwrap_or(factor.abs());
                 name += &format!("{} ", format!("{rounded:?}").trim_end_matches(".0"));
             }
-            let symbol = |pid: &Pid| pid.symbol().map_or_else(|| format!("({pid})"), str::to_owned);
             name += &pids.iter().map(symbol).collect::<Vec<_>>().join(" ");
         }
         if self.terms.len() > most_terms { name + " + …" } else { name }
+    }
+}
+
+/// The symbol of a parton, or of an id of the evolution basis.
+fn symbol(pid: &Pid) -> String {
+    let is_offset = |offset: i32| [3, 8, 15, 24, 35].contains(&offset);
+    match pid.get() {
+        100 => "Σ".to_owned(),
+        200 => "V".to_owned(),
+        id @ 100..200 if is_offset(id - 100) => format!("T{}", id - 100),
+        id @ 200..300 if is_offset(id - 200) => format!("V{}", id - 200),
+        _ => pid.symbol().map_or_else(|| format!("({pid})"), str::to_owned),
     }
 }
 

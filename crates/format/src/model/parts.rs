@@ -4,12 +4,15 @@ use arrow_array::cast::AsArray;
 use arrow_array::{RecordBatch, StringArray};
 use bytes::Bytes;
 
+use crate::ids::ChannelId;
+use crate::model::basis::Basis;
 use crate::model::bin::{Bin, ReferenceResult};
 use crate::model::channel::Channel;
 use crate::model::correction::{CorrectionError, CorrectionFactor};
-use crate::model::descriptor::Descriptor;
+use crate::model::descriptor::{ConvolutionKind, Descriptor};
 use crate::model::measurement::Measurement;
 use crate::model::order::Order;
+use crate::model::scales::ScaleKind;
 use crate::table_name::Table;
 
 /// The key of the metadata under which the descriptor is stored.
@@ -65,6 +68,32 @@ impl HeaderParts {
             unknown_columns: BTreeMap::new(),
             unknown_files: BTreeMap::new(),
         }
+    }
+}
+
+impl HeaderParts {
+    /// Whether the grid is an FK table: it has one order without couplings, and the scales of its densities are
+    /// built into the weights.
+    pub fn is_fk_table(&self) -> bool {
+        let fixed = &self.descriptor.scales.fixed;
+        self.orders == [Order::new(0, 0)]
+            && self.descriptor.convolutions.iter().all(|own| match own.kind {
+                ConvolutionKind::Pdf => fixed.contains(&ScaleKind::Factorisation),
+                ConvolutionKind::Fragmentation => fixed.contains(&ScaleKind::Fragmentation),
+            })
+    }
+
+    /// The [name](Channel::name) of a channel. That of an FK table is in the evolution basis, as in `Σ T3`, if
+    /// that has fewer terms. Panics if there is no such channel.
+    pub fn channel_name(&self, id: ChannelId, most_terms: usize) -> String {
+        let own = &self.channels[id.index()];
+        let evolved = self
+            .is_fk_table()
+            .then(|| Basis::Evolution.terms(std::slice::from_ref(own)).ok()?.pop())
+            .flatten();
+        let evolved =
+            evolved.filter(|terms| (1..own.terms.len()).contains(&terms.len())).map(Channel::new);
+        evolved.as_ref().unwrap_or(own).name(most_terms)
     }
 }
 

@@ -7,6 +7,7 @@ mod pineappl;
 use std::path::Path;
 
 use partongrid_edit::{Merged, Merger};
+use partongrid_evolve::FkTable;
 use partongrid_foreign::Input;
 use partongrid_format::{Basis, Source, WriteOptions};
 use partongrid_support::{StagedFile, is_named_as_pgrid};
@@ -167,6 +168,36 @@ impl Format {
         (self.write)(grid, basis, path.as_ref(), options)
     }
 
+    /// Writes a grid as [`write`](Self::write) does, in the basis that suits it. That is PDG ids, except that an FK
+    /// table goes into a PineAPPL file as NNPDF's code loads it: with one term in the evolution basis for each
+    /// channel, and with protons for antiprotons.
+    pub fn export(
+        self,
+        grid: &dyn Source,
+        path: impl AsRef<Path>,
+        options: &WriteOptions,
+    ) -> Result<Vec<String>, Error> {
+        if self != Self::PINEAPPL || !grid.header().is_fk_table() {
+            return self.write(grid, Basis::Pdg, path, options);
+        }
+        self.check_write(path.as_ref(), options)?;
+        if pineappl::has_form_of_nnpdf(grid.header()) {
+            return self.write(grid, Basis::Evolution, path, options);
+        }
+        let (mut warnings, more) = match FkTable::new(grid).and_then(FkTable::with_protons) {
+            Ok(table) => {
+                (table.warnings().to_vec(), self.write(&table, Basis::Evolution, path, options)?)
+            }
+            Err(partongrid_evolve::Error::Argument(cause)) => (
+                vec![format!("NNPDF's code will not load this file: {cause}")],
+                self.write(grid, Basis::Pdg, path, options)?,
+            ),
+            Err(other) => return Err(other.into()),
+        };
+        warnings.extend(more);
+        Ok(warnings)
+    }
+
     fn check_write(self, path: &Path, options: &WriteOptions) -> Result<(), Error> {
         if !self.is_foreign() {
             return Ok(options.check(path)?);
@@ -207,7 +238,7 @@ pub fn write(
     path: impl AsRef<Path>,
     options: &WriteOptions,
 ) -> Result<Vec<String>, Error> {
-    Format::for_writing(path.as_ref()).write(grid, Basis::Pdg, path, options)
+    Format::for_writing(path.as_ref()).export(grid, path, options)
 }
 
 /// Fails if [`write()`] could not start a grid at `path`. That is worth asking before long work.

@@ -1,10 +1,11 @@
 //! PineAPPL's files, or a refusal in a build without them.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::Path;
 
 use partongrid_foreign::Input;
-use partongrid_format::{Basis, Source, WriteOptions};
+use partongrid_format::{Basis, Header, Pid, Source, Term, WriteOptions};
 use partongrid_support::{FileKind, HEAD_BYTES, sniff};
 
 use crate::error::Error;
@@ -17,6 +18,14 @@ pub(super) fn recognises(input: &Input) -> bool {
         drop(bytes.take(HEAD_BYTES as u64).read_to_end(&mut head));
     }
     matches!(sniff(&head), FileKind::PineAppl | FileKind::Lz4)
+}
+
+/// Whether an FK table's channels are distinct single terms in the evolution basis, and it has no antiproton.
+pub(super) fn has_form_of_nnpdf(header: &Header) -> bool {
+    let mut seen = BTreeSet::new();
+    let is_single = |terms: Vec<Term>| matches!(&terms[..], [only] if only.factor == 1.0 && seen.insert(only.pids.clone()));
+    header.descriptor.convolutions.iter().all(|own| own.particle != Pid::PROTON.conjugate())
+        && Basis::Evolution.terms(&header.channels).is_ok_and(|all| all.into_iter().all(is_single))
 }
 
 #[cfg(feature = "pineappl")]

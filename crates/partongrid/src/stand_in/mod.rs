@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 
 use partongrid_convolve::Density;
 use partongrid_edit::Editor;
+use partongrid_evolve::FkTable;
 use partongrid_format::{
     Basis, ConvolutionKind, Grid, Header, HeaderParts, Labels, Order, OrderId,
 };
@@ -108,6 +109,12 @@ impl StandIn {
                     .fold(global, |all, (base, power)| all * base.powi(power.into()))
             })
         })
+    }
+
+    /// An FK table in memory, whose channels are shown in the evolution basis.
+    pub fn of_table(table: FkTable, warnings: &mut Warnings) -> Result<Self> {
+        warnings.add(table.warnings());
+        Ok(Self::new(crate::Opened::from(table).grid()?, Basis::Evolution))
     }
 
     /// Carries out the convolution at `index`. `density` must be evaluated at the scale that is

@@ -10,7 +10,8 @@ use partongrid_testkit::applgrid::{File, in_folder};
 use partongrid_testkit::corpus::{Corpus, Row};
 use partongrid_testkit::{assert_close, assert_says};
 
-/// The columns that vary ξF are last. APPLgrid has them from HOPPET, except in aMCfast's files.
+/// The columns that vary ξF are last. APPLgrid has them from HOPPET, except in aMCfast's files, and we from
+/// the logarithms that an edit adds.
 const SCALES: [(&str, f64, f64); 7] = [
     ("r1_f1", 1.0, 1.0),
     ("r2_f1", 2.0, 1.0),
@@ -21,12 +22,12 @@ const SCALES: [(&str, f64, f64); 7] = [
     ("r1_f0.5", 1.0, 0.5),
 ];
 
-fn sets(corpus: &Corpus, name: &str) -> Sets {
+pub(crate) fn sets(corpus: &Corpus, name: &str) -> Sets {
     Sets::open(corpus.pdfs().join(name).to_str().unwrap()).unwrap()
 }
 
 /// The rows of a table of expected values, by the texts in some columns.
-fn grouped<const N: usize>(
+pub(crate) fn grouped<const N: usize>(
     corpus: &Corpus,
     table: &str,
     columns: [&str; N],
@@ -53,6 +54,7 @@ fn check(
     sets: &Sets,
     rows: &[Row],
     (column, r, f): (&str, f64, f64),
+    tolerance: f64,
 ) -> usize {
     let Some(expected) = rows.iter().map(|row| row.filled(column)).collect::<Option<Vec<f64>>>()
     else {
@@ -66,7 +68,7 @@ fn check(
     found
         .into_iter()
         .zip(expected)
-        .for_each(|(found, expected)| assert_close(found, expected, 1e-10));
+        .for_each(|(found, expected)| assert_close(found, expected, tolerance));
     rows.len()
 }
 
@@ -75,8 +77,8 @@ fn check_all(grid: &dyn Source, sets: &Sets, rows: &[Row], scales: &[(&str, f64,
     let leading = analysis
         .clone()
         .with_selection(Selection::all().orders(["lo".parse::<OrderSelector>().unwrap()]));
-    check(&leading, sets, rows, ("lo", 1.0, 1.0))
-        + scales.iter().map(|&own| check(&analysis, sets, rows, own)).sum::<usize>()
+    check(&leading, sets, rows, ("lo", 1.0, 1.0), 1e-10)
+        + scales.iter().map(|&own| check(&analysis, sets, rows, own, 1e-10)).sum::<usize>()
 }
 
 #[test]
@@ -128,10 +130,16 @@ fn applgrid_and_fastkernel_files_give_their_programs_values() {
                 let needs_hoppet =
                     name != "sherpa" && grid.header().orders.iter().all(|order| order.log_xif == 0);
                 let (scales, left) = SCALES.split_at(if needs_hoppet { 3 } else { 7 });
-                let left = left
-                    .iter()
-                    .flat_map(|own| rows.iter().filter_map(|row| row.filled(own.0)))
-                    .count();
+                let left = if left.iter().any(|own| rows[0].filled(own.0).is_some()) {
+                    let mut editor = grid.edit();
+                    editor.add_scale_logs(5).unwrap();
+                    let with_logs = editor.finish().unwrap().0;
+                    left.iter()
+                        .map(|&own| check(&Analysis::new(&with_logs), &sets, &rows, own, 2e-4))
+                        .sum()
+                } else {
+                    0
+                };
                 (check_all(&grid, &sets, &rows, &[scales, &[("value", 1.0, 1.0)]].concat()), left)
             });
             let (own, left) = Vec::from_iter(counts)[0];

@@ -4,12 +4,16 @@ mod applgrid;
 mod applgrid_export;
 mod archives;
 mod corrections;
+mod dglap;
+mod eko;
+mod evolution_corpus;
 mod fastkernel;
 mod fastnlo;
 mod foreign_corpus;
 mod formats;
 mod large;
 mod layers;
+mod scale_logs;
 
 use partongrid::convolve::{
     CouplingFn, DensityFn, Inputs, Options, Pid, Predictions, ScaleFactors, Selection,

@@ -31,7 +31,7 @@ impl Plot {
         };
         let named = named.iter().enumerate().map(|(rank, &part)| {
             let id = breakdown.parts()[part];
-            of(format!("{id}: {}", header.channels[id.index()].name(2)), Pen::number(rank), &[part])
+            of(format!("{id}: {}", header.channel_name(id, 2)), Pen::number(rank), &[part])
         });
         let rest = format!("{} other{}", others.len(), if others.len() == 1 { "" } else { "s" });
         let rest = (!others.is_empty()).then(|| of(rest, Pen::GREY, others));

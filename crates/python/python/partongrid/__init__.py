@@ -23,6 +23,7 @@ from partongrid._errors import (
     SetError,
     WriteError,
 )
+from partongrid._evolution import DenseTable, Evolving, Needs, Theory
 from partongrid._figures import Figures
 from partongrid._files import merge, merge_to, seal, validate
 from partongrid._filler import Filler
@@ -51,9 +52,11 @@ __all__ = [
     "Choices",
     "Closure",
     "Comparison",
+    "DenseTable",
     "Difference",
     "Editor",
     "Error",
+    "Evolving",
     "Figures",
     "Filler",
     "Finding",
@@ -67,6 +70,7 @@ __all__ = [
     "GridWarning",
     "IncompatibleError",
     "InputError",
+    "Needs",
     "Pdf",
     "PredictionDiff",
     "Pulls",
@@ -78,6 +82,7 @@ __all__ = [
     "Sets",
     "Subgrid",
     "Table",
+    "Theory",
     "Uncertainties",
     "WriteError",
     "merge",

@@ -53,7 +53,7 @@ class Reading(TypedDict, total=False):
     muf: str | None
 
 
-def _check_keywords(given: Mapping[str, Any], known: frozenset[str]) -> None:
+def check_keywords(given: Mapping[str, Any], known: frozenset[str]) -> None:
     for name in given.keys() - known:
         raise TypeError(
             f"unexpected keyword {name!r}; besides the named ones there are {', '.join(sorted(known))}"
@@ -64,7 +64,7 @@ class ResolvedReading:
     """The keywords of `Reading` with their defaults, for `_core`."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        _check_keywords(given, Reading.__optional_keys__)
+        check_keywords(given, Reading.__optional_keys__)
         self.beams, self.unit, self.alpha_power, self.mur, self.muf = (
             given.get(name) for name in ("beams", "unit", "alpha_power", "mur", "muf")
         )
@@ -80,7 +80,7 @@ class Resolved:
         scale_factors: Iterable[Sequence[float]] | None = None,
         known: frozenset[str] = Choices.__optional_keys__,
     ) -> None:
-        _check_keywords(given, known)
+        check_keywords(given, known)
         self.bins, self.channels = (
             None if given.get(name) is None else ids(given[name]) for name in ("bins", "channels")
         )

@@ -182,6 +182,10 @@ class Editor:
         """Move each channel's smallest factor into its weights."""
         return self._apply("absorb_factors")
 
+    def add_scale_logs(self, flavours: int = 5) -> Self:
+        """Work out the missing logarithms of ξR and ξF from the lower orders, for so many light flavours."""
+        return self._apply("add_scale_logs", flavours)
+
     def assume_flavours(self, assumption: str) -> Self:
         """Join the channels of an FK table that are equal by an assumption such as "Nf4Ind"."""
         return self._apply("assume_flavours", assumption)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, Unpack
 from partongrid import _core
 from partongrid._choices import Choices, Reading, Resolved, ResolvedReading
 from partongrid._errors import ArgumentError, collecting
+from partongrid._evolution import DenseTable, Evolving, Needs, ResolvedEvolving
 from partongrid._functions import Alphas, Bundle, Pdf
 from partongrid._questions import Questions
 from partongrid._results import Difference, PredictionDiff
@@ -33,7 +34,9 @@ def read(path: Path, *, stream: bool = False, **reading: Unpack[Reading]) -> Gri
     With `stream`, the entries stay in their file and are read anew for each use, so that a grid of
     any size takes little memory.
     """
-    return Grid(_core.Grid.read(path, stream, ResolvedReading(reading)))
+    grid = Grid(_core.Grid.read(path, stream, ResolvedReading(reading)))
+    grid._path = pathlib.Path(path).absolute()
+    return grid
 
 
 def read_archive(path: Path, **reading: Unpack[Reading]) -> dict[str, Grid]:
@@ -46,6 +49,9 @@ def read_archive(path: Path, **reading: Unpack[Reading]) -> dict[str, Grid]:
 
 class Grid(Questions):
     """An interpolation grid. It never changes, so threads may share it."""
+
+    # The file that the grid was read from, which its FK table records.
+    _path: pathlib.Path | None = None
 
     def write(self, path: Path, *, overwrite: bool = False) -> None:
         """Write the grid in the format that the name says.
@@ -63,6 +69,22 @@ class Grid(Questions):
         from partongrid._editor import Editor
 
         return Editor(self)
+
+    def evolve(self, **evolving: Unpack[Evolving]) -> Grid:
+        """Return the FK table, as in `grid.evolve(like="CT18NNLO", q0=2)` or `grid.evolve(eko="dy.tar")`.
+
+        If a set is named, the table is compared with the grid. The result is in its metadata under
+        "results_fk", and a difference of over a per cent draws a warning.
+        """
+        return Grid(_core.evolve(self._inner, self._path, ResolvedEvolving(evolving)))
+
+    def needs(self, **evolving: Unpack[Evolving]) -> Needs:
+        """Return the scales and nodes that operators must have for `evolve` with these keywords."""
+        return Needs(**_core.needs(self._inner, ResolvedEvolving(evolving)))
+
+    def dense(self) -> DenseTable:
+        """Return an FK table as one array in the evolution basis."""
+        return DenseTable(**_core.dense(self._inner))
 
     def with_entries(self, entries: ArrowTable) -> Grid:
         """Return a grid with these entries, which are checked, and all else as it is here."""

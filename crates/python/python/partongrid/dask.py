@@ -1,4 +1,4 @@
-"""Merges and convolutions on a Dask cluster. Needs `pip install partongrid[dask]`.
+"""Imports, merges, evolutions and convolutions on a Dask cluster. Needs `pip install partongrid[dask]`.
 
 Workers get paths on a file system that they share with the client, never entries. Every task can be
 run again, so a worker may be lost at any time.
@@ -16,9 +16,10 @@ from typing import Any, TypeVar, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from partongrid import _core
-from partongrid._choices import Choices, Resolved, ResolvedReading
+from partongrid import _cluster, _core
+from partongrid._choices import Choices, Reading, Resolved, ResolvedReading
 from partongrid._errors import ArgumentError, Error, collecting, warn
+from partongrid._evolution import Evolving, ResolvedEvolving, archives
 from partongrid._files import weighted
 from partongrid._functions import Bundle, Sets
 from partongrid._table import Table
@@ -29,7 +30,7 @@ try:
 except ImportError as error:
     raise ImportError("partongrid.dask needs Dask: pip install 'partongrid[dask]'") from error
 
-__all__ = ["convolve", "merge"]
+__all__ = ["convolve", "evolve", "import_folder", "merge"]
 
 Item = TypeVar("Item")
 
@@ -145,6 +146,15 @@ def _predict(
     return results
 
 
+def _spelled(name: str, suffix: str) -> str:
+    """The name of a set with `suffix` for its member, in a form that the workers find too."""
+    stem, at, particle = name.rpartition("@")
+    if os.path.exists(name) or not (at and particle.lstrip("+-").isdecimal()):
+        stem, at, particle = name, "", ""
+    is_path = os.path.exists(stem) or os.path.exists(os.path.dirname(stem))
+    return f"{os.path.abspath(stem) if is_path else stem}{suffix}{at}{particle}"
+
+
 def _members(pdf: Path, members: OneOrMoreIds | None) -> dict[int, str]:
     """The name of each member, in a form that the workers find too."""
     slots = Sets(pdf)._inner.slots()
@@ -155,15 +165,8 @@ def _members(pdf: Path, members: OneOrMoreIds | None) -> dict[int, str]:
         )
     [(_, count)] = varied
 
-    def spelled(name: str, suffix: str) -> str:
-        stem, at, particle = name.rpartition("@")
-        if os.path.exists(name) or not (at and particle.lstrip("+-").isdecimal()):
-            stem, at, particle = name, "", ""
-        is_path = os.path.exists(stem) or os.path.exists(os.path.dirname(stem))
-        return f"{os.path.abspath(stem) if is_path else stem}{suffix}{at}{particle}"
-
     return {
-        number: ",".join(spelled(name, f"/{number}" * (own is None)) for name, _, own in slots)
+        number: ",".join(_spelled(name, f"/{number}" * (own is None)) for name, _, own in slots)
         for number in ids(range(count) if members is None else members)
     }
 
@@ -220,3 +223,56 @@ def convolve(
         ("value", np.concatenate(value)),
     ]
     return Table(_core.Table(columns))
+
+
+def import_folder(
+    folder: Path,
+    out: Path,
+    *,
+    overwrite: bool = False,
+    client: Client | None = None,
+    **reading: Unpack[Reading],
+) -> list[str]:
+    """Convert each grid in a folder to NAME.pgrid in the folder `out`, and return the new paths.
+
+    A grid that fails does not stop the others. The error then names all that failed.
+    """
+    ResolvedReading(reading)
+    return _cluster.for_each(
+        client or get_client(), _cluster.copy, folder, out, ".pgrid", overwrite, lambda _: reading
+    )
+
+
+def evolve(
+    folder: Path,
+    out: Path,
+    *,
+    ending: str = ".pgrid",
+    overwrite: bool = False,
+    client: Client | None = None,
+    **evolving: Unpack[Evolving],
+) -> list[str]:
+    """Write the FK table of each grid in a folder to the folder `out`, and return the new paths.
+
+    The `ending` of their names chooses the format, and ".pineappl.lz4" gives what NNPDF's code loads. An
+    archive in `eko` may be a folder, which has NAME.tar for each grid. A grid that fails does not stop
+    the others. The error then names all that failed.
+    """
+    resolved, common = ResolvedEvolving(evolving), dict[str, Any](evolving)
+    for key, sets in (("like", resolved.like), ("alphas", resolved.alphas)):
+        if sets is not None:
+            members = (_spelled(name, "/0" * (own is None)) for name, _, own in sets.slots())
+            alphas_from = common[key]._arguments[1] if isinstance(common[key], Sets) else 0
+            common[key] = Sets(",".join(members), alphas_from=alphas_from)
+    common["theory"] = resolved.theory and os.path.abspath(resolved.theory)
+
+    def given(name: str) -> dict[str, Any]:
+        own = (
+            os.path.join(path, f"{name}.tar") if os.path.isdir(path) else path
+            for path in archives(evolving.get("eko"))
+        )
+        return common | {"eko": [os.path.abspath(path) for path in own]}
+
+    return _cluster.for_each(
+        client or get_client(), _cluster.evolve, folder, out, ending, overwrite, given
+    )

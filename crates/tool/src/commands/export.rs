@@ -10,7 +10,7 @@ use crate::output::warn;
 /// Convert a grid to PineAPPL's or APPLgrid's format
 ///
 /// A name that ends in .appl gives an APPLgrid. Any other gives PineAPPL's file version 1 with all
-/// metadata, which is compressed if the name ends in .lz4.
+/// metadata, which is compressed if the name ends in .lz4. An FK table is written as NNPDF's code loads it.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gridtool export dy.pgrid DY.pineappl.lz4
@@ -25,6 +25,9 @@ pub(crate) struct Args {
     /// Write the channels in the evolution basis, and not with PDG ids
     #[arg(long)]
     evolution_basis: bool,
+    /// Write the channels of an FK table with PDG ids too, which makes it an ordinary grid for PineAPPL
+    #[arg(long, conflicts_with = "evolution_basis")]
+    pdg_ids: bool,
 }
 
 impl Args {
@@ -32,8 +35,11 @@ impl Args {
         let (output, grid) = (self.output.destination(), Input::open(&self.grid)?);
         let basis = if self.evolution_basis { Basis::Evolution } else { Basis::Pdg };
         let format = Format::of_name(&output.path).filter(|own| own.is_foreign());
-        let written =
-            format.unwrap_or(Format::PINEAPPL).write(&grid, basis, &output.path, &output.options());
+        let format = format.unwrap_or(Format::PINEAPPL);
+        let written = match grid.opened.header().is_fk_table() && !self.pdg_ids {
+            true => format.export(&grid, &output.path, &output.options()),
+            false => format.write(&grid, basis, &output.path, &output.options()),
+        };
         written.map_err(|error| output.explain(error))?.iter().for_each(warn);
         Ok(())
     }

@@ -6,6 +6,7 @@ pub(crate) mod convolve;
 pub(crate) mod copy;
 pub(crate) mod diff;
 pub(crate) mod edit;
+pub(crate) mod evolve;
 pub(crate) mod export;
 pub(crate) mod fill;
 pub(crate) mod import;

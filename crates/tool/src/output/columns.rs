@@ -92,7 +92,7 @@ pub(crate) fn channels(header: &Header, parts: &[Part]) -> [Column; 3] {
         _ => Cell::Empty,
     };
     let name = |part: &Part, terms: usize| match part {
-        Part::Channel(id) => Cell::Text(header.channels[id.index()].name(terms)),
+        Part::Channel(id) => Cell::Text(header.channel_name(*id, terms)),
         Part::Others(count) => Cell::Text(format!("{count} more")),
         Part::None => Cell::Empty,
     };

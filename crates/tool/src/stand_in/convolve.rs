@@ -1,9 +1,9 @@
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use partongrid::convolve::{
-    Analysis, Density, Inputs, Options, OutOfRange, ScaleFactors, Selection, Sets,
+    Analysis, Coupling, Density, Inputs, Options, OutOfRange, ScaleFactors, Selection, Sets,
 };
 use partongrid::format::{BinId, ConvolutionKind, Header, Order, OrderId, Source};
 
@@ -64,13 +64,13 @@ pub(super) struct Args {
     digits_rel: u8,
 }
 
-fn couplings(text: &str) -> Result<Order> {
+pub(super) fn couplings(text: &str) -> Result<Order> {
     let order = text.parse().ok().filter(|order: &Order| *order == order.without_logs());
     order.context("expected powers of the couplings, such as as1a2")
 }
 
 /// One set of an argument, with what its suffix says that it is.
-struct Function {
+pub(super) struct Function {
     set: Sets,
     kind: (ConvolutionKind, bool),
 }
@@ -117,6 +117,39 @@ fn inputs<'a>(header: &Header, all: &'a [Function], alphas_from: usize) -> Resul
     Ok(Inputs::each(densities).with_coupling(coupling.set.coupling()))
 }
 
+impl SetOptions {
+    pub(super) fn options(&self) -> Options {
+        let range =
+            if self.allow_extrapolation { OutOfRange::Extrapolate } else { OutOfRange::Zero };
+        Options::new().out_of_range(range).force_positive(self.force_positive)
+    }
+
+    /// The densities and αs for a grid.
+    pub(super) fn inputs<'a>(
+        &self,
+        header: &Header,
+        all: &'a [Function],
+    ) -> Result<(Inputs<'a>, &'a dyn Coupling)> {
+        Ok((inputs(header, all, self.use_alphas_from)?, all[self.use_alphas_from].set.coupling()))
+    }
+}
+
+/// The sets of an argument `A,B,…=LABEL`, and the label.
+pub(super) fn functions(text: &str) -> Result<(Vec<Function>, &str)> {
+    let (names, label) = text.split_once('=').unwrap_or((text, text));
+    Ok((names.split(',').map(Function::open).collect::<Result<_>>()?, label))
+}
+
+/// The ids of the orders with these couplings, or of all if there are none.
+pub(super) fn order_ids(path: &Path, header: &Header, orders: &[Order]) -> Vec<OrderId> {
+    let couplings = Vec::from_iter(header.orders.iter().map(|order| order.without_logs()));
+    for order in orders.iter().filter(|order| !couplings.contains(order)) {
+        warn(format_args!("{} has no order {order}", path.display()));
+    }
+    let is_chosen = |id: &usize| orders.is_empty() || orders.contains(&couplings[*id]);
+    (0..couplings.len()).filter(is_chosen).map(OrderId::new).collect()
+}
+
 impl Args {
     pub(super) fn run(self, sets: &SetOptions) -> Result<()> {
         let input = Input::open(&self.input)?;
@@ -125,9 +158,7 @@ impl Args {
             true => (0..header.bins.len()).collect(),
             false => ids(&self.bins, header.bins.len()).collect(),
         };
-        let range =
-            if sets.allow_extrapolation { OutOfRange::Extrapolate } else { OutOfRange::Zero };
-        let options = Options::new().out_of_range(range).force_positive(sets.force_positive);
+        let options = sets.options();
         let analysis = Analysis::new(&input).with_selection(self.selection(header, &bins));
         let factors = ScaleFactors::new(self.xir, self.xif, self.xia)?;
         if factors != ScaleFactors::CENTRAL && self.conv_funs.len() > 1 {
@@ -138,8 +169,7 @@ impl Args {
 
         let (mut labels, mut columns) = (Vec::new(), Vec::new());
         for text in &self.conv_funs {
-            let (names, label) = text.split_once('=').unwrap_or((text, text));
-            let functions = names.split(',').map(Function::open).collect::<Result<Vec<_>>>()?;
+            let (functions, label) = functions(text)?;
             let factors = if columns.is_empty() { factors } else { ScaleFactors::CENTRAL };
             let options = options.clone().integrated(self.integrated).scale_factors([factors]);
             let predict = || {
@@ -162,12 +192,7 @@ impl Args {
         if self.orders.is_empty() {
             return selection;
         }
-        let couplings = Vec::from_iter(header.orders.iter().map(|order| order.without_logs()));
-        for order in self.orders.iter().filter(|order| !couplings.contains(order)) {
-            warn(format_args!("{} has no order {order}", self.input.display()));
-        }
-        let chosen = (0..couplings.len()).filter(|&id| self.orders.contains(&couplings[id]));
-        selection.orders(chosen.map(OrderId::new))
+        selection.orders(order_ids(&self.input, header, &self.orders))
     }
 
     fn table(

@@ -3,6 +3,7 @@
 //! It has the syntax and the output of PineAPPL 1.4 for what generators and their scripts call.
 
 mod convolve;
+mod evolve;
 mod merge;
 mod read;
 mod rescue;
@@ -27,9 +28,8 @@ const OTHERS: &[(&str, &str)] = &[
     ("analyze", "`gridtool orders --channels`"),
     ("channels", "`gridtool channels`"),
     ("diff", "`gridtool diff`"),
-    ("evolve", "PineAPPL itself, and then `gridtool import`"),
-    ("export", "`gridtool export`, which writes PineAPPL files"),
-    ("import", "`gridtool import`, which reads PineAPPL files"),
+    ("export", "`gridtool export`"),
+    ("import", "`gridtool import`"),
     ("info", "`gridtool info`"),
     ("obl", "`gridtool info`"),
     ("optimize", "`pineappl write --optimize`, or `gridtool edit --fold-beams --shrink`"),
@@ -62,6 +62,7 @@ struct Cli {
 enum Command {
     #[command(alias = "convolute")]
     Convolve(convolve::Args),
+    Evolve(evolve::Args),
     Merge(merge::Args),
     Read(read::Args),
     Write(write::Args),
@@ -83,6 +84,7 @@ pub(crate) fn run(arguments: Vec<OsString>) -> anyhow::Result<()> {
             print(&format!("pineappl {VERSION}\n"))
         }
         Some(Command::Convolve(args)) => args.run(&cli.sets),
+        Some(Command::Evolve(args)) => args.run(&cli.sets),
         Some(Command::Merge(args)) => args.run(),
         Some(Command::Read(args)) => args.run(),
         Some(Command::Write(args)) => args.run(),
@@ -97,7 +99,7 @@ fn point_elsewhere(subcommand: &str) -> anyhow::Error {
         None => format!("there is no `{subcommand}`, and `gridtool --help` lists our own commands"),
     };
     usage(format!(
-        "this is partongrid, which stands in for PineAPPL's convolve, merge, read and write; {remedy}"
+        "this is partongrid, which stands in for PineAPPL's convolve, evolve, merge, read and write; {remedy}"
     ))
 }
 

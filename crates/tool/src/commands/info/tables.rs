@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Context;
 use partongrid::format::{
-    BinId, CorrectionError, DataError, DataPoint, Header, NodeRange, Order, ReferenceResult,
-    node_ranges,
+    BinId, ChannelId, CorrectionError, DataError, DataPoint, Header, NodeRange, Order,
+    ReferenceResult, node_ranges,
 };
 
 use crate::input::Input;
@@ -148,7 +148,11 @@ pub(super) fn channels(header: &Header) -> Table {
     let all = || header.channels.iter();
     Table(vec![
         Column::new("channel_id", (0..all().len()).map(Cell::id)).heading(["channel"]),
-        Column::new("partons", all().map(|channel| Cell::Text(channel.name(usize::MAX)))),
+        Column::new(
+            "partons",
+            (0..all().len())
+                .map(|id| Cell::Text(header.channel_name(ChannelId::new(id), usize::MAX))),
+        ),
         Column::new("terms", all().map(|channel| Cell::Text(channel.to_string())))
             .not_for_reading(),
     ])

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use libyaml_safer::{EventData, Parser};
-use partongrid_support::contain;
+
+use crate::contain;
 
 const MAX_DEPTH: usize = 32;
 const MAX_DOCUMENTS: usize = 100_000;
@@ -20,16 +21,18 @@ enum Content {
     Map(Rc<[Node]>),
 }
 
+/// A text, a list or a map.
 #[derive(Clone, Debug)]
-pub(super) struct Node {
+pub struct Node {
     content: Content,
-    pub(super) line: usize,
+    /// The line on which the node starts, counted from 1.
+    pub line: usize,
     /// Itself and all below it. An alias counts for its text too, since that is copied.
     size: usize,
     depth: usize,
 }
 
-/// Wherever they stand.
+/// Two nodes are equal wherever they stand.
 impl PartialEq for Node {
     fn eq(&self, other: &Self) -> bool {
         self.content == other.content
@@ -37,7 +40,7 @@ impl PartialEq for Node {
 }
 
 /// The line, and the fault.
-pub(crate) type Fault = (usize, String);
+pub type Fault = (usize, String);
 
 impl Node {
     fn of_text(text: &str, line: usize) -> Self {
@@ -50,8 +53,8 @@ impl Node {
         Self { content: content(items.into()), line, size, depth }
     }
 
-    /// `None` also for YAML's null.
-    pub(super) fn text(&self) -> Option<&str> {
+    /// The text without blanks around it. A list, a map and YAML's null have none.
+    pub fn text(&self) -> Option<&str> {
         match &self.content {
             Content::Text(text) if !matches!(&**text, "~" | "null" | "Null" | "NULL") => {
                 Some(text.trim())
@@ -60,11 +63,13 @@ impl Node {
         }
     }
 
-    pub(super) fn is_nothing(&self) -> bool {
+    /// Whether the node is null or an empty text.
+    pub fn is_nothing(&self) -> bool {
         matches!(self.content, Content::Text(_)) && self.text().is_none_or(str::is_empty)
     }
 
-    pub(super) fn items(&self) -> Option<&[Self]> {
+    /// The items, if the node is a list.
+    pub fn items(&self) -> Option<&[Self]> {
         match &self.content {
             Content::List(items) => Some(items),
             _ => None,
@@ -72,14 +77,14 @@ impl Node {
     }
 
     /// The keys with their values.
-    pub(super) fn pairs(&self) -> impl DoubleEndedIterator<Item = (&str, &Self)> {
+    pub fn pairs(&self) -> impl DoubleEndedIterator<Item = (&str, &Self)> {
         let items = if let Content::Map(items) = &self.content { &items[..] } else { &[] };
         items.as_chunks().0.iter().map(|[key, value]| (key.text().unwrap_or_default(), value))
     }
 
     /// Of a repeated key the last value counts, as it does for HEPData. A key of a map that is merged
     /// in by `<<` counts only if there is no other.
-    pub(super) fn get(&self, key: &str) -> Option<&Self> {
+    pub fn get(&self, key: &str) -> Option<&Self> {
         let own = self.pairs().rfind(|pair| pair.0 == key).map(|pair| pair.1);
         own.or_else(|| self.merged().find_map(|other| other.get(key)))
     }
@@ -90,7 +95,7 @@ impl Node {
     }
 
     /// Names a key that stands twice with different values.
-    pub(super) fn repeated(&self) -> Option<Fault> {
+    pub fn repeated(&self) -> Option<Fault> {
         let mut pairs: Vec<_> = self.pairs().filter(|pair| pair.0 != "<<").collect();
         pairs.sort_by_key(|pair| pair.0);
         let twice = pairs.windows(2).find(|own| own[0].0 == own[1].0 && own[0].1 != own[1].1)?;
@@ -98,7 +103,7 @@ impl Node {
     }
 
     /// Fails on any other key, which is a slip that would lose a number: `{value: 4,5}` has the key 5.
-    pub(super) fn check_keys(&self, known: &[&str]) -> Result<(), Fault> {
+    pub fn check_keys(&self, known: &[&str]) -> Result<(), Fault> {
         match self.pairs().find(|(key, _)| *key != "<<" && !known.contains(key)) {
             Some((key, _)) => {
                 Err((self.line, format!("{key:?} is not one of the keys {}", known.join(", "))))
@@ -107,16 +112,16 @@ impl Node {
         }
     }
 
-    /// A list that is not there is empty.
-    pub(super) fn list(&self, key: &str) -> Result<&[Self], Fault> {
+    /// The list under a key. A list that is not there is empty.
+    pub fn list(&self, key: &str) -> Result<&[Self], Fault> {
         match self.get(key).filter(|list| !list.is_nothing()) {
             Some(list) => list.items().ok_or((list.line, format!("{key} must be a list"))),
             None => Ok(&[]),
         }
     }
 
-    /// Empty if it is not there.
-    pub(super) fn text_of(&self, key: &str) -> &str {
+    /// The text under a key, which is empty if the key is not there.
+    pub fn text_of(&self, key: &str) -> &str {
         self.get(key).and_then(Self::text).unwrap_or_default()
     }
 }
@@ -134,7 +139,7 @@ fn too_many(line: usize) -> Fault {
 }
 
 /// Each document is parsed alone, so that a flaw in one spares the others.
-pub(super) fn documents(text: &str) -> Result<Vec<Result<Node, Fault>>, Fault> {
+pub fn documents(text: &str) -> Result<Vec<Result<Node, Fault>>, Fault> {
     // The parser may hold all the tokens of a bracketed list before it gives the first.
     if text.bytes().filter(|byte| b",:[]{}?&!*".contains(byte)).count() > MAX_NODES {
         return Err(too_many(1));

@@ -1,0 +1,405 @@
+//! Operators that another program has worked out, as dense arrays at a list of scales.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use ndarray::{Array2, Array3, ArrayView4, Axis, s};
+use partongrid_format::{Basis, ConvolutionKind, Pid, Q2};
+use partongrid_support::{Scratch, require_memory, vectorised};
+
+use crate::error::{Error, Result, refuse};
+use crate::flavours::{FlavourAssumption, QUARK_IDS, Sum, rewrite};
+use crate::lagrange;
+use crate::operator::{Operator, Supply, is_close};
+
+const MAX_FLAVOURS: usize = 32;
+const MAX_CELLS: usize = 1 << 27;
+pub(crate) const MAX_SCALES: usize = 100_000;
+/// So much of the arrays stays in memory.
+pub(crate) const MEMORY_BYTES: usize = 16 << 20;
+/// A block is only rounding if each of its numbers is below this share of all that was added up for it.
+const NOISE: f64 = 1e-14;
+
+/// What the indices of an operator's array stand for.
+///
+/// The array O gives f(a, xⱼ, μ²) = Σ O[a, j, b, k] f(b, xₖ, μ₀²), with k running fastest. It acts on f, and not on x·f.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct OperatorLayout {
+    /// The starting scale μ₀².
+    pub start: Q2,
+    /// The id of each a, in either basis.
+    pub pids: Vec<Pid>,
+    /// The nodes xⱼ. For a grid's other nodes, the operators are interpolated.
+    pub x: Vec<f64>,
+    /// The id of each b, in either basis.
+    pub start_pids: Vec<Pid>,
+    /// The nodes xₖ, which become those of the FK table.
+    pub start_x: Vec<f64>,
+    /// Whether the operators evolve PDFs or fragmentation functions.
+    pub kind: ConvolutionKind,
+    /// Whether they evolve polarised densities.
+    pub polarised: bool,
+}
+
+impl OperatorLayout {
+    /// The layout of operators for unpolarised PDFs, with the same flavours and nodes at all scales.
+    pub fn new(start: Q2, pids: impl IntoIterator<Item: Into<Pid>>, x: Vec<f64>) -> Self {
+        let pids = Vec::from_iter(pids.into_iter().map(Into::into));
+        Self {
+            start,
+            start_pids: pids.clone(),
+            pids,
+            start_x: x.clone(),
+            x,
+            kind: ConvolutionKind::Pdf,
+            polarised: false,
+        }
+    }
+}
+
+/// Holds arrays, and hands them out by their number.
+pub(crate) trait Store: std::fmt::Debug + Send + Sync {
+    fn read(&self, number: usize) -> Result<Vec<f64>>;
+}
+
+/// Arrays of one size, one after another, as little-endian numbers.
+#[derive(Debug)]
+pub(crate) struct Stacked {
+    pub(crate) bytes: Scratch,
+    pub(crate) array_bytes: u64,
+}
+
+pub(crate) fn numbers(bytes: &[u8]) -> Vec<f64> {
+    bytes.as_chunks().0.iter().map(|&own| f64::from_le_bytes(own)).collect()
+}
+
+impl Store for Stacked {
+    fn read(&self, number: usize) -> Result<Vec<f64>> {
+        let start = number as u64 * self.array_bytes;
+        Ok(numbers(&self.bytes.read(start..start + self.array_bytes)?))
+    }
+}
+
+/// The indices of the arrays. Each flavour is a sum of partons.
+#[derive(Debug)]
+pub(crate) struct Axes {
+    pub(crate) flavours: Vec<Sum>,
+    pub(crate) start_flavours: Vec<Sum>,
+    /// The degree of the polynomials between the nodes, and whether they are in ln x.
+    pub(crate) interpolation: (usize, bool),
+}
+
+/// The partons of each id.
+pub(crate) fn contents(pids: impl IntoIterator<Item = i32>) -> Result<Vec<Sum>> {
+    pids.into_iter().take(MAX_FLAVOURS + 1).map(|id| rewrite([(id, 1.0)], Basis::Pdg)).collect()
+}
+
+#[derive(Debug)]
+pub(crate) struct Listed {
+    /// What messages call the operators.
+    pub(crate) name: String,
+    pub(crate) layout: OperatorLayout,
+    /// The partons that the operators give.
+    pub(crate) partons: BTreeSet<i32>,
+    /// Whether the photon is evolved, as far as is known.
+    pub(crate) has_qed: bool,
+    /// The factor on μF that the operators hold already, if they hold one.
+    pub(crate) built_in_factor: Option<f64>,
+    /// The squared scale of each array, with its number of flavours if that is known.
+    pub(crate) scales: Vec<(f64, Option<u8>)>,
+    pub(crate) store: Box<dyn Store>,
+    axes: Axes,
+    /// Each id of the evolution basis, as a sum over the flavours a.
+    outputs: Vec<(i32, Vec<f64>)>,
+}
+
+impl Listed {
+    /// Operators without any array yet. The flavours of `layout` are ignored for those of `axes`.
+    pub(crate) fn new(
+        name: String,
+        layout: OperatorLayout,
+        axes: Axes,
+    ) -> std::result::Result<Self, String> {
+        if !(layout.start.get().is_finite() && layout.start.get() > 0.0) {
+            return Err(format!("the starting scale is {} GeV²", layout.start.get()));
+        }
+        for nodes in [&layout.x, &layout.start_x] {
+            let distinct = crate::weights::ascending(nodes.iter().copied()).len();
+            if nodes.is_empty()
+                || distinct < nodes.len()
+                || !nodes.iter().all(|&x| 0.0 < x && x <= 1.0 + 1e-12)
+            {
+                return Err("the nodes must be distinct, and lie in (0, 1]".to_owned());
+            }
+        }
+        if ![&axes.flavours, &axes.start_flavours]
+            .iter()
+            .all(|own| (1..=MAX_FLAVOURS).contains(&own.len()))
+        {
+            return Err(format!("there must be between 1 and {MAX_FLAVOURS} flavours"));
+        }
+        let (partons, outputs) = outputs(&axes.flavours)?;
+        let store = Box::new(Stacked { bytes: Scratch::new(0), array_bytes: 0 });
+        let listed = Self {
+            name,
+            layout,
+            partons,
+            has_qed: true,
+            built_in_factor: None,
+            scales: Vec::new(),
+            store,
+            axes,
+            outputs,
+        };
+        let cells = listed.shape().into_iter().fold(1, usize::saturating_mul);
+        if cells > MAX_CELLS {
+            return Err(format!("an operator has {cells} numbers; the limit is {MAX_CELLS}"));
+        }
+        require_memory("an operator", 4 * size_of::<f64>() * cells)?;
+        Ok(listed)
+    }
+
+    pub(crate) fn shape(&self) -> [usize; 4] {
+        [
+            self.axes.flavours.len(),
+            self.layout.x.len(),
+            self.axes.start_flavours.len(),
+            self.layout.start_x.len(),
+        ]
+    }
+
+    pub(crate) fn of_arrays(
+        layout: &OperatorLayout,
+        arrays: impl IntoIterator<Item = (Q2, Vec<f64>)>,
+    ) -> Result<Self> {
+        let [flavours, start_flavours] =
+            [&layout.pids, &layout.start_pids].map(|own| contents(own.iter().map(|pid| pid.get())));
+        let axes =
+            Axes { flavours: flavours?, start_flavours: start_flavours?, interpolation: (4, true) };
+        let mut listed = Self::new("the list of operators".to_owned(), layout.clone(), axes)
+            .map_err(Error::Argument)?;
+        let (mut bytes, count) =
+            (Scratch::new(MEMORY_BYTES), listed.shape().iter().product::<usize>());
+        for (q2, array) in arrays {
+            if array.len() != count {
+                refuse!("an operator has {} numbers, but its layout has {count}", array.len());
+            }
+            bytes.append(Vec::from_iter(array.into_iter().map(f64::to_le_bytes)).as_flattened())?;
+            listed.scales.push((q2.get(), None));
+        }
+        listed.store = Box::new(Stacked { bytes, array_bytes: 8 * count as u64 });
+        Ok(listed)
+    }
+
+    /// Fails unless there is an operator for each of the squared `scales`, and the ascending `x` lie within its nodes.
+    pub(crate) fn supply(
+        &self,
+        scales: &[f64],
+        x: &[f64],
+        assumption: FlavourAssumption,
+    ) -> Result<ListedSupply<'_>> {
+        let sorted = |nodes: &[f64]| {
+            let mut positions = Vec::from_iter(0..nodes.len());
+            positions.sort_by(|&a, &b| nodes[a].total_cmp(&nodes[b]));
+            (positions.iter().map(|&at| nodes[at].min(1.0)).collect(), positions)
+        };
+        let mut inputs = BTreeMap::<i32, Vec<f64>>::new();
+        for (position, flavour) in self.axes.start_flavours.iter().enumerate() {
+            for (id, factor) in assumption.simplify(flavour.clone())? {
+                inputs.entry(id).or_insert_with(|| vec![0.0; self.axes.start_flavours.len()])
+                    [position] = factor;
+            }
+        }
+        let by_scale = sorted(&Vec::from_iter(self.scales.iter().map(|own| own.0))).1;
+        let supply = ListedSupply {
+            listed: self,
+            by_scale,
+            nodes: sorted(&self.layout.x),
+            start: sorted(&self.layout.start_x),
+            inputs,
+        };
+        scales.iter().try_for_each(|&q2| supply.find(q2).map(drop))?;
+        x.iter().try_for_each(|&x| supply.row(x).map(drop))?;
+        Ok(supply)
+    }
+}
+
+/// The ids of the evolution basis, each as a sum over some flavours.
+type Outputs = Vec<(i32, Vec<f64>)>;
+
+/// The partons that some flavours determine, and how the evolution basis follows from the flavours.
+fn outputs(flavours: &[Sum]) -> std::result::Result<(BTreeSet<i32>, Outputs), String> {
+    let partons = BTreeSet::from_iter(flavours.iter().flat_map(Sum::keys).copied());
+    // Gauss–Jordan elimination turns each row, a flavour's partons beside its unit vector, into one parton.
+    let (list, count) = (Vec::from_iter(partons.iter().copied()), flavours.len());
+    let mut rows = Array2::from_shape_fn((count, list.len() + count), |(row, column)| {
+        match list.get(column) {
+            Some(pid) => flavours[row].get(pid).copied().unwrap_or(0.0),
+            None => f64::from(column - list.len() == row),
+        }
+    });
+    let mut pivots = Vec::new();
+    for column in 0..list.len() {
+        let free = (0..count).filter(|row| !pivots.contains(row));
+        let pivot =
+            free.max_by(|&a, &b| rows[[a, column]].abs().total_cmp(&rows[[b, column]].abs()));
+        let pivot = pivot.filter(|&row| list.len() == count && rows[[row, column]].abs() > 1e-9);
+        let pivot =
+            pivot.ok_or("the flavours at the final scale are not a basis of their partons")?;
+        let unit = &rows.row(pivot) / rows[[pivot, column]];
+        for (row, mut own) in rows.rows_mut().into_iter().enumerate() {
+            let factor = own[column] - f64::from(row == pivot);
+            own.scaled_add(-factor, &unit);
+        }
+        pivots.push(pivot);
+    }
+
+    let others = list.iter().copied().filter(|&pid| Basis::of(Pid::new(pid)).is_none());
+    let output = |id: i32| {
+        let mut factors = ndarray::Array1::zeros(count);
+        for (pid, factor) in rewrite([(id, 1.0)], Basis::Pdg).map_err(|error| error.to_string())? {
+            if let Ok(at) = list.binary_search(&pid) {
+                factors.scaled_add(factor, &rows.slice(s![pivots[at], list.len()..]));
+            }
+        }
+        Ok((id, factors.to_vec()))
+    };
+    Ok((partons, others.chain(QUARK_IDS).map(output).collect::<std::result::Result<_, String>>()?))
+}
+
+pub(crate) struct ListedSupply<'a> {
+    listed: &'a Listed,
+    /// The numbers of the arrays, by ascending scale.
+    by_scale: Vec<usize>,
+    /// The xⱼ in ascending order, and the position that each has in the arrays.
+    nodes: (Vec<f64>, Vec<usize>),
+    /// The same for the xₖ.
+    start: (Vec<f64>, Vec<usize>),
+    /// For each id of the table, its coefficient in each flavour b.
+    inputs: BTreeMap<i32, Vec<f64>>,
+}
+
+impl ListedSupply<'_> {
+    /// The number of the array at a squared scale.
+    fn find(&self, q2: f64) -> Result<usize> {
+        let Listed { name, scales, .. } = self.listed;
+        let after = self
+            .by_scale
+            .partition_point(|&own| scales[own].0 < q2 && !is_close(q2, scales[own].0));
+        let close = Vec::from_iter(
+            self.by_scale[after..].iter().copied().take_while(|&own| is_close(q2, scales[own].0)),
+        );
+        let distance = |own: &usize| (scales[*own].0 - q2).abs();
+        let nearest =
+            |all: &[usize]| all.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let Some(found) = nearest(&close) else {
+            let hint = nearest(&self.by_scale).map_or(String::new(), |own| {
+                format!(", and its nearest is at {} GeV", scales[own].0.sqrt())
+            });
+            refuse!(
+                "it has weights at the scale {} GeV (μ² = {q2} GeV²), where {name} has no operator{hint}; the option needs lists all scales",
+                q2.sqrt()
+            );
+        };
+        if close.iter().any(|&own| scales[own].1 != scales[found].1) {
+            refuse!(
+                "{name} has operators with different numbers of flavours at {} GeV, and the grid does not say which it needs",
+                q2.sqrt()
+            );
+        }
+        Ok(found)
+    }
+
+    /// The nodes from which the row at `x` is interpolated, with their weights.
+    fn row(&self, x: f64) -> Result<(Range<usize>, Vec<f64>)> {
+        let (nodes, name, (degree, is_logarithmic)) =
+            (&self.nodes.0, &self.listed.name, self.listed.axes.interpolation);
+        let above = nodes.partition_point(|&own| own < x && !is_close(x, own));
+        if nodes.get(above).is_some_and(|&own| is_close(x, own)) {
+            return Ok((above..above + 1, vec![1.0]));
+        } else if above == 0 || above == nodes.len() || nodes.len() <= degree {
+            let [first, last] = [nodes[0], nodes[nodes.len() - 1]];
+            refuse!(
+                "it has weights at x = {x:e}, which the {} nodes of {name} from {first:e} to {last:e} cannot give",
+                nodes.len()
+            );
+        }
+        // As in eko, an even degree has one node more above the interval than below.
+        let first = (above - 1).saturating_sub((degree - 1) / 2).min(nodes.len() - 1 - degree);
+        let variable = |x: f64| if is_logarithmic { x.ln() } else { x };
+        let own = Vec::from_iter(nodes[first..=first + degree].iter().copied().map(variable));
+        Ok((first..first + degree + 1, lagrange::weights(&own, variable(x)).collect()))
+    }
+}
+
+/// Adds up the arrays along the first axis of `all`, each times its factor.
+fn combine(factors: &[f64], all: &[f64], sum: &mut [f64]) {
+    let size = sum.len();
+    vectorised(
+        #[inline(always)]
+        || {
+            for (factor, own) in
+                factors.iter().zip(all.chunks_exact(size)).filter(|own| *own.0 != 0.0)
+            {
+                sum.iter_mut().zip(own).for_each(|(sum, value)| *sum += factor * value);
+            }
+        },
+    );
+}
+
+impl Supply for ListedSupply<'_> {
+    fn start_nodes(&self) -> &[f64] {
+        &self.start.0
+    }
+
+    fn at(&self, q2: f64, x: &[f64]) -> Result<Operator> {
+        let (numbers, shape) = (self.listed.store.read(self.find(q2)?)?, self.listed.shape());
+        if !numbers.iter().all(|number| number.is_finite()) {
+            refuse!(
+                "the operator of {} at {} GeV has a number that is not finite",
+                self.listed.name,
+                q2.sqrt()
+            );
+        }
+        let array =
+            ArrayView4::from_shape(shape, &numbers).expect("a store checks the size of its arrays");
+        let size = x.len() * shape[3];
+        require_memory("an operator", 8 * shape[0] * shape[2] * size).map_err(Error::Argument)?;
+
+        // By a and b, the blocks for the grid's nodes.
+        let mut blocks = ndarray::Array4::<f64>::zeros([shape[0], shape[2], x.len(), shape[3]]);
+        for (row, &x) in x.iter().enumerate() {
+            let (nodes, weights) = self.row(x)?;
+            for (&node, weight) in self.nodes.1[nodes].iter().zip(weights) {
+                blocks
+                    .index_axis_mut(Axis(2), row)
+                    .scaled_add(weight, &array.index_axis(Axis(1), node));
+            }
+        }
+        let (blocks, mut noise) = (blocks.into_raw_vec_and_offset().0, vec![0.0; size]);
+        for block in blocks.chunks_exact(size) {
+            noise.iter_mut().zip(block).for_each(|(noise, value)| *noise += NOISE * value.abs());
+        }
+
+        let (mut flavours, mut values) = (Vec::new(), Vec::new());
+        for (id, factors) in &self.listed.outputs {
+            let mut by_start = vec![0.0; shape[2] * size];
+            combine(factors, &blocks, &mut by_start);
+            for (start, factors) in &self.inputs {
+                let mut block = vec![0.0; size];
+                combine(factors, &by_start, &mut block);
+                if block.iter().zip(&noise).any(|(value, &noise)| value.abs() > noise) {
+                    flavours.push([*id, *start]);
+                    values.extend(
+                        block
+                            .chunks_exact(shape[3])
+                            .flat_map(|row| self.start.1.iter().map(|&at| row[at])),
+                    );
+                }
+            }
+        }
+        let values = Array3::from_shape_vec((flavours.len(), x.len(), shape[3]), values);
+        Ok(Operator { flavours, values: values.expect("all blocks have one size") })
+    }
+}
