@@ -132,6 +132,27 @@ typedef struct {
   };
 } pineappl_scale_func_form;
 
+// What is assumed at the scale of an FK table: the number of quarks that occur, and whether the heaviest
+// of them is independent of its antiquark or equal to it.
+typedef enum {
+  PINEAPPL_FK_ASSUMPTIONS_NF6_IND,
+  PINEAPPL_FK_ASSUMPTIONS_NF6_SYM,
+  PINEAPPL_FK_ASSUMPTIONS_NF5_IND,
+  PINEAPPL_FK_ASSUMPTIONS_NF5_SYM,
+  PINEAPPL_FK_ASSUMPTIONS_NF4_IND,
+  PINEAPPL_FK_ASSUMPTIONS_NF4_SYM,
+  PINEAPPL_FK_ASSUMPTIONS_NF3_IND,
+  PINEAPPL_FK_ASSUMPTIONS_NF3_SYM
+} pineappl_fk_assumptions;
+
+// One operator of an evolution, from the squared scale `fac0` to `fac1`.
+typedef struct {
+  double fac0;
+  double fac1;
+  pineappl_pid_basis pid_basis;
+  pineappl_conv_type conv_type;
+} pineappl_operator_info;
+
 // A list of channels, each a sum of terms with a parton for each convolution.
 typedef struct pineappl_channels pineappl_channels;
 
@@ -152,6 +173,18 @@ typedef double (*pineappl_alphas)(double q2, void *state);
 
 // Flags for `pineappl_grid_optimize_using`.
 typedef uint32_t pineappl_gof;
+
+// Writes one operator to `eko_buffer`, which holds zeros: the array O with f(pids_in[a], x_in[j], fac1) =
+// Σ O[a][j][b][k] f(pids_out[b], x_out[k], fac0). `op_index` counts the kinds of operator.
+typedef void (*pineappl_operator_callback)(size_t op_index,
+                                           double fac1,
+                                           const int32_t *pids_in,
+                                           const double *x_in,
+                                           const int32_t *pids_out,
+                                           const double *x_out,
+                                           const size_t *eko_shape,
+                                           double *eko_buffer,
+                                           void *state);
 
 // Has no effect: a grid is always stored sparsely.
 #define PINEAPPL_GOF_OPTIMIZE_SUBGRID_TYPE 1
@@ -392,6 +425,44 @@ void pineappl_grid_rotate_pid_basis(struct pineappl_grid *grid, pineappl_pid_bas
 
 // Adds `other` to `grid`, and frees it. New bins come after those of `grid`. Null is passed over.
 void pineappl_grid_merge_and_delete(struct pineappl_grid *grid, struct pineappl_grid *other);
+
+// Writes the five lengths of the lists that `pineappl_grid_evolve_info` gives, in their sequence there.
+void pineappl_grid_evolve_info_shape(const struct pineappl_grid *grid,
+                                     const bool *order_mask,
+                                     size_t *shape_info);
+
+// Writes where the selected orders have weights: the squared scales of the PDFs and of the fragmentation
+// functions, the partons, the momentum fractions, and the squared scales at which αs is needed.
+void pineappl_grid_evolve_info(const struct pineappl_grid *grid,
+                               const bool *order_mask,
+                               double *fac1,
+                               double *frg1,
+                               int32_t *pids1,
+                               double *x1,
+                               double *ren1);
+
+// Returns the FK table of a grid, in the evolution basis.
+//
+// There are `nb_slices` kinds of operator. For each kind, `operator_info` has as many items as the longer of
+// `fac1` and `frg1`, at the varied scales. `eko_shape` has the lengths of `pids_in`, `x_in`, `pids_out` and `x_out`,
+// and `xi` has ξR, ξF and ξA. `alphas` has αs at each of `ren1`, which are the varied scales.
+struct pineappl_grid *pineappl_grid_evolve(const struct pineappl_grid *grid,
+                                           size_t nb_slices,
+                                           pineappl_operator_callback slices,
+                                           const pineappl_operator_info *operator_info,
+                                           const int32_t *pids_in,
+                                           const double *x_in,
+                                           const int32_t *pids_out,
+                                           const double *x_out,
+                                           const size_t *eko_shape,
+                                           void *state,
+                                           const bool *order_mask,
+                                           const double *xi,
+                                           const double *ren1,
+                                           const double *alphas);
+
+// Joins the channels of an FK table that are equal by an assumption.
+void pineappl_fktable_optimize(struct pineappl_grid *grid, pineappl_fk_assumptions assumptions);
 
 // Adds a weight. An event outside the axes is kept, and one that is not physical is refused and
 // counted.

@@ -21,6 +21,7 @@
 //!
 //! [`ScaleLogs`] uses the same splitting functions to work out the scale logarithms that a grid lacks.
 
+mod blocks;
 mod contract;
 mod dglap;
 mod eko;

@@ -94,12 +94,20 @@ impl Needs {
     /// The keys of eko's operator card that depend on the grid, as a YAML document for each kind of convolution.
     ///
     /// The number of flavours at each scale follows the masses and flavours of `theory`. Where that is silent,
-    /// they are those of NNPDF4.0.
+    /// they are those of NNPDF4.0. The starting scale is written too, if the theory has one.
     pub fn operator_card(&self, theory: &Theory) -> Result<String> {
         let thresholds = theory.thresholds(theory.masses.unwrap_or(USUAL_MASSES))?;
         let nodes = String::from_iter(
             self.operator_nodes()?.into_iter().map(|x| format!("- {}\n", yaml(x))),
         );
+        let start = theory.q0.map(|q0| {
+            format!(
+                "init: [{}, {}]\n",
+                yaml(q0),
+                theory.start_flavours.unwrap_or(thresholds.flavours(q0 * q0))
+            )
+        });
+        let start = start.unwrap_or_default();
         let document = |&(kind, polarised): &(ConvolutionKind, bool)| {
             let is_time_like = kind != ConvolutionKind::Pdf;
             let scales = if is_time_like { &self.fragmentation } else { &self.factorisation };
@@ -110,7 +118,7 @@ impl Needs {
                 .filter(|text| !text.is_empty())
                 .unwrap_or(" []".to_owned());
             format!(
-                "configs:\n  polarized: {polarised}\n  time_like: {is_time_like}\n\
+                "configs:\n  polarized: {polarised}\n  time_like: {is_time_like}\n{start}\
                 # Each scale in GeV, with its number of flavours for {thresholds}.\nmugrid:{scales}\nxgrid:\n{nodes}"
             )
         };

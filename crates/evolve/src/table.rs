@@ -1,7 +1,6 @@
 //! An FK table, whose channels are single combinations of flavours in the evolution basis.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,13 +11,14 @@ use partongrid_format::{
     Basis, Batches, BinId, ConvolutionKind, Entries, Header, HeaderParts, Order, Pid, Scale,
     ScaleKind, Scales, Source, Table, Term,
 };
-use partongrid_support::{Scratch, require_memory};
+use partongrid_support::require_memory;
 
+use crate::blocks::Blocks;
 use crate::contract::Contraction;
 use crate::error::{Error, Result, refuse};
 use crate::operator::{Identity, Supply};
 use crate::records;
-use crate::weights::{MEMORY_BYTES, Request, Weights, ascending, scale_index};
+use crate::weights::{Request, Weights, ascending, scale_index};
 
 const MAX_DENSE_CELLS: usize = 1 << 28;
 
@@ -37,9 +37,9 @@ pub struct FkTable {
     flavours: Vec<Vec<i32>>,
     /// What the stored weights of each channel are multiplied by.
     signs: Vec<f64>,
-    /// For each bin, the channels that have weights, each with the place of its dense block.
-    places: Vec<Vec<(usize, Range<u64>)>>,
-    blocks: Arc<Scratch>,
+    /// For each bin, the channels that have weights, each with the number of its dense block.
+    places: Vec<Vec<(usize, usize)>>,
+    blocks: Arc<Blocks>,
     entry_count: u64,
     warnings: Vec<String>,
 }
@@ -105,17 +105,16 @@ impl FkTable {
         start: [f64; 2],
         mut warnings: Vec<String>,
     ) -> Result<Self> {
-        let (mut blocks, mut by_bin, mut entry_count) = (Scratch::new(MEMORY_BYTES), Vec::new(), 0);
+        let (mut blocks, mut by_bin, mut entry_count) = (Blocks::new(), Vec::new(), 0);
         contraction.run(parts.bins.len(), |sums| {
             let mut places = Vec::new();
             for (flavours, block) in sums {
                 let numbers = block.into_raw_vec_and_offset().0;
                 let count = numbers.iter().filter(|&&weight| weight != 0.0).count();
-                if !numbers.iter().all(|weight| weight.is_finite()) {
+                if !numbers.iter().fold(true, |all, weight| all & weight.is_finite()) {
                     refuse!("a weight of bin {} would not be finite", by_bin.len());
                 } else if count > 0 {
-                    let bytes = Vec::from_iter(numbers.into_iter().map(f64::to_ne_bytes));
-                    places.push((flavours, blocks.append(bytes.as_flattened())?));
+                    places.push((flavours, blocks.push(numbers)?));
                     entry_count += count as u64;
                 }
             }
@@ -205,16 +204,6 @@ impl FkTable {
         Ok(Self { header: Header::new(parts)?, ..self })
     }
 
-    fn block(&self, channel: usize, place: &Range<u64>) -> Result<Vec<f64>> {
-        let bytes = self.blocks.read(place.clone())?;
-        Ok(bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&own| self.signs[channel] * f64::from_ne_bytes(own))
-            .collect())
-    }
-
     /// The x of one convolution at each position of a block.
     fn x_column(&self, convolution: usize) -> Vec<f64> {
         let size = |axes: &[Vec<f64>]| axes.iter().map(Vec::len).product::<usize>();
@@ -248,13 +237,14 @@ impl FkTable {
         let mut weights = vec![0.0; count];
         for (bin, places) in self.places.iter().enumerate() {
             for (channel, place) in places {
-                let block = self.block(*channel, place)?;
+                let (block, factor) =
+                    (self.blocks.get(*place)?, factors[bin] * self.signs[*channel]);
                 let start = (bin * self.flavours.len() + channel) * block.len();
-                for (position, weight) in block.into_iter().enumerate() {
+                for (position, weight) in block.iter().enumerate() {
                     let divisor = x
                         .iter()
                         .fold(self.header.bins[bin].norm, |all, column| all * column[position]);
-                    weights[start + position] = factors[bin] * weight / divisor;
+                    weights[start + position] = factor * weight / divisor;
                 }
             }
         }
@@ -275,21 +265,18 @@ impl FkTable {
     }
 
     /// The entries of some blocks of a bin. `x` has the columns of a whole block.
-    fn entries(
-        &self,
-        bin: usize,
-        places: &[(usize, Range<u64>)],
-        x: &[Vec<f64>],
-    ) -> Result<Entries> {
-        let (mut channels, mut positions, mut weights) = (Vec::new(), Vec::new(), Vec::new());
-        for (channel, place) in places {
+    fn entries(&self, bin: usize, places: &[(usize, usize)], x: &[Vec<f64>]) -> Result<Entries> {
+        let most = places.len() * x[0].len();
+        let (mut channels, mut positions, mut weights) =
+            (Vec::with_capacity(most), Vec::with_capacity(most), Vec::with_capacity(most));
+        for &(channel, place) in places {
             for (position, weight) in
-                self.block(*channel, place)?.into_iter().enumerate().filter(|own| own.1 != 0.0)
+                self.blocks.get(place)?.iter().enumerate().filter(|own| *own.1 != 0.0)
             {
                 positions.push(position);
-                weights.push(weight);
+                weights.push(self.signs[channel] * weight);
             }
-            channels.resize(weights.len(), *channel as i32);
+            channels.resize(weights.len(), channel as i32);
         }
         let count = weights.len();
         let ids = [vec![bin as i32; count], vec![0; count], channels]

@@ -239,6 +239,53 @@ static void two_functions_for_one_density(void) {
     }
 }
 
+/* Multiplies the densities of the n-th kind by n + 2. */
+static void multiples(size_t kind, double q2, const int32_t *pids_in, const double *x_in, const int32_t *pids_out, const double *x_out,
+                      const size_t *shape, double *array, void *state) {
+    const size_t size = shape[0] * shape[1];
+    HOLDS(q2 == 400 && pids_in == pids_out && x_in == x_out && state == factors);
+    for (size_t own = 0; own < size; ++own) array[own * size + own] = kind + 2;
+}
+
+static void evolution(void) {
+    size_t lengths[5];
+    int32_t pids[3];
+    double fac[1], frg[1], ren[1], x[12];
+    pineappl_grid *grid = hadron_production();
+    pineappl_grid_fill2(grid, 0, 1, 0, (double[]){0.3, 400, 0.1, 0.2}, 1);
+    pineappl_grid_fill2(grid, 1, 2.5, 0, (double[]){0.3, 400, 0.1, 0.2}, 1);
+    pineappl_grid_evolve_info_shape(grid, (bool[]){1, 0}, lengths);
+    HOLDS(lengths[4] == 0);
+    pineappl_grid_evolve_info_shape(grid, NULL, lengths);
+    HOLDS(lengths[0] == 1 && lengths[1] == 1 && lengths[2] == 3 && lengths[3] <= 12 && lengths[4] == 1);
+    pineappl_grid_evolve_info(grid, NULL, fac, frg, pids, x, ren);
+    HOLDS(fac[0] == 400 && frg[0] == 400 && ren[0] == 400 && pids[0] == -2 && pids[2] == 2 && x[0] < 0.1);
+    pineappl_grid_delete(grid);
+
+    pineappl_channels *channels = pineappl_channels_new(2);
+    pineappl_channels_add(channels, 1, (int32_t[]){21, 2}, NULL);
+    pineappl_scale_func_form single = form(PINEAPPL_SCALE_FUNC_FORM_SCALE, 0, 0), none = form(PINEAPPL_SCALE_FUNC_FORM_NO_SCALE, 0, 0);
+    grid = pineappl_grid_new2(1, (double[]){0, 1}, 1, (uint8_t[]){1, 0, 0, 0, 0}, channels, PINEAPPL_PID_BASIS_PDG,
+                              (pineappl_conv[]){{PINEAPPL_CONV_TYPE_POL_PDF, 2212}, proton}, 3, (pineappl_interp[]){q2_axis, x_axis, x_axis},
+                              (pineappl_kinematics[]){kinematic(PINEAPPL_KINEMATICS_SCALE, 0), kinematic(PINEAPPL_KINEMATICS_X, 0),
+                                                      kinematic(PINEAPPL_KINEMATICS_X, 1)},
+                              (pineappl_scale_func_form[]){single, single, none});
+    pineappl_channels_delete(channels);
+    pineappl_grid_fill2(grid, 0, 0.5, 0, (double[]){400, 0.1, 0.2}, 1);
+    pineappl_grid_evolve_info_shape(grid, NULL, lengths);
+    pineappl_grid_evolve_info(grid, NULL, fac, NULL, pids, x, ren);
+    const pineappl_operator_info kinds[] = {{4, 400, PINEAPPL_PID_BASIS_PDG, PINEAPPL_CONV_TYPE_UNPOL_PDF},
+                                            {4, 400, PINEAPPL_PID_BASIS_PDG, PINEAPPL_CONV_TYPE_POL_PDF}};
+    pineappl_grid *table = pineappl_grid_evolve(grid, 2, multiples, kinds, pids, x, pids, x, (size_t[]){2, lengths[3], 2, lengths[3]}, factors,
+                                                NULL, (double[]){2, 1, 1}, (double[]){1600}, (double[]){0.5});
+    CLOSE(bin(table, 0), 0.5 * (3 * 3) * (2 * 20));
+    HOLDS(channel_count(table) == 12);
+    pineappl_fktable_optimize(table, PINEAPPL_FK_ASSUMPTIONS_NF3_SYM);
+    HOLDS(channel_count(table) == 5);
+    pineappl_grid_delete(table);
+    pineappl_grid_delete(grid);
+}
+
 static void misuse(const char *how) {
     pineappl_grid *grid = hadron_production();
     if (strstr(how, "folded")) {
@@ -261,6 +308,7 @@ int main(int argc, char **argv) {
     }
     fills_and_convolutions();
     subgrids();
+    evolution();
     scale_forms_and_bases();
     two_functions_for_one_density();
 }

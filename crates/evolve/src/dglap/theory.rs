@@ -95,7 +95,7 @@ pub struct Theory {
     pub masses: Option<[f64; 3]>,
     /// The most active flavours, 5 by default.
     pub max_flavours: Option<u8>,
-    /// The number of flavours at every scale. With this, no masses are needed.
+    /// The number of flavours at every scale. It excludes `masses` and `max_flavours`.
     pub fixed_flavours: Option<u8>,
     /// The number of flavours at the starting scale. By default, a quark is active from its mass on.
     pub start_flavours: Option<u8>,
@@ -133,7 +133,7 @@ impl Theory {
             alphas_value: self.alphas_value.or(other.alphas_value),
             alphas_scale: self.alphas_scale.or(other.alphas_scale.filter(|_| !has_alphas)),
             alphas_flavours: self.alphas_flavours.or(other.alphas_flavours.filter(|_| !has_alphas)),
-            masses: self.masses.or(other.masses),
+            masses: self.masses.or(other.masses.filter(|_| self.fixed_flavours.is_none())),
             max_flavours: self
                 .max_flavours
                 .or(other.max_flavours.filter(|_| self.fixed_flavours.is_none())),
@@ -231,8 +231,8 @@ impl Theory {
     /// The thresholds of this theory's flavours, if they have these masses.
     pub(crate) fn thresholds(&self, masses: [f64; 3]) -> Result<Thresholds> {
         let most = self.fixed_flavours.or(self.max_flavours).unwrap_or(5);
-        if self.fixed_flavours.is_some() && self.max_flavours.is_some() {
-            refuse!("the options fixed-flavours and max-flavours exclude each other");
+        if self.fixed_flavours.is_some() && (self.max_flavours.is_some() || self.masses.is_some()) {
+            refuse!("a fixed number of flavours excludes the options max-flavours and masses");
         } else if !(3..=6).contains(&most) {
             refuse!("there are {most} flavours; there must be from 3 to 6");
         }

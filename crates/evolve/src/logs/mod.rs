@@ -142,7 +142,10 @@ impl<'a> ScaleLogs<'a> {
 
         let mut warnings = Vec::new();
         if terms.iter().all(Vec::is_empty) {
-            warnings.push("the grid lacks no scale logarithms, so none were added".to_owned());
+            warnings.push(
+                "no order lacks scale logarithms that its lower orders give, so none were added"
+                    .to_owned(),
+            );
         } else {
             parts.descriptor.weight_bits = None;
             // The masses of the quarks, roughly.

@@ -60,6 +60,7 @@ fn theory(order: EvolutionOrder) -> Theory {
 
 fn fixed(order: EvolutionOrder) -> Theory {
     let mut own = theory(order);
+    own.masses = None;
     (own.max_flavours, own.start_flavours, own.alphas_flavours, own.fixed_flavours) =
         (None, None, None, Some(4));
     own

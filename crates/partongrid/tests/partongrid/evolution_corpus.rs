@@ -3,8 +3,8 @@
 
 use partongrid::convolve::{Options, OrderSelector, ScaleFactors};
 use partongrid::evolve::{Evolution, Operators, Theory};
-use partongrid::format::OrderId;
-use partongrid::{Analysis, Source};
+use partongrid::format::{Order, OrderId};
+use partongrid::{Analysis, Editor, Source};
 use partongrid_testkit::corpus::Corpus;
 use partongrid_testkit::{assert_close, assert_says};
 
@@ -96,15 +96,17 @@ fn our_own_tables_meet_their_grids() {
 fn logarithms_that_were_deleted_come_back() {
     let Some(corpus) = Corpus::find() else { return };
     let sets = sets(&corpus, NNPDF);
-    for (name, tolerance) in [("ATLAS_WP_7TEV", 1e-4)] {
+    // The grids' own logarithms have Monte Carlo and interpolation errors. The last is of NNLO, with two scales.
+    for name in ["ATLAS_WP_7TEV", "DYE906R_D_bin_0", "H1_1JET_BIN1"] {
         let grid = partongrid::open(corpus.grid(name)).unwrap();
-        let orders = grid.header().orders.iter().enumerate();
-        let mut editor = grid.edit();
-        editor
-            .delete_orders(
-                orders.filter(|own| *own.1 != own.1.without_logs()).map(|own| OrderId::new(own.0)),
-            )
-            .unwrap();
+        let (mut editor, alpha) = (grid.edit(), grid.header().orders[0].alpha);
+        let ids = |editor: &Editor, test: &dyn Fn(Order) -> bool| {
+            let orders = &editor.header().orders;
+            Vec::from_iter((0..orders.len()).filter(|&id| test(orders[id])).map(OrderId::new))
+        };
+        editor.delete_orders(ids(&editor, &|own| own.alpha != alpha)).unwrap();
+        let grid = editor.clone().finish().unwrap().0;
+        editor.delete_orders(ids(&editor, &|own| own != own.without_logs())).unwrap();
         editor.add_scale_logs(5).unwrap();
         let band =
             Options::new().scale_factors(ScaleFactors::CENTRAL.band(9, grid.header()).unwrap());
@@ -115,6 +117,6 @@ fn logarithms_that_were_deleted_come_back() {
             .values()
             .iter()
             .zip(before.values())
-            .for_each(|(&after, &before)| assert_close(after, before, tolerance));
+            .for_each(|(&after, &before)| assert_close(after, before, 2e-3));
     }
 }

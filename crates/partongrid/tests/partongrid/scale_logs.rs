@@ -48,7 +48,7 @@ fn the_next_order_gets_the_running_of_alphas_and_the_splitting_function() {
     assert_eq!(said, "");
     let found = Ask::new().f(gluons).at(1.0, 2.0).predictions(&with_logs).unwrap().nominal(0)[0];
     assert_close(found, -0.001 / TAU * log * quark_from_gluons(0.1), 1e-6);
-    assert_says(add(&with_logs, 4).unwrap().1, &["lacks no scale logarithms"]);
+    assert_says(add(&with_logs, 4).unwrap().1, &["none were added"]);
 }
 
 #[test]

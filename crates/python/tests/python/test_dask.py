@@ -132,3 +132,40 @@ def test_one_of_several_sets_is_varied(client, runs):
     close(table["value"], partongrid.read(runs[1]).convolve(f"{REPLICAS}/3,{PROTON}/2"))
     with pytest.raises(partongrid.ArgumentError, match="one whole set"):
         partongrid.dask.convolve(runs[1:2], f"{REPLICAS},{PROTON}")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_folder_is_imported_and_evolved_though_one_grid_fails(client, tmp_path):
+    (tmp_path / "in/deeper").mkdir(parents=True)
+    filled(1).write(tmp_path / "in/a.pineappl.lz4")
+    filled(2).write(tmp_path / "in/deeper/b.pineappl.lz4")
+    (tmp_path / "in/cut.tab").write_bytes((DATA / "foreign/toy.tab").read_bytes()[:200])
+    with pytest.raises(partongrid.InputError, match=r"1 of the 3 grids(.|\n)*cut.tab"):
+        partongrid.dask.import_folder(tmp_path / "in", tmp_path / "grids")
+    close(
+        partongrid.read(tmp_path / "grids/deeper/b.pgrid").convolve(EXAMPLE),
+        filled(2).convolve(EXAMPLE),
+    )
+
+    theory = {
+        "q0": 2,
+        "evolution_order": "lo",
+        "alphas_value": 0.118,
+        "fixed_flavours": 5,
+        "alphas": PROTON,
+    }
+    paths = partongrid.dask.evolve(
+        tmp_path / "grids", tmp_path / "fk", ending=".pineappl.lz4", **theory
+    )
+    assert paths == [str(tmp_path / f"fk/{name}.pineappl.lz4") for name in ("a", "deeper/b")]
+    close(
+        partongrid.read(paths[1]).convolve(EXAMPLE),
+        filled(2).evolve(**theory).convolve(EXAMPLE),
+        rtol=1e-10,
+    )
+    with pytest.raises(partongrid.GridExistsError):
+        partongrid.dask.evolve(
+            tmp_path / "grids", tmp_path / "fk", ending=".pineappl.lz4", **theory
+        )
+    with pytest.raises(partongrid.GridNotFoundError, match=r"in/deeper/b\.tar"):
+        partongrid.dask.evolve(tmp_path / "grids", tmp_path / "other", eko=tmp_path / "in")

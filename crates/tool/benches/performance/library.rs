@@ -11,7 +11,11 @@ use crate::Setting;
 use crate::measure::{Figures, assert_agree, race};
 
 /// By member, then bin, then scale choice. One cache serves all choices.
-fn theirs(grid: &pineappl::grid::Grid, members: &[Member], choices: &[ScaleFactors]) -> Vec<f64> {
+pub(crate) fn theirs(
+    grid: &pineappl::grid::Grid,
+    members: &[Member],
+    choices: &[ScaleFactors],
+) -> Vec<f64> {
     let choices: Vec<_> = choices.iter().map(|own| (own.xi_r(), own.xi_f(), 1.0)).collect();
     let convolve = |member: &Member| {
         let coupling = member.alphas().unwrap();

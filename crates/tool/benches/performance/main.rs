@@ -1,11 +1,13 @@
 //! Every figure of `docs/performance.md`, as its tables. Arguments choose among the sections.
 
 mod commands;
+mod evolution;
 mod foreign;
 mod kernel;
 mod library;
 mod making;
 mod measure;
+mod operators;
 mod scale;
 
 use std::fs::File;
@@ -19,7 +21,8 @@ use partongrid_testkit::files_in;
 
 use measure::Figures;
 
-const SECTIONS: [&str; 7] = ["library", "commands", "size", "making", "foreign", "kernel", "scale"];
+const SECTIONS: [&str; 8] =
+    ["library", "commands", "size", "making", "foreign", "evolution", "kernel", "scale"];
 const SET: &str = "NNPDF40_nnlo_as_01180";
 
 /// A benchmark grid in both formats.
@@ -98,9 +101,13 @@ fn main() {
         }
     }
     figures.print();
-    for (section, run) in
-        SECTIONS[3..].iter().zip([making::run, foreign::run, kernel::run, scale::run])
-    {
+    for (section, run) in SECTIONS[3..].iter().zip([
+        making::run,
+        foreign::run,
+        evolution::run,
+        kernel::run,
+        scale::run,
+    ]) {
         if is_chosen(section) {
             run(&setting);
         }

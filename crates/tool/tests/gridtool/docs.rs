@@ -87,6 +87,7 @@ fn run_session(page: &str) -> Desk {
 #[test]
 fn the_guides_print_what_they_show() {
     run_session("docs/corrections.md");
+    run_session("docs/evolution.md");
     run_session("docs/archiving.md");
     run_session("docs/generators.md");
     run_session("docs/continuous-integration.md");

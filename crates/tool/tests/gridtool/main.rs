@@ -6,6 +6,7 @@ mod conformance;
 mod convolve;
 mod corpus;
 mod docs;
+mod evolve;
 mod farm;
 mod files;
 mod foreign;

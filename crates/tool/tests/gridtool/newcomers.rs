@@ -155,7 +155,7 @@ fn a_habit_from_pineappl_is_answered_with_what_to_type() {
     let desk = Desk::new();
     for (line, answer) in [
         ("read a.pgrid", "`info`"),
-        ("evolve a.pgrid", "nothing like"),
+        ("evolve a.pgrid -o b.pgrid", "--like SET"),
         ("uncert --scale-env=7 a.pgrid Example", "--scales N"),
         ("convolve a.pgrid Example --use-alphas-from 1", "counts from 1"),
         ("uncert a.pgrid Example --vary 0", "a number from 1"),

@@ -222,6 +222,28 @@ fn merge_numbers_bins_orders_and_channels_as_pineappl_does() {
 }
 
 #[test]
+fn evolve_prints_and_writes_what_pineappl_does() {
+    let (Some(both), Some(corpus)) = (Both::find(), Corpus::find()) else { return };
+    symlink(corpus.folder().join("eko/LHCB_WP_7TEV_nnlo.tar"), both.desk.path("operator.tar"))
+        .unwrap();
+    // The table is too far from the grid, so neither writes it.
+    both.print_the_same("evolve w operator.tar refused CT18NNLO --digits-rel 4 --accuracy 1e-6");
+    assert!(!both.desk.path("refused").exists());
+    let [ours, theirs] = [true, false].map(|is_ours| {
+        both.succeed(
+            is_ours,
+            &format!("evolve w operator.tar {is_ours} CT18NNLO -o a2,as1a2 --xir 2 --accuracy 1"),
+        );
+        both.succeed(false, &format!("convolve {is_ours} {PROTON} --digits-abs 14"))
+    });
+    assert!(agree(&ours, &theirs), "{ours}\n{theirs}");
+    assert_eq!(
+        both.succeed(false, "read --fk-table true"),
+        both.succeed(false, "read --fk-table false")
+    );
+}
+
+#[test]
 fn a_table_from_pineappl_evolve_is_known_as_one_and_takes_flavour_assumptions() {
     let (Some(both), Some(corpus)) = (Both::find(), Corpus::find()) else { return };
     symlink(corpus.folder().join("eko/LHCB_WP_7TEV_nnlo.tar"), both.desk.path("operator.tar"))
