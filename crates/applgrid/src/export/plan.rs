@@ -91,7 +91,9 @@ impl Plan {
         let next = Order::new(leading_power + 1, 0);
         let of_amcfast =
             [next, next.with_logs(1, 0, 0), next.with_logs(0, 1, 0), Order::new(leading_power, 0)];
-        let is_amcfast = used.iter().all(|id| of_amcfast.contains(&kind(id)))
+        // APPLgrid crashes on a file of that type that has only one hadron.
+        let is_amcfast = header.descriptor.convolutions.len() == 2
+            && used.iter().all(|id| of_amcfast.contains(&kind(id)))
             && used.iter().any(|id| kind(id).log_xif > 0);
         let (kinds, base) = match is_amcfast {
             true => (of_amcfast.to_vec(), 1.0 / (2.0 * TAU)),

@@ -1,4 +1,4 @@
-use partongrid_convolve::{Analysis, CouplingFn, Density, DensityFn, Inputs};
+use partongrid_convolve::{Analysis, CouplingFn, Density, DensityFn, Inputs, Properties};
 use partongrid_format::{Grid, Header, Interpolation, Pid, Q2};
 use partongrid_interp::interpolate_batches;
 
@@ -46,18 +46,12 @@ impl Editor {
         let rows = Stream::spooled(spool, room).sorted()?;
         let after = StreamedGrid::new(header.clone(), rows.clone());
 
-        let stand_ins: Vec<_> = self
-            .parts
-            .descriptor
-            .convolutions
-            .iter()
-            .map(|own| DensityFn::new(own.particle, stand_in))
-            .collect();
+        // One density serves all convolutions, as folded beams need it to.
+        let density = DensityFn::with_properties(Properties::new("the stand-in"), stand_in);
+        let stand_ins = self.parts.descriptor.convolutions.iter().map(|_| &density as &dyn Density);
         let coupling = CouplingFn::new(|q2| 1.0 / (3.0 + 0.6 * q2.get().ln_1p()));
         let is_real = inputs.is_some();
-        let inputs = [inputs.unwrap_or_else(|| {
-            Inputs::each(stand_ins.iter().map(|own| own as &dyn Density)).with_coupling(&coupling)
-        })];
+        let inputs = [inputs.unwrap_or_else(|| Inputs::each(stand_ins).with_coupling(&coupling))];
         let predict = |grid| Analysis::new(grid).convolve(&inputs);
         let (exact, interpolated) = (predict(&before)?, predict(&after)?);
 

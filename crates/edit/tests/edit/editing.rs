@@ -288,3 +288,15 @@ fn interpolating_reports_the_error_that_it_makes() {
     );
     assert!(grid.entries().len() < 100);
 }
+
+#[test]
+fn folded_beams_can_be_interpolated() {
+    for second in [2212, -2212] {
+        let mut parts = small::parts(&[2212, second], &[&[2, 21]]);
+        parts.descriptor.beams_folded = Some(true);
+        let rows =
+            [([0; 3], &[100.0][..], &[0.1, 0.2][..], 1.0), ([0; 3], &[100.0], &[0.3, 0.01], 1.0)];
+        let mut editor = Editor::new(&small::grid(parts, &rows));
+        assert!(editor.interpolate(editor.propose_axes().unwrap(), None).unwrap()[0].abs() < 1e-4);
+    }
+}

@@ -159,3 +159,11 @@ fn only_an_appl_file_is_replaced_and_the_other_formats_are_only_read() {
     }
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
 }
+
+#[test]
+fn only_two_hadrons_keep_their_logarithms() {
+    let orders = [Order::new(0, 0), Order::new(1, 0), Order::new(1, 0).with_logs(0, 1, 0)];
+    let said = |parts: HeaderParts| exported(&with_orders(&parts, &orders)).unwrap().1;
+    assert_says(said(small::parts(&[2212], &[&[2]])), &["left out the scale logarithms"]);
+    assert_eq!(said(small::parts(&[2212, 2212], &[&[2, -2]])), "");
+}
