@@ -94,15 +94,8 @@ pub(crate) struct Choices {
     /// defaults, and all takes every one
     #[arg(long, value_name = "NAMES", value_delimiter = ',', visible_alias = "correction")]
     corrections: Vec<String>,
-    /// The factor on the renormalisation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
-    xir: f64,
-    /// The factor on the factorisation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
-    xif: f64,
-    /// The factor on the fragmentation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
-    xia: f64,
+    #[command(flatten)]
+    factors: Factors,
     /// Do not divide by the norm of each bin
     #[arg(short, long)]
     integrated: bool,
@@ -113,7 +106,28 @@ pub(crate) struct Choices {
     pub(crate) sets: SetChoices,
 }
 
-pub(crate) fn factor(text: &str) -> anyhow::Result<f64> {
+/// The factors on the scales.
+#[derive(clap::Args)]
+#[group(skip)]
+pub(crate) struct Factors {
+    /// The factor on the renormalisation scale
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
+    xir: f64,
+    /// The factor on the factorisation scale
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
+    xif: f64,
+    /// The factor on the fragmentation scale
+    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
+    xia: f64,
+}
+
+impl Factors {
+    pub(crate) fn get(&self) -> Result<ScaleFactors, Error> {
+        ScaleFactors::new(self.xir, self.xif, self.xia)
+    }
+}
+
+fn factor(text: &str) -> anyhow::Result<f64> {
     let factor = text.parse()?;
     ScaleFactors::new(factor, factor, factor)
         .map_err(|_| anyhow!("a scale factor must lie between 1e-6 and 1e6"))?;
@@ -155,7 +169,7 @@ impl Choices {
             selection =
                 selection.channels(ids(&self.channels, header.channels.len()).map(ChannelId::new));
         }
-        let band = ScaleFactors::new(self.xir, self.xif, self.xia)?.band(points, header)?;
+        let band = self.factors.get()?.band(points, header)?;
         let options = self
             .sets
             .options()

@@ -1,6 +1,7 @@
 mod corrections;
 mod interpolate;
 mod operations;
+mod scales;
 mod values;
 
 use std::path::PathBuf;

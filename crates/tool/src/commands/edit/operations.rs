@@ -8,8 +8,7 @@ use clap::{Arg, ArgAction};
 use partongrid::convolve::Sets;
 use partongrid::edit::{Editor, FlavourAssumption, LabelOf, read_bins, read_reference};
 use partongrid::format::{
-    BinId, Channel, ChannelId, Convolution, ConvolutionKind, Label, Order, OrderId, Pid, Scale,
-    ScaleKind,
+    BinId, Channel, ChannelId, Convolution, ConvolutionKind, Label, Order, OrderId, Pid,
 };
 use partongrid_support::text::read_text;
 
@@ -76,7 +75,7 @@ pub(super) fn all() -> Vec<Arg> {
         ("Bins", bins()),
         ("Orders and channels", orders_and_channels()),
         ("Beams", beams()),
-        ("Scales", scales()),
+        ("Scales", super::scales::flags()),
         ("Corrections", super::corrections::flags()),
         ("Text", text()),
     ];
@@ -377,37 +376,6 @@ fn beams() -> Vec<Arg> {
                 Ok(editor.fix_convolution(*index, members[0])?)
             },
         ),
-    ]
-}
-
-fn scales() -> Vec<Arg> {
-    let form = |text: &str| Ok(text.parse::<Scale>()?);
-    vec![
-        flag(
-            [
-                "add-scale-logs",
-                "FLAVOURS",
-                "Work out the missing logarithms of ξR and ξF from the lower orders, by default for 5 flavours",
-            ],
-            |text| text.trim().parse::<u8>().context("expected a number of flavours from 3 to 6"),
-            |editor, &flavours| editor.add_scale_logs(flavours),
-        )
-        .allow_hyphen_values(false)
-        .num_args(0..=1)
-        .require_equals(true)
-        .default_missing_value("5"),
-        flag(
-            [
-                "mur",
-                "FORM",
-                "A new μR for a grid with two scales: scale1, scale2, or a form of both such as quadratic_mean",
-            ],
-            form,
-            |editor, scale| editor.set_scale(ScaleKind::Renormalisation, scale),
-        ),
-        flag(["muf", "FORM", "The same for μF"], form, |editor, scale| {
-            editor.set_scale(ScaleKind::Factorisation, scale)
-        }),
     ]
 }
 

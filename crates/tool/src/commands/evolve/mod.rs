@@ -3,12 +3,12 @@ mod theory;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use partongrid::convolve::{OrderSelector, ScaleFactors, Sets};
+use partongrid::convolve::{OrderSelector, Sets};
 use partongrid::evolve::{Error, Evolution, FlavourAssumption, Operators, Theory};
 use partongrid::format::CorrectionChoice;
 
 use crate::arguments::{Destination, usage};
-use crate::choices::factor;
+use crate::choices::Factors;
 use crate::input::Input;
 use crate::output::{print, warn};
 
@@ -48,15 +48,8 @@ pub(crate) struct Args {
     /// Let the table apply these corrections besides the grid's defaults; none leaves out the defaults
     #[arg(long, value_name = "NAMES", value_delimiter = ',', visible_alias = "correction")]
     corrections: Vec<String>,
-    /// The factor on the renormalisation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
-    xir: f64,
-    /// The factor on the factorisation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
-    xif: f64,
-    /// The factor on the fragmentation scale
-    #[arg(long, value_name = "F", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
-    xia: f64,
+    #[command(flatten)]
+    factors: Factors,
     /// Make the table smaller by an assumption at the starting scale, such as Nf4Ind or Nf3Sym
     #[arg(long, value_name = "NAME")]
     assume_flavours: Option<FlavourAssumption>,
@@ -135,7 +128,7 @@ impl Args {
     fn evolution<'a>(&self, grid: &'a Input) -> Result<Evolution<'a>> {
         let evolution = Evolution::new(grid)
             .corrections(CorrectionChoice::new(&self.corrections))
-            .scale_factors(ScaleFactors::new(self.xir, self.xif, self.xia)?);
+            .scale_factors(self.factors.get()?);
         let evolution =
             self.assume_flavours.into_iter().fold(evolution, Evolution::assume_flavours);
         Ok(if self.orders.is_empty() {
