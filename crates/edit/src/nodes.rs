@@ -20,8 +20,12 @@ pub(crate) struct Snapper {
 
 impl Snapper {
     pub(crate) fn snap_all(&mut self, values: &mut [f64]) {
-        for equal in values.chunk_by_mut(|a, b| a == b) {
-            equal.fill(self.snap(equal[0]));
+        let (mut last, mut node) = (f64::NAN, f64::NAN);
+        for value in values {
+            if *value != last {
+                (last, node) = (*value, self.snap(*value));
+            }
+            *value = node;
         }
     }
 

@@ -9,9 +9,10 @@ use arrow_array::{
     Array, ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray, UInt64Array,
 };
 use arrow_schema::{ArrowError, DataType, Field, Schema};
+use partongrid_pages::convert::convert;
 
 use crate::findings::Findings;
-use crate::kernels::{cast, take};
+use crate::kernels::take;
 use crate::rule::Rule;
 use crate::table_name::Table;
 
@@ -87,7 +88,7 @@ impl<'a> Columns<'a> {
             plain => plain,
         };
         // A writer that was given no rows may not know the type.
-        let converted = (fits(found) || found.is_null()).then(|| cast(column, to).ok()).flatten();
+        let converted = (fits(found) || found.is_null()).then(|| convert(column, to)).flatten();
         let Some(converted) = converted else {
             let message = format!("{name} has the type {found}; it must be {kind}");
             self.report.table(Rule::ColumnType, self.table, message);

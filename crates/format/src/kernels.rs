@@ -1,12 +1,12 @@
-//! Joins, picks and converts Arrow columns.
+//! Joins and picks Arrow columns.
 //!
-//! Arrow's own kernels cover every type, and take minutes to optimise, so this workspace builds them
-//! unoptimised. The few types that large tables have are handled here, and the others are left to Arrow.
+//! The few types that large tables have are handled here, without the checks that Arrow's kernels make for each row.
+//! The others are left to Arrow.
 
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float32Type, Float64Type, Int32Type, Int64Type};
+use arrow_array::types::{Float64Type, Int32Type};
 use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, PrimitiveArray, RecordBatch, UInt64Array};
 use arrow_schema::{ArrowError, DataType};
 
@@ -45,18 +45,4 @@ pub(crate) fn take(batch: &RecordBatch, rows: &UInt64Array) -> Result<RecordBatc
         batch.schema(),
         batch.columns().iter().map(column).collect::<Result<_, _>>()?,
     )
-}
-
-/// Converts a column to another type. A value that does not fit becomes null.
-pub(crate) fn cast(column: &ArrayRef, to: &DataType) -> Result<ArrayRef, ArrowError> {
-    Ok(match (column.data_type(), to) {
-        (from, to) if from == to => column.clone(),
-        (DataType::Int64, DataType::Int32) => Arc::new(
-            column.as_primitive::<Int64Type>().unary_opt::<_, Int32Type>(|id| id.try_into().ok()),
-        ),
-        (DataType::Float32, DataType::Float64) => {
-            Arc::new(column.as_primitive::<Float32Type>().unary::<_, Float64Type>(f64::from))
-        }
-        _ => arrow_cast::cast(column, to)?,
-    })
 }

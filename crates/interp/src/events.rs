@@ -6,10 +6,10 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float32Type, Int32Type, Int64Type};
 use arrow_array::{Array, Float64Array, RecordBatch};
 use arrow_schema::DataType;
 use partongrid_format::{BinId, ChannelId, Header, OrderId, ParquetBatches, Q2};
+use partongrid_pages::convert::convert;
 use partongrid_support::check_id;
 use partongrid_support::csv::{self, as_id};
 
@@ -55,17 +55,11 @@ fn names_of(batch: &RecordBatch) -> Vec<String> {
     batch.schema_ref().fields().iter().map(|field| field.name().trim().to_lowercase()).collect()
 }
 
-/// A numeric column as float64. The usual types do without Arrow's `cast`, which is built unoptimised.
+/// A numeric column as float64.
 fn as_numbers(column: &dyn Array) -> Option<Float64Array> {
-    Some(match column.data_type() {
-        DataType::Float32 => column.as_primitive::<Float32Type>().unary(f64::from),
-        DataType::Int32 => column.as_primitive::<Int32Type>().unary(f64::from),
-        DataType::Int64 => column.as_primitive::<Int64Type>().unary(|value| value as f64),
-        other if other.is_numeric() => {
-            arrow_cast::cast(column, &DataType::Float64).ok()?.as_primitive().clone()
-        }
-        _ => return None,
-    })
+    let converted =
+        column.data_type().is_numeric().then(|| convert(column, &DataType::Float64))??;
+    Some(converted.as_primitive().clone())
 }
 
 fn id_of(name: &str, value: f64) -> Result<usize, String> {

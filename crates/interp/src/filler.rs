@@ -299,7 +299,7 @@ impl Filler {
     /// Takes out the exact tuples so far and, `with_interpolated`, all other weights too.
     pub(crate) fn take_entries(&mut self, with_interpolated: bool) -> Result<Entries, Error> {
         let (header, axes, tuples) = (&self.header, &self.axes, std::mem::take(&mut self.tuples));
-        let subgrids = if with_interpolated {
+        let mut subgrids = if with_interpolated {
             std::mem::take(&mut self.subgrids)
         } else {
             FxHashMap::default()
@@ -307,27 +307,28 @@ impl Filler {
         let (orders, channels, scales) =
             (header.orders.len(), header.channels.len(), header.descriptor.scales.count);
         let mut builder = EntriesBuilder::new(header);
-        let (mut q2, mut result) = (Vec::new(), Ok(()));
-        let mut push = |index: usize, values: &[f64], weight: f64| {
+        subgrids.values_mut().for_each(|subgrid| subgrid.flush(axes));
+        builder.reserve(subgrids.values().map(|subgrid| subgrid.tree.count()).sum());
+        let mut result = Ok(());
+        let mut push = |index: usize, nodes: &[f64], last_x: &[f64], weights: &[f64]| {
             let key = SubgridKey::new(
                 BinId::new(index / channels / orders),
                 OrderId::new(index / channels % orders),
                 ChannelId::new(index % channels),
             );
-            q2.clear();
-            q2.extend(values[..scales].iter().copied().map(Q2::new));
-            if let Err(error) = builder.push(key, &q2, &values[scales..], weight) {
+            if let Err(error) = builder.push_run(key, nodes, last_x, weights) {
                 result = Err(error);
             }
         };
         for (index, subgrid) in BTreeMap::from_iter(subgrids) {
-            subgrid.for_each(axes, |values, weight| push(index, values, weight));
+            subgrid
+                .for_each_run(axes, |nodes, last_x, weights| push(index, nodes, last_x, weights));
         }
         let width = scales + header.descriptor.convolutions.len();
         for (index, tuples) in tuples {
-            tuples
-                .chunks_exact(width + 1)
-                .for_each(|tuple| push(index, &tuple[..width], tuple[width]));
+            for tuple in tuples.chunks_exact(width + 1) {
+                push(index, &tuple[..width - 1], &tuple[width - 1..width], &tuple[width..]);
+            }
         }
         result?;
         Ok(builder.finish()?)

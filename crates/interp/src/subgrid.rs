@@ -92,33 +92,46 @@ impl Subgrid {
         };
         let spread: Vec<Option<Stencil>> = (0..axes.len()).map(spread).collect();
         let mut stencils = Vec::new();
-        other.tree.for_each(&mut |nodes, weight| {
-            stencils.clear();
-            stencils.extend(
-                spread
-                    .iter()
-                    .zip(nodes)
-                    .map(|(spread, &node)| spread.unwrap_or(Stencil::only(node))),
-            );
-            self.tree.add(&stencils, weight);
+        other.tree.for_each_row(&mut |outer, row| {
+            for (last, &weight) in row.iter().enumerate().filter(|own| *own.1 != 0.0) {
+                let nodes = spread.iter().zip(outer.iter().chain([&last]));
+                stencils.clear();
+                stencils.extend(nodes.map(|(spread, &node)| spread.unwrap_or(Stencil::only(node))));
+                self.tree.add(&stencils, weight);
+            }
         });
     }
 
-    /// Visits each final weight with its scales and momentum fractions, in ascending order.
-    pub(crate) fn for_each(mut self, axes: &[Lagrange], mut visit: impl FnMut(&[f64], f64)) {
-        self.flush(axes);
+    /// Visits the final weights in ascending order, a run at a time: its scales and other momentum fractions, its
+    /// nodes of the last one, and its weights. No fill may be waiting.
+    pub(crate) fn for_each_run(
+        &self,
+        axes: &[Lagrange],
+        mut visit: impl FnMut(&[f64], &[f64], &[f64]),
+    ) {
         let factors: Vec<Vec<f64>> = axes
             .iter()
             .map(|axis| axis.nodes.iter().map(|&node| axis.reweighting(node)).collect())
             .collect();
-        let mut values = vec![0.0; axes.len()];
-        self.tree.for_each(&mut |nodes, mut weight| {
+        let last = axes.len() - 1;
+        let (mut values, mut x, mut weights) = (vec![0.0; last], Vec::new(), Vec::new());
+        self.tree.for_each_row(&mut |nodes, row| {
+            x.clear();
+            weights.clear();
+            let filled = || (0..row.len()).filter(|&node| row[node] != 0.0);
+            x.extend(filled().map(|node| axes[last].nodes[node]));
+            weights.extend(filled().map(|node| row[node]));
             for (index, &node) in nodes.iter().enumerate() {
                 values[index] =
                     self.fixed.get(index).copied().flatten().unwrap_or(axes[index].nodes[node]);
-                weight *= factors[index][node];
+                let factor = factors[index][node];
+                weights.iter_mut().for_each(|weight| *weight *= factor);
             }
-            visit(&values, weight);
+            weights
+                .iter_mut()
+                .zip(filled())
+                .for_each(|(weight, node)| *weight *= factors[last][node]);
+            visit(&values, &x, &weights);
         });
     }
 }

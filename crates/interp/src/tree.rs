@@ -76,8 +76,8 @@ impl Tree {
         }
     }
 
-    /// Visits the sums that are not zero, with their nodes, in ascending order.
-    pub(crate) fn for_each(&self, visit: &mut impl FnMut(&[usize], f64)) {
+    /// Visits each row that exists, with its nodes on all axes but the last, in ascending order.
+    pub(crate) fn for_each_row(&self, visit: &mut dyn FnMut(&[usize], &[f64])) {
         self.visit_below(0, &mut Vec::new(), visit);
     }
 
@@ -85,20 +85,24 @@ impl Tree {
         &self,
         start: usize,
         nodes: &mut Vec<usize>,
-        visit: &mut impl FnMut(&[usize], f64),
+        visit: &mut dyn FnMut(&[usize], &[f64]),
     ) {
-        let level = nodes.len();
-        for node in 0..self.sizes[level] {
-            nodes.push(node);
-            if level + 1 == self.sizes.len() {
-                if self.rows[start + node] != 0.0 {
-                    visit(nodes, self.rows[start + node]);
-                }
-            } else if self.tables[start + node] != ABSENT {
-                self.visit_below(self.tables[start + node], nodes, visit);
-            }
-            nodes.pop();
+        let size = self.sizes[nodes.len()];
+        if nodes.len() + 1 == self.sizes.len() {
+            return visit(nodes, &self.rows[start..][..size]);
         }
+        for (node, &below) in self.tables[start..][..size].iter().enumerate() {
+            if below != ABSENT {
+                nodes.push(node);
+                self.visit_below(below, nodes, visit);
+                nodes.pop();
+            }
+        }
+    }
+
+    /// The number of sums that are not zero.
+    pub(crate) fn count(&self) -> usize {
+        self.rows.iter().filter(|&&sum| sum != 0.0).count()
     }
 
     #[cfg(test)]

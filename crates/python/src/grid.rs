@@ -7,7 +7,7 @@ use partongrid_support::printable;
 use pyo3::prelude::*;
 
 use crate::table::{self, Table};
-use crate::work::{Dict, Result, detached, dict, wrong};
+use crate::work::{Dict, Result, detached, dict, threaded, wrong};
 
 #[pyclass(frozen, module = "partongrid._core")]
 pub(crate) struct Grid(pub(crate) Opened);
@@ -77,7 +77,7 @@ impl Grid {
 
     fn write(&self, py: Python<'_>, path: PathBuf, overwrite: bool) -> Result<()> {
         let options = WriteOptions::new().overwrite(overwrite);
-        detached(py, |warnings| {
+        threaded(py, |warnings| {
             partongrid::write(&self.0, &path, &options).map(|said| warnings.add(said))
         })
     }

@@ -5,7 +5,7 @@ use partongrid::format::WriteOptions;
 use pyo3::prelude::*;
 
 use crate::grid::Grid;
-use crate::work::{Result, detached, wrong};
+use crate::work::{Result, detached, threaded, wrong};
 
 #[pyclass(module = "partongrid._core")]
 pub(crate) struct Merger(Option<partongrid::edit::Merger>);
@@ -93,7 +93,7 @@ impl Merger {
         let merger = self.take()?;
         let options = WriteOptions::new().overwrite(overwrite);
         let (merged, of_writing) =
-            detached(py, |_| partongrid::write_merged(merger, path, &options))?;
+            threaded(py, |_| partongrid::write_merged(merger, path, &options))?;
         let warnings = merged.warnings.iter().map(ToString::to_string).chain(of_writing).collect();
         Ok((merged.weights, warnings, merged.runs))
     }

@@ -53,7 +53,8 @@ unsafe extern "C" fn partongrid_grid_write(
     guard(|warnings| {
         let (grid, options) =
             (&given(grid, "grid")?.opened, WriteOptions::new().overwrite(overwrite));
-        warnings.add(partongrid::write(grid, unsafe { path(file, "file") }?, &options)?);
+        let file = unsafe { path(file, "file") }?;
+        warnings.add(partongrid::threads::run(|| partongrid::write(grid, file, &options))?);
         Ok(())
     })
 }

@@ -151,6 +151,6 @@ unsafe extern "C" fn pineappl_grid_write(grid: Option<&Grid>, file: *const c_cha
         let mut whole = StandIn::new(grid.whole()?.grid()?, grid.basis());
         whole.suit_file(file, warnings)?;
         warnings.add(fill_warnings(whole.header()));
-        whole.write(file, true, warnings)
+        partongrid::threads::run(|| whole.write(file, true, warnings))
     });
 }

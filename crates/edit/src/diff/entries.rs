@@ -112,6 +112,21 @@ struct Tally {
 }
 
 impl Tally {
+    /// Counts the two weights at one node. They agree if their distance is at most `floor`.
+    fn add(&mut self, diff: &Diff, pair: [f64; 2], floor: f64) {
+        self.total += 1;
+        // A weight that has overflowed is a difference, and must not make all others look like rounding.
+        let size = |weight: f64| if weight.is_finite() { weight.abs() } else { 0.0 };
+        self.largest = self.largest.max(size(pair[0])).max(size(pair[1]));
+        if !diff.agree(pair[0], pair[1]) && distance(pair).total_cmp(&floor).is_gt() {
+            self.unequal += 1;
+            self.least = self.least.min(distance(pair));
+            if distance(pair).total_cmp(&distance(self.worst)).is_ge() {
+                self.worst = pair;
+            }
+        }
+    }
+
     /// The distance up to which two weights differ only by rounding.
     fn floor(&self, diff: &Diff) -> f64 {
         if diff.relative > 0.0 { ROUNDING * self.largest } else { 0.0 }
@@ -142,6 +157,17 @@ fn tally(
             least: f64::INFINITY,
         };
         while let Some(next) = lower(&cursors).filter(|next| next.block.ids_of(next.row) == key) {
+            let paired = paired_rows(&cursors, key);
+            if paired > 0 {
+                let [first, second] =
+                    cursors.each_ref().map(|own| &own.block.weights[own.row..][..paired]);
+                first
+                    .iter()
+                    .zip(second)
+                    .for_each(|(a, b)| own.add(diff, [0.0 + a, 0.0 + diff.factor * b], floor));
+                cursors.iter_mut().try_for_each(|cursor| cursor.advance(paired))?;
+                continue;
+            }
             nodes.clear();
             nodes.extend(next.block.nodes.iter().map(|column| column[next.row]));
             let is_here = |cursor: &Cursor<'_>| {
@@ -162,25 +188,33 @@ fn tally(
                     cursor.advance(1)?;
                 }
             }
-            own.total += 1;
-            // A weight that has overflowed is a difference, and must not make all others look like rounding.
-            own.largest = pair
-                .iter()
-                .filter(|own| own.is_finite())
-                .fold(own.largest, |most, own| most.max(own.abs()));
-            if !diff.agree(pair[0], pair[1]) && distance(pair).total_cmp(&floor).is_gt() {
-                own.unequal += 1;
-                own.least = own.least.min(distance(pair));
-                if distance(pair).total_cmp(&distance(own.worst)).is_ge() {
-                    own.worst = pair;
-                }
-            }
+            own.add(diff, pair, floor);
         }
         if distance(own.worst).total_cmp(&own.floor(diff)).is_gt() {
             found.push(own);
         }
     }
     Ok(found)
+}
+
+/// How many rows of the subgrid `key` follow that both sides have just once. Some more may follow them.
+fn paired_rows([first, second]: &[Cursor<'_>; 2], key: Key) -> usize {
+    let mut count = 128;
+    for Cursor { block, row, .. } in [first, second] {
+        let last = block.nodes.last().map_or(&[][..], |column| &column[*row..]);
+        count = last.windows(2).take(count).take_while(|pair| pair[0] != pair[1]).count();
+        for (ids, id) in block.ids.iter().zip(key) {
+            count = ids[*row..][..count].iter().take_while(|&&own| own as usize == id).count();
+        }
+    }
+    for (a, b) in first.block.nodes.iter().zip(&second.block.nodes).rev() {
+        count = a[first.row..][..count]
+            .iter()
+            .zip(&b[second.row..])
+            .take_while(|(a, b)| a == b)
+            .count();
+    }
+    count
 }
 
 /// The cursor whose current row has the lower key, unless both are done.

@@ -168,10 +168,9 @@ impl Runs {
         self.starts.push(self.x.len());
     }
 
-    /// The prefix, x and sum of each row that has been sorted in.
-    pub(super) fn iter(&self) -> impl Iterator<Item = (&[f64], f64, f64)> {
-        (0..self.starts.len() - 1).flat_map(move |run| {
-            self.rows(run).map(move |row| (self.prefix(run), self.x[row], self.sums[row]))
-        })
+    /// The prefix, the x and the sums of each run that has been sorted in.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&[f64], &[f64], &[f64])> {
+        (0..self.starts.len() - 1)
+            .map(|run| (self.prefix(run), &self.x[self.rows(run)], &self.sums[self.rows(run)]))
     }
 }

@@ -3,7 +3,7 @@
 use std::io;
 
 use partongrid_format::{
-    BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Header, OrderId, Q2, SubgridKey,
+    BinId, ChannelId, Descriptor, Entries, EntriesBuilder, Header, OrderId, SubgridKey,
 };
 use partongrid_support::run_bounds;
 use rustc_hash::FxHashMap;
@@ -79,7 +79,9 @@ impl Sums {
         for (key, mut runs) in self.subgrids.drain() {
             runs.settle();
             spill.add(key, |spill| {
-                runs.iter().try_for_each(|(prefix, x, sum)| spill.push(prefix, x, sum))
+                runs.iter().try_for_each(|(prefix, x, sums)| {
+                    x.iter().zip(sums).try_for_each(|(&x, &sum)| spill.push(prefix, x, sum))
+                })
             })?;
         }
         self.bytes = 0;
@@ -152,30 +154,34 @@ impl Sums {
         place: impl Fn(usize) -> (usize, f64),
         mut take: impl FnMut(Entries) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let scales = header.descriptor.scales.count;
         let mut keys: Vec<[usize; 3]> = match self.spill {
             Some(_) => self.spill().map_err(Error::temporary)?.keys().collect(),
             None => self.subgrids.keys().copied().collect(),
         };
         keys.sort_unstable_by_key(|&[bin, order, channel]| (place(bin).0, order, channel));
-        let (mut builder, mut q2, mut x) = (EntriesBuilder::new(header), Vec::new(), Vec::new());
+        let (mut builder, mut x, mut weights) =
+            (EntriesBuilder::new(header), Vec::new(), Vec::new());
         for own @ [bin, order, channel] in keys {
             let (bin, divisor) = place(bin);
             let key =
                 SubgridKey::new(BinId::new(bin), OrderId::new(order), ChannelId::new(channel));
-            let mut push = |prefix: &[f64], last: f64, sum: f64| {
-                if sum == 0.0 {
-                    return Ok(());
-                }
-                q2.clear();
-                q2.extend(prefix[..scales].iter().copied().map(Q2::new));
-                x.clear();
-                x.extend(prefix[scales..].iter().copied().chain([last]));
-                builder.push(key, &q2, &x, sum / divisor)?;
-                if builder.len() == BATCH_ROWS { take(builder.finish()?) } else { Ok(()) }
+            let mut push = |prefix: &[f64], nodes: &[f64], sums: &[f64]| {
+                nodes.chunks(BATCH_ROWS).zip(sums.chunks(BATCH_ROWS)).try_for_each(
+                    |(nodes, sums)| {
+                        let filled = || nodes.iter().zip(sums).filter(|own| *own.1 != 0.0);
+                        x.clear();
+                        x.extend(filled().map(|own| own.0));
+                        weights.clear();
+                        weights.extend(filled().map(|own| own.1 / divisor));
+                        builder.push_run(key, prefix, &x, &weights)?;
+                        if builder.len() >= BATCH_ROWS { take(builder.finish()?) } else { Ok(()) }
+                    },
+                )
             };
             if let Some(spill) = &mut self.spill {
-                spill.for_each(own, push).map_err(Error::temporary)??;
+                spill
+                    .for_each(own, |prefix, x, sum| push(prefix, &[x], &[sum]))
+                    .map_err(Error::temporary)??;
             } else if let Some(mut runs) = self.subgrids.remove(&own) {
                 runs.settle();
                 runs.iter().try_for_each(|(prefix, x, sum)| push(prefix, x, sum))?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use partongrid_pages::check::{all_below, all_within};
 
 use crate::columns::{Columns, assemble, size_in_memory};
 use crate::findings::Findings;
@@ -59,7 +60,9 @@ pub(crate) fn decode(
                 first_row,
                 demand: &format!("there are {count} {what}"),
             };
-            check.run(ids.values(), exists, columns.report);
+            if !all_below(ids.values(), count) {
+                check.report(ids.values(), exists, columns.report);
+            }
             (name.to_owned(), Arc::new(ids) as ArrayRef)
         }));
     }
@@ -74,7 +77,13 @@ pub(crate) fn decode(
         let name = field.name();
         known.push(columns.numbers(name).map(|values| {
             let within = |value: f64| (value > above) & (value <= at_most);
-            Check { rule, name, first_row, demand }.run(values.values(), within, columns.report);
+            if !all_within(values.values(), above, at_most) {
+                Check { rule, name, first_row, demand }.report(
+                    values.values(),
+                    within,
+                    columns.report,
+                );
+            }
             (name.clone(), Arc::new(values) as ArrayRef)
         }));
     }
@@ -95,15 +104,13 @@ struct Check<'a> {
 }
 
 impl Check<'_> {
-    fn run<T: Copy + Debug>(&self, values: &[T], holds: impl Fn(T) -> bool, report: &mut Findings) {
-        // Without an early exit this pass is vectorised.
-        let all_hold = partongrid_support::vectorised(
-            #[inline(always)]
-            || values.iter().fold(0_u64, |faults, &value| faults | u64::from(!holds(value))) == 0,
-        );
-        if all_hold {
-            return;
-        }
+    /// Reports each value for which the rule does not hold.
+    fn report<T: Copy + Debug>(
+        &self,
+        values: &[T],
+        holds: impl Fn(T) -> bool,
+        report: &mut Findings,
+    ) {
         let Self { rule, name, first_row, demand } = *self;
         for (row, &value) in (first_row..).zip(values).filter(|&(_, &value)| !holds(value)) {
             report.row(rule, Table::Entries, row, format_args!("{name} is {value:?}; {demand}"));

@@ -108,21 +108,14 @@ impl Entries {
 
     /// The consecutive rows that share a subgrid. In a [`Grid`](crate::Grid) each subgrid comes once.
     pub fn subgrids(&self) -> impl Iterator<Item = (SubgridKey, std::ops::Range<usize>)> {
-        let (columns, mut end) = (self.id_columns(), 0);
+        // Where the run of each column's present id ends.
+        let (columns, mut ends, mut end) = (self.id_columns(), [0; 3], 0);
         std::iter::from_fn(move || {
             let start = Some(end).filter(|&start| start < self.len())?;
-            let is_same = |rows: std::ops::Range<usize>| {
-                let changes = |ids: &[i32]| {
-                    ids[rows.clone()].iter().fold(0, |changes, id| changes | (id ^ ids[start]))
-                };
-                columns.into_iter().all(|ids| changes(ids) == 0)
-            };
-            // Whole blocks first, which are compared in vectors.
-            for step in [64, 1] {
-                while end + step <= columns[0].len() && is_same(end..end + step) {
-                    end += step;
-                }
+            for (ids, own) in columns.iter().zip(&mut ends).filter(|own| *own.1 == start) {
+                *own += partongrid_pages::check::count_equal(&ids[start..]);
             }
+            end = ends[0].min(ends[1]).min(ends[2]);
             Some((self.key(start), start..end))
         })
     }
@@ -215,6 +208,7 @@ impl EntriesBuilder {
     }
 
     /// Adds a row. Its values are checked by [`finish`](Self::finish).
+    #[inline]
     pub fn push(
         &mut self,
         key: SubgridKey,
@@ -222,13 +216,8 @@ impl EntriesBuilder {
         x: &[f64],
         weight: f64,
     ) -> Result<(), Error> {
-        let Shape { scales, convolutions, .. } = self.shape;
-        if (q2.len(), x.len()) != (scales, convolutions) {
-            return Err(Error::Mismatch(format!(
-                "an entry has {} scales and {} momentum fractions; the grid has {scales} and {convolutions}",
-                q2.len(),
-                x.len()
-            )));
+        if (q2.len(), x.len()) != (self.shape.scales, self.shape.convolutions) {
+            return Err(self.misfit(q2.len(), x.len()));
         }
         let ids = [key.bin.index(), key.order.index(), key.channel.index()];
         for (column, id) in self.ids.iter_mut().zip(ids) {
@@ -241,7 +230,48 @@ impl EntriesBuilder {
         Ok(())
     }
 
+    /// Adds rows that differ only in their last momentum fraction and their weight. `nodes` has the scales and
+    /// the other momentum fractions. This is several times faster than [`push`](Self::push) for each row.
+    pub fn push_run(
+        &mut self,
+        key: SubgridKey,
+        nodes: &[f64],
+        last_x: &[f64],
+        weights: &[f64],
+    ) -> Result<(), Error> {
+        if nodes.len() + 2 != self.numbers.len() {
+            let scales = self.shape.scales.min(nodes.len());
+            return Err(self.misfit(scales, nodes.len() - scales + 1));
+        } else if last_x.len() != weights.len() {
+            return Err(Error::Mismatch("a run must have a weight for each node".to_owned()));
+        }
+        let (ids, rows) =
+            ([key.bin.index(), key.order.index(), key.channel.index()], self.len() + weights.len());
+        for (column, id) in self.ids.iter_mut().zip(ids) {
+            column.resize(rows, i32::try_from(id).unwrap_or(i32::MAX));
+        }
+        self.numbers.iter_mut().zip(nodes).for_each(|(column, &node)| column.resize(rows, node));
+        self.numbers[nodes.len()].extend_from_slice(last_x);
+        self.numbers[nodes.len() + 1].extend_from_slice(weights);
+        Ok(())
+    }
+
+    /// Makes room for so many more rows.
+    pub fn reserve(&mut self, rows: usize) {
+        self.ids.iter_mut().for_each(|column| column.reserve(rows));
+        self.numbers.iter_mut().for_each(|column| column.reserve(rows));
+    }
+
+    #[cold]
+    fn misfit(&self, q2: usize, x: usize) -> Error {
+        let Shape { scales, convolutions, .. } = self.shape;
+        Error::Mismatch(format!(
+            "an entry has {q2} scales and {x} momentum fractions; the grid has {scales} and {convolutions}"
+        ))
+    }
+
     /// The number of rows so far.
+    #[inline]
     pub fn len(&self) -> usize {
         self.ids[0].len()
     }

@@ -59,7 +59,13 @@ fn sorted(entries: Entries) -> Result<Entries, Error> {
         let by_node = nodes.iter().map(|column| column[a].total_cmp(&column[b]));
         by_id.chain(by_node).find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
     };
-    if (1..entries.len()).all(|row| compare(row - 1, row).is_le()) {
+    // The rows of a run ascend, so only the first of each needs to be compared.
+    let starts = partongrid_support::run_bounds(ids, &nodes);
+    if starts
+        .iter()
+        .filter(|&&row| 0 < row && row < entries.len())
+        .all(|&row| compare(row - 1, row).is_le())
+    {
         return Ok(entries);
     }
     let mut rows: Vec<u64> = (0..entries.len() as u64).collect();

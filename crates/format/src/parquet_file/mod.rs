@@ -1,6 +1,7 @@
 //! Reads and writes Parquet files, whatever table they hold.
 
 pub(crate) mod any;
+pub(crate) mod groups;
 mod guard;
 mod pages;
 pub(crate) mod read;

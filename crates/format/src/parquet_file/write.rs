@@ -3,7 +3,7 @@ use std::io::Write;
 use arrow_array::RecordBatch;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::ArrowWriterOptions;
-use parquet::basic::{Compression, Encoding, ZstdLevel};
+use parquet::basic::{Compression, ZstdLevel};
 use parquet::errors::ParquetError;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
@@ -11,12 +11,11 @@ use crate::columns::size_in_memory;
 use crate::table_name::Table;
 
 /// The rows of a row group as written.
-pub(crate) const GROUP_ROWS: usize = 1 << 16;
+pub(crate) const GROUP_ROWS: usize = partongrid_pages::MAX_ROWS;
 /// Smaller tables gain next to nothing from compression, and each compressed column takes time.
 const COMPRESSED_FROM_BYTES: usize = 1 << 10;
 
-/// Dictionaries make the key columns as small as node numbers would be. The weights hardly ever
-/// repeat, but their bytes compress once signs and exponents stand together.
+/// A writer of the `parquet` crate. Of the entries, it encodes only the columns that this version does not know.
 pub(crate) fn writer<W: Write + Send>(
     sink: W,
     like: &RecordBatch,
@@ -24,20 +23,15 @@ pub(crate) fn writer<W: Write + Send>(
 ) -> Result<ArrowWriter<W>, ParquetError> {
     let mut properties = WriterProperties::builder()
         .set_created_by(concat!("partongrid version ", env!("CARGO_PKG_VERSION")).to_owned())
-        .set_compression(Compression::ZSTD(ZstdLevel::try_new(3)?))
+        .set_compression(Compression::ZSTD(ZstdLevel::try_new(
+            partongrid_pages::encode::ZSTD_LEVEL,
+        )?))
         .set_max_row_group_row_count(Some(GROUP_ROWS))
         .set_data_page_row_count_limit(GROUP_ROWS)
         .set_statistics_enabled(EnabledStatistics::None)
         .set_offset_index_disabled(true);
     if table == Table::Entries {
-        properties = properties
-            .set_statistics_enabled(EnabledStatistics::Chunk)
-            .set_column_dictionary_enabled("weight".into(), false)
-            .set_column_encoding("weight".into(), Encoding::BYTE_STREAM_SPLIT);
-        // Sorted ids are a few long runs, which compression only makes longer.
-        for ids in ["bin_id", "order_id", "channel_id"] {
-            properties = properties.set_column_compression(ids.into(), Compression::UNCOMPRESSED);
-        }
+        properties = properties.set_statistics_enabled(EnabledStatistics::Chunk);
     } else {
         properties = properties.set_dictionary_enabled(false);
         if size_in_memory(like) < COMPRESSED_FROM_BYTES {

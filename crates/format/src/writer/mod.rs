@@ -8,7 +8,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use arrow_array::RecordBatch;
-use parquet::arrow::ArrowWriter;
 use parquet::errors::ParquetError;
 
 use crate::columns::size_in_memory;
@@ -17,10 +16,11 @@ use crate::error::Error;
 use crate::findings::Findings;
 use crate::grid::entries::Entries;
 use crate::grid::header::Header;
-use crate::grid::rechunk::Rechunker;
+use crate::grid::rechunk::{Rechunker, rebatch};
 use crate::grid::source::Source;
 use crate::grid::whole::Grid;
 use crate::model::parts::DESCRIPTOR_KEY;
+use crate::parquet_file::groups::{GroupWriter, groups_at_once};
 use crate::parquet_file::read::ParquetFile;
 use crate::parquet_file::write::GROUP_ROWS;
 use crate::seal::{HashingWriter, Seal};
@@ -59,19 +59,18 @@ impl WriteOptions {
     }
 }
 
-type TableWriter = ArrowWriter<HashingWriter<File>>;
-
 /// Writes a grid a batch at a time, as a folder or, if the name ends in `.zip`, as a ZIP.
 ///
 /// The grid appears under its name in [`finish`](Self::finish), whole and with checksums; a writer
 /// dropped before that leaves nothing. The same header and rows give the same bytes, however the
-/// rows are cut into batches. Rows keep their order, and sorted ones make the smallest file.
+/// rows are cut into batches and however many threads the current rayon pool has. Rows keep their order, and
+/// sorted ones make the smallest file.
 pub struct GridWriter {
     path: PathBuf,
     header: Header,
     rechunker: Rechunker,
     /// From the first batch on, with no rows of that batch to compare later ones with.
-    entries: Option<(TableWriter, Entries)>,
+    entries: Option<(GroupWriter<HashingWriter<File>>, Entries)>,
     rows: usize,
     failed: bool,
     staging: Staging,
@@ -90,9 +89,27 @@ impl GridWriter {
         path: impl AsRef<Path>,
         options: &WriteOptions,
     ) -> Result<(), Error> {
-        let mut writer = Self::create(path, grid.header(), options)?;
-        grid.batches(None).try_for_each(|entries| writer.write(&entries?))?;
-        writer.finish()
+        Self::create(path, grid.header(), options)?.take_all(grid)
+    }
+
+    /// One thread reads on while the others write what it has read.
+    fn take_all(mut self, grid: &dyn Source) -> Result<(), Error> {
+        let mut batches = grid.batches(None).map(|entries| {
+            entries.and_then(|entries| entries.check_fits(grid.header()).map(|()| entries))
+        });
+        // Even a batch without rows says which further columns there are.
+        let Some(first) = batches.next().transpose()? else { return self.finish() };
+        self.write(&first.slice(0..0))?;
+        let count = groups_at_once(&first);
+        let mut groups = rebatch(Box::new([Ok(first)].into_iter().chain(batches)), GROUP_ROWS);
+        let mut read = || groups.by_ref().take(count).collect::<Result<Vec<_>, _>>();
+        let mut some = read()?;
+        while !some.is_empty() {
+            let write = || some.iter().try_for_each(|group| self.write(group));
+            let (next, written) = rayon::join(&mut read, write);
+            some = written.and(next)?;
+        }
+        self.finish()
     }
 
     /// Starts a grid that is to appear at `path`.
@@ -125,7 +142,8 @@ impl GridWriter {
         let (writer, first) = match &mut self.entries {
             Some(started) => started,
             None => {
-                let writer = start(&mut self.staging, Table::Entries, entries.batch());
+                let writer = start(&mut self.staging, Table::Entries, entries.batch())
+                    .and_then(|file| GroupWriter::new(file, entries.batch()).map_err(to_io));
                 let writer = writer.map_err(|cause| failure(&self.path, cause))?;
                 let batch = RecordBatch::new_empty(entries.batch().schema());
                 self.entries.insert((writer, Entries { batch, shape: entries.shape }))
@@ -133,7 +151,7 @@ impl GridWriter {
         };
         entries.same_columns_as(first)?;
         for full in self.rechunker.push(entries)? {
-            writer.write(full.batch()).map_err(|cause| failure(&self.path, to_io(cause)))?;
+            writer.write(full).map_err(|cause| failure(&self.path, to_io(cause)))?;
         }
         self.rows += entries.len();
         Ok(())
@@ -146,10 +164,12 @@ impl GridWriter {
         }
         let last = self.rechunker.flush()?;
         let Self { path, header, entries, rows, failed, mut staging, .. } = self;
-        let (Some((writer, _)), false) = (entries, failed) else {
+        let (Some((mut writer, _)), false) = (entries, failed) else {
             return Err(failure(&path, io::Error::other("an earlier batch could not be written")));
         };
-        let written = end(&staging, writer, last.as_ref().map(Entries::batch)).and_then(|sha256| {
+        let file = last.map_or(Ok(()), |group| writer.write(group)).and_then(|()| writer.finish());
+        let written = file.map_err(to_io).and_then(|file| {
+            let sha256 = end(&staging, file)?;
             let mut seal = Seal::default();
             seal.add(Table::Entries.file_name(), Some(rows), sha256);
             write_header(&mut staging, &header, seal)?;
@@ -209,11 +229,17 @@ fn write_table(staging: &mut Staging, table: Table, batch: &RecordBatch) -> io::
     let mut report = Findings::default();
     report.within(table, "bytes", size_in_memory(batch), limit);
     report.conclude(None, Some(())).map_err(io::Error::other)?;
-    let writer = start(staging, table, batch)?;
-    end(staging, writer, Some(batch))
+    let file = start(staging, table, batch)?;
+    let mut writer = parquet_file::write::writer(file, batch, table).map_err(to_io)?;
+    writer.write(batch).map_err(to_io)?;
+    end(staging, writer.into_inner().map_err(to_io)?)
 }
 
-fn start(staging: &mut Staging, table: Table, like: &RecordBatch) -> io::Result<TableWriter> {
+fn start(
+    staging: &mut Staging,
+    table: Table,
+    like: &RecordBatch,
+) -> io::Result<HashingWriter<File>> {
     // Arrow drops the months of Parquet's intervals as it reads them.
     if let Some(field) = like
         .schema_ref()
@@ -227,18 +253,12 @@ fn start(staging: &mut Staging, table: Table, like: &RecordBatch) -> io::Result<
             table.file_name()
         )));
     }
-    let file = HashingWriter::new(staging.create(table.file_name())?);
-    parquet_file::write::writer(file, like, table).map_err(to_io)
+    Ok(HashingWriter::new(staging.create(table.file_name())?))
 }
 
 /// Returns the file's SHA-256.
-fn end(
-    staging: &Staging,
-    mut writer: TableWriter,
-    last: Option<&RecordBatch>,
-) -> io::Result<String> {
-    last.map_or(Ok(()), |batch| writer.write(batch)).map_err(to_io)?;
-    let (file, sha256) = writer.into_inner().map_err(to_io)?.finish();
+fn end(staging: &Staging, file: HashingWriter<File>) -> io::Result<String> {
+    let (file, sha256) = file.finish();
     staging.close(file)?;
     Ok(sha256)
 }

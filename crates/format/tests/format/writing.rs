@@ -2,8 +2,10 @@
 
 use std::fs;
 
-use partongrid_format::{Error, Grid, GridReader, GridWriter, WriteOptions};
-use partongrid_testkit::{assert_says, random, small};
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use parquet::file::statistics::Statistics;
+use partongrid_format::*;
+use partongrid_testkit::{assert_says, files_in, random, small};
 
 use crate::outside::{Stored, names_in};
 
@@ -136,4 +138,53 @@ fn a_folder_that_is_taken_away_from_under_a_writer_stays_away() {
     fs::remove_dir_all(&folder).unwrap();
     assert!(writer.write(grid.entries()).and_then(|()| writer.finish()).is_err());
     assert!(!folder.exists());
+}
+
+/// The columns have runs of every length, and from one distinct value to as many as there are rows.
+#[test]
+fn the_parquet_crate_reads_what_any_number_of_threads_writes_alike() {
+    let header = Header::new(small::parts(&[2212, 2212], &[&[1, 1][..]; 300])).unwrap();
+    let mut builder = EntriesBuilder::new(&header);
+    for row in 0..7 * 65_536 + 13_usize {
+        let (group, run) = (row >> 16, (row % 65_536).isqrt());
+        let distinct = [1, 2, 256, 257, 16_384, 16_385, 65_536, 5][group];
+        let key =
+            SubgridKey::new(BinId::new(0), OrderId::new(0), ChannelId::new((run + group) % 300));
+        let x = [1 + row % distinct, 1 + run % distinct].map(|node| 1.0 / node as f64);
+        builder
+            .push(key, &[Q2::new(100.0 + (row / 17 % 3) as f64)], &x, (row as f64).sin())
+            .unwrap();
+    }
+    let (entries, folder) = (builder.finish().unwrap(), tempfile::tempdir().unwrap());
+    let [one, three] = [1, 3].map(|threads| {
+        let path = folder.path().join(format!("{threads}.pgrid"));
+        let write = || {
+            let mut writer = GridWriter::create(&path, &header, &WriteOptions::new())?;
+            writer.write(&entries)?;
+            writer.finish()
+        };
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(write)
+            .unwrap();
+        path
+    });
+    assert!(files_in(&one) == files_in(&three));
+
+    let file = fs::File::open(one.join("entries.parquet")).unwrap();
+    let builder = ParquetRecordBatchReaderBuilder::try_new(file).unwrap();
+    let range = builder.metadata().row_group(1).column(4).statistics().cloned();
+    assert!(
+        matches!(range, Some(Statistics::Double(own)) if own.min_opt() == Some(&0.5) && own.max_opt() == Some(&1.0))
+    );
+    let theirs = builder.with_batch_size(entries.len()).build().unwrap().next().unwrap().unwrap();
+    assert!(theirs == *entries.batch());
+    let mut start = 0;
+    for ours in GridReader::open(&one).unwrap().entries().map(Result::unwrap) {
+        assert!(ours == entries.slice(start..start + ours.len()));
+        start += ours.len();
+    }
+    assert_eq!(start, entries.len());
 }

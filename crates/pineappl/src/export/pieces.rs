@@ -64,17 +64,28 @@ impl Pieces {
         let nodes = nodes(key, &columns)?;
 
         // In ascending order, since PineAPPL's array is slow to insert into.
-        let mut sums = BTreeMap::<Vec<usize>, f64>::new();
-        for (row, weight) in weights.iter().enumerate() {
-            let at = nodes
-                .iter()
-                .zip(&columns)
-                .map(|(axis, column)| axis.partition_point(|&node| node < column[row]));
-            *sums.entry(at.collect()).or_default() += factor * weight;
+        let mut cells = Vec::from_iter(weights.iter().map(|weight| (0, factor * weight)));
+        for (axis, column) in nodes.iter().zip(&columns) {
+            let mut at = 0;
+            for (cell, &value) in cells.iter_mut().zip(column) {
+                if axis[at] != value {
+                    let is_next = axis.get(at + 1) == Some(&value);
+                    at = if is_next { at + 1 } else { axis.partition_point(|&node| node < value) };
+                }
+                cell.0 = cell.0 * axis.len() + at;
+            }
         }
-        let mut array = PackedArray::new(nodes.iter().map(Vec::len).collect());
-        for (at, weight) in sums.into_iter().filter(|&(_, weight)| weight != 0.0) {
-            array[at.as_slice()] = weight;
+        cells.sort_by_key(|cell| cell.0);
+        let (mut array, mut at) =
+            (PackedArray::new(nodes.iter().map(Vec::len).collect()), vec![0; nodes.len()]);
+        for same in cells.chunk_by(|a, b| a.0 == b.0) {
+            let (mut rest, weight) = (same[0].0, same.iter().map(|cell| cell.1).sum());
+            for (at, axis) in at.iter_mut().zip(&nodes).rev() {
+                (*at, rest) = (rest % axis.len(), rest / axis.len());
+            }
+            if weight != 0.0 {
+                array[at.as_slice()] = weight;
+            }
         }
         Ok(ImportSubgridV1::new(array, nodes).into())
     }
@@ -84,6 +95,7 @@ impl Pieces {
 fn nodes(key: SubgridKey, columns: &[Vec<f64>]) -> Result<Vec<Vec<f64>>, Fault> {
     let mut nodes = columns.to_vec();
     for axis in &mut nodes {
+        axis.dedup();
         axis.sort_unstable_by(f64::total_cmp);
         axis.dedup();
     }
