@@ -60,6 +60,7 @@ mod functions;
 mod integrand;
 mod kernel;
 mod label;
+mod logarithms;
 mod options;
 mod predictions;
 mod prepare;

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use partongrid_convolve::{
-    Analysis, Coupling, CouplingFn, Density, DensityFn, FunctionError, Inputs, Options,
-    OrderSelector, Properties, ScaleFactors, Selection, Sets, Warning,
+    Analysis, Coupling, FunctionError, Options, OrderSelector, ScaleFactors, Selection, Sets,
+    Warning,
 };
 use partongrid_format::{
-    Basis, Channel, CorrectionChoice, CorrectionId, HeaderParts, Q2, ScaleKind, Source, Table, Term,
+    Basis, Channel, CorrectionChoice, CorrectionId, HeaderParts, OrderId, Q2, ScaleKind, Source,
+    Table, Term,
 };
 
 use crate::contract::Contraction;
@@ -153,7 +154,7 @@ impl<'a> Evolution<'a> {
     /// There may be one item of `operators` for each convolution. If there are fewer, each convolution takes
     /// the first that is for its kind. Only a few operators are in memory at a time.
     pub fn apply(&self, operators: &[Operators]) -> Result<FkTable> {
-        let (header, mut warnings) = (self.grid.header(), self.incomplete_variation()?);
+        let (header, mut warnings) = (self.grid.header(), Vec::new());
         let convolutions = &header.descriptor.convolutions;
         let assigned = assign(operators, &header.descriptor, &mut warnings)?;
         if self.factors.xi_f() != 1.0 {
@@ -165,6 +166,9 @@ impl<'a> Evolution<'a> {
             Err(none) => none,
         };
         let weights = self.read(Some(self.coupling.unwrap_or(own_coupling)))?;
+        let used = (0..header.orders.len()).filter(|&id| weights.used_orders[id]).map(OrderId::new);
+        let incomplete = self.factors.missing_logarithms(header, &Vec::from_iter(used));
+        warnings.splice(..0, incomplete.map(|own| own.to_string()));
 
         // Convolutions with the same operators and the same kind share a supply.
         let kinds = Vec::from_iter(
@@ -207,12 +211,12 @@ impl<'a> Evolution<'a> {
         let operators_of = Vec::from_iter(assigned.iter().map(|&at| &operators[at]));
         let channels =
             channels(&header.channels, &weights.used_channels, &operators_of, &mut warnings)?;
-        let contraction = Contraction {
-            weights: &weights,
+        let contraction = Contraction::new(
+            &weights,
             channels,
-            supplies: supplies.iter().map(|own| &**own).collect(),
+            supplies.iter().map(|own| &**own).collect(),
             links,
-        };
+        );
 
         let mut parts = self.header(&mut warnings)?;
         parts.metadata.extend(records::of_operators(
@@ -249,21 +253,6 @@ impl<'a> Evolution<'a> {
         (parts.reference, parts.descriptor.reference) = (Vec::new(), None);
         parts.unknown_columns.remove(&Table::Reference);
         Ok(parts)
-    }
-
-    /// The warning that a convolution at these scale factors would give if the grid lacks their logarithms.
-    fn incomplete_variation(&self) -> Result<Vec<String>> {
-        if self.factors == ScaleFactors::CENTRAL {
-            return Ok(Vec::new());
-        }
-        let density = DensityFn::with_properties(Properties::new("zero"), |_, _, _| 0.0);
-        let coupling = CouplingFn::new(|_| 0.1);
-        let each =
-            self.grid.header().descriptor.convolutions.iter().map(|_| &density as &dyn Density);
-        let found = self.analysis().convolve(&[Inputs::each(each).with_coupling(&coupling)])?;
-        let warnings =
-            found.warnings().iter().filter(|own| matches!(own, Warning::NoScaleLogarithms { .. }));
-        Ok(warnings.map(ToString::to_string).collect())
     }
 
     /// Convolves the grid and its table with the same sets, and records the result in the table's metadata. The

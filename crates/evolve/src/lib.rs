@@ -21,13 +21,15 @@
 //!
 //! [`ScaleLogs`] uses the same splitting functions to work out the scale logarithms that a grid lacks.
 
-mod blocks;
+mod arrays;
+mod cells;
 mod contract;
 mod dglap;
 mod eko;
 mod error;
 mod evolution;
 mod flavours;
+mod folding;
 mod lagrange;
 mod lattice;
 mod listed;
@@ -36,7 +38,9 @@ mod needs;
 mod operator;
 mod operators;
 mod records;
+mod step;
 mod table;
+mod tensor;
 mod weights;
 
 pub use dglap::theory::{EvolutionOrder, Solution, Theory};

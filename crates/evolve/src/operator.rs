@@ -20,6 +20,15 @@ pub(crate) struct Operator {
     pub(crate) values: Array3<f64>,
 }
 
+impl Operator {
+    /// The values of one block and one j.
+    pub(crate) fn row(&self, block: usize, row: usize) -> &[f64] {
+        let (_, rows, columns) = self.values.dim();
+        let all = self.values.as_slice().expect("an operator has the standard layout");
+        &all[(block * rows + row) * columns..][..columns]
+    }
+}
+
 /// The operators of one convolution.
 pub(crate) trait Supply: Sync {
     /// The nodes xₖ at the starting scale, ascending.

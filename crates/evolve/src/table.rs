@@ -6,21 +6,23 @@ use std::sync::Arc;
 
 use ndarray::ArrayD;
 use partongrid_convolve::{CouplingFn, ScaleFactors};
-use partongrid_format::arrow_array::{ArrayRef, Float64Array, Int32Array, RecordBatch};
 use partongrid_format::{
-    Basis, Batches, BinId, ConvolutionKind, Entries, Header, HeaderParts, Order, Pid, Scale,
-    ScaleKind, Scales, Source, Table, Term,
+    Basis, Batches, BinId, ChannelId, ConvolutionKind, Entries, EntriesBuilder, Header,
+    HeaderParts, Order, OrderId, Pid, Scale, ScaleKind, Scales, Source, SubgridKey, Table, Term,
 };
 use partongrid_support::require_memory;
 
-use crate::blocks::Blocks;
+use crate::arrays::Arrays;
 use crate::contract::Contraction;
 use crate::error::{Error, Result, refuse};
 use crate::operator::{Identity, Supply};
 use crate::records;
-use crate::weights::{Request, Weights, ascending, scale_index};
+use crate::tensor::{self, Axis, Tensor, for_each_row};
+use crate::weights::{MEMORY_BYTES, Request, Weights, ascending, scale_index};
 
 const MAX_DENSE_CELLS: usize = 1 << 28;
+/// A batch ends with the channel that takes it to so many entries.
+const BATCH_ROWS: usize = 1 << 13;
 
 /// An FK table: a grid with one order, whose densities are all taken at the starting scale of an evolution.
 ///
@@ -37,11 +39,27 @@ pub struct FkTable {
     flavours: Vec<Vec<i32>>,
     /// What the stored weights of each channel are multiplied by.
     signs: Vec<f64>,
-    /// For each bin, the channels that have weights, each with the number of its dense block.
-    places: Vec<Vec<(usize, usize)>>,
-    blocks: Arc<Blocks>,
+    bins: Vec<Stored>,
+    /// The values of each bin's tensor.
+    arrays: Arc<Arrays>,
     entry_count: u64,
     warnings: Vec<String>,
+}
+
+/// Where the weights of a bin are in its tensor.
+#[derive(Clone, Debug)]
+struct Stored {
+    axes: Vec<Axis>,
+    /// Those that have weights, by ascending channel.
+    blocks: Vec<Block>,
+}
+
+#[derive(Clone, Debug)]
+struct Block {
+    channel: usize,
+    /// Its position among the flavours of each axis.
+    slots: Vec<usize>,
+    entry_count: usize,
 }
 
 /// An FK table as one array.
@@ -89,12 +107,13 @@ impl FkTable {
             )),
             nodes: weights.nodes_of([own]),
         }));
-        let contraction = Contraction {
-            weights: &weights,
+        let links = convolutions.map(|(position, own)| (position, scale_index(own.kind))).collect();
+        let contraction = Contraction::new(
+            &weights,
             channels,
-            supplies: supplies.iter().map(|own| own as &dyn Supply).collect(),
-            links: convolutions.map(|(position, own)| (position, scale_index(own.kind))).collect(),
-        };
+            supplies.iter().map(|own| own as &dyn Supply).collect(),
+            links,
+        );
         Self::contract(&contraction, header.clone().into_parts(), start, Vec::new())
     }
 
@@ -105,28 +124,26 @@ impl FkTable {
         start: [f64; 2],
         mut warnings: Vec<String>,
     ) -> Result<Self> {
-        let (mut blocks, mut by_bin, mut entry_count) = (Blocks::new(), Vec::new(), 0);
-        contraction.run(parts.bins.len(), |sums| {
-            let mut places = Vec::new();
-            for (flavours, block) in sums {
-                let numbers = block.into_raw_vec_and_offset().0;
-                let count = numbers.iter().filter(|&&weight| weight != 0.0).count();
-                if !numbers.iter().fold(true, |all, weight| all & weight.is_finite()) {
-                    refuse!("a weight of bin {} would not be finite", by_bin.len());
-                } else if count > 0 {
-                    places.push((flavours, blocks.push(numbers)?));
-                    entry_count += count as u64;
-                }
-            }
-            by_bin.push(places);
-            Ok(())
+        let (mut arrays, mut bins) = (Arrays::new(MEMORY_BYTES), Vec::new());
+        contraction.run(parts.bins.len(), |sums, counts| {
+            let Some(counts) = counts else {
+                refuse!("a weight of bin {} would not be finite", bins.len());
+            };
+            let Tensor { axes, values } = sums;
+            let blocks =
+                counts.into_iter().enumerate().filter(|own| own.1 > 0).map(|(number, count)| {
+                    Block {
+                        channel: 0,
+                        slots: tensor::slots(&axes, number),
+                        entry_count: count as usize,
+                    }
+                });
+            bins.push(Stored { blocks: blocks.collect(), axes });
+            arrays.push(values)
         })?;
-        let mut flavours =
-            Vec::from_iter(BTreeSet::from_iter(by_bin.iter().flatten().map(|own| own.0.clone())));
-        let place =
-            |(own, place): (Vec<i32>, _)| (flavours.partition_point(|other| *other < own), place);
-        let places =
-            by_bin.into_iter().map(|places| places.into_iter().map(place).collect()).collect();
+        let entry_count =
+            bins.iter().flat_map(|bin| &bin.blocks).map(|own| own.entry_count as u64).sum();
+        let mut flavours = number_channels(&mut bins);
         let convolutions = parts.descriptor.convolutions.len();
         if flavours.is_empty() {
             flavours.push(vec![Pid::GLUON.get(); convolutions]);
@@ -158,8 +175,8 @@ impl FkTable {
             x,
             flavours,
             signs,
-            places,
-            blocks: Arc::new(blocks),
+            bins,
+            arrays: Arc::new(arrays),
             entry_count,
             warnings,
         })
@@ -204,15 +221,6 @@ impl FkTable {
         Ok(Self { header: Header::new(parts)?, ..self })
     }
 
-    /// The x of one convolution at each position of a block.
-    fn x_column(&self, convolution: usize) -> Vec<f64> {
-        let size = |axes: &[Vec<f64>]| axes.iter().map(Vec::len).product::<usize>();
-        let repeated = self.x[convolution]
-            .iter()
-            .flat_map(|&x| std::iter::repeat_n(x, size(&self.x[convolution + 1..])));
-        repeated.cycle().take(size(&self.x)).collect()
-    }
-
     /// The whole table as one array.
     pub fn dense(&self) -> Result<DenseTable> {
         let descriptor = &self.header.descriptor;
@@ -230,22 +238,23 @@ impl FkTable {
         require_memory("the array", size_of::<f64>() * count).map_err(Error::Argument)?;
         let applied =
             partongrid_format::CorrectionChoice::default().ids(&descriptor.corrections)?;
-        let (factors, x) = (
-            self.header.combined_factors(&applied),
-            Vec::from_iter((0..self.x.len()).map(|own| self.x_column(own))),
-        );
-        let mut weights = vec![0.0; count];
-        for (bin, places) in self.places.iter().enumerate() {
-            for (channel, place) in places {
-                let (block, factor) =
-                    (self.blocks.get(*place)?, factors[bin] * self.signs[*channel]);
-                let start = (bin * self.flavours.len() + channel) * block.len();
-                for (position, weight) in block.iter().enumerate() {
-                    let divisor = x
-                        .iter()
-                        .fold(self.header.bins[bin].norm, |all, column| all * column[position]);
-                    weights[start + position] = factor * weight / divisor;
-                }
+        let (factors, mut weights) = (self.header.combined_factors(&applied), vec![0.0; count]);
+        for (bin, Stored { axes, blocks }) in self.bins.iter().enumerate() {
+            let (values, last) = (self.arrays.get(bin)?, self.x.len() - 1);
+            for Block { channel, slots, .. } in blocks {
+                let factor = factors[bin] * self.signs[*channel];
+                for_each_row(axes, slots, |nodes, row| {
+                    let (mut start, mut divisor) =
+                        (bin * self.flavours.len() + channel, self.header.bins[bin].norm);
+                    for ((axis, x), node) in axes.iter().zip(&self.x).zip(nodes) {
+                        start = start * x.len() + axis.nodes.start + node;
+                        divisor *= x[axis.nodes.start + node];
+                    }
+                    for (node, weight) in axes[last].nodes.clone().zip(&values[row]) {
+                        weights[start * self.x[last].len() + node] =
+                            factor * weight / (divisor * self.x[last][node]);
+                    }
+                });
             }
         }
         let q2 = |kind| {
@@ -264,33 +273,78 @@ impl FkTable {
         })
     }
 
-    /// The entries of some blocks of a bin. `x` has the columns of a whole block.
-    fn entries(&self, bin: usize, places: &[(usize, usize)], x: &[Vec<f64>]) -> Result<Entries> {
-        let most = places.len() * x[0].len();
-        let (mut channels, mut positions, mut weights) =
-            (Vec::with_capacity(most), Vec::with_capacity(most), Vec::with_capacity(most));
-        for &(channel, place) in places {
-            for (position, weight) in
-                self.blocks.get(place)?.iter().enumerate().filter(|own| *own.1 != 0.0)
-            {
-                positions.push(position);
-                weights.push(self.signs[channel] * weight);
-            }
-            channels.resize(weights.len(), channel as i32);
+    /// The entries of some blocks of a bin, whose tensor has these `values`.
+    fn entries(&self, bin: usize, values: &[f64], blocks: &[Block]) -> Result<Entries> {
+        let (axes, last) = (&self.bins[bin].axes, self.x.len() - 1);
+        let (mut builder, x) =
+            (EntriesBuilder::new(&self.header), &self.x[last][axes[last].nodes.clone()]);
+        builder.reserve(blocks.iter().map(|block| block.entry_count).sum());
+        let (mut outer, mut filled, mut weights) = (self.q2.clone(), x.to_vec(), x.to_vec());
+        let mut pushed = Ok(());
+        for Block { channel, slots, .. } in blocks {
+            let key = SubgridKey::new(BinId::new(bin), OrderId::new(0), ChannelId::new(*channel));
+            for_each_row(axes, slots, |nodes, row| {
+                let mut count = 0;
+                for (&x, &weight) in x.iter().zip(&values[row]) {
+                    (filled[count], weights[count]) = (x, self.signs[*channel] * weight);
+                    count += usize::from(weight != 0.0);
+                }
+                outer.truncate(self.q2.len());
+                outer.extend(
+                    axes.iter()
+                        .zip(&self.x)
+                        .zip(nodes)
+                        .map(|((axis, x), node)| x[axis.nodes.start + node]),
+                );
+                if let Err(error) =
+                    builder.push_run(key, &outer, &filled[..count], &weights[..count])
+                {
+                    pushed = Err(error);
+                }
+            });
         }
-        let count = weights.len();
-        let ids = [vec![bin as i32; count], vec![0; count], channels]
-            .map(|own| Arc::new(Int32Array::from(own)) as ArrayRef);
-        let q2 = self.q2.iter().map(|&q2| vec![q2; count]);
-        let x = x.iter().map(|column| positions.iter().map(|&position| column[position]).collect());
-        let numbers =
-            q2.chain(x).chain([weights]).map(|own| Arc::new(Float64Array::from(own)) as ArrayRef);
-        let batch = RecordBatch::try_new(
-            self.header.entries_schema(),
-            ids.into_iter().chain(numbers).collect(),
-        );
-        Ok(Entries::new(&self.header, &batch.map_err(|error| Error::Argument(error.to_string()))?)?)
+        Ok(pushed.and_then(|()| builder.finish())?)
     }
+
+    /// The entries of a bin, a few blocks at a time.
+    fn batches_of(&self, bin: usize) -> Box<dyn Iterator<Item = Result<Entries>> + Send + '_> {
+        let (values, mut rest) = match self.arrays.get(bin) {
+            Ok(values) => (values, &self.bins[bin].blocks[..]),
+            Err(error) => return Box::new([Err(error)].into_iter()),
+        };
+        Box::new(std::iter::from_fn(move || {
+            let mut rows = 0;
+            let count = rest
+                .iter()
+                .take_while(|own| {
+                    rows += own.entry_count;
+                    rows - own.entry_count < BATCH_ROWS
+                })
+                .count();
+            let some;
+            (some, rest) = rest.split_at(count);
+            (count > 0).then(|| self.entries(bin, &values, some))
+        }))
+    }
+}
+
+/// Gives each block its channel, and returns the ids of each channel, ascending.
+fn number_channels(bins: &mut [Stored]) -> Vec<Vec<i32>> {
+    let ids = |axes: &[Axis], block: &Block| {
+        Vec::from_iter(axes.iter().zip(&block.slots).map(|(axis, &slot)| axis.flavours[slot]))
+    };
+    let mut known = BTreeSet::new();
+    for Stored { axes, blocks } in &*bins {
+        known.extend(blocks.iter().map(|block| ids(axes, block)));
+    }
+    let flavours = Vec::from_iter(known);
+    for Stored { axes, blocks } in bins {
+        for block in &mut *blocks {
+            block.channel = flavours.binary_search(&ids(axes, block)).unwrap_or_default();
+        }
+        blocks.sort_unstable_by_key(|block| block.channel);
+    }
+    flavours
 }
 
 /// Gives a header the one order and the fixed scales of an FK table, and drops what spoke of the old entries.
@@ -319,21 +373,11 @@ impl Source for FkTable {
 
     fn batches(&self, bins: Option<&[BinId]>) -> Batches<'_> {
         let wanted = bins.map(|bins| BTreeSet::from_iter(bins.iter().map(|bin| bin.index())));
-        let x = Vec::from_iter(
-            (0..self.x.len()).filter(|_| self.entry_count > 0).map(|own| self.x_column(own)),
-        );
-        let blocks_at_once = (1 << 16) / x.first().map_or(1, Vec::len) + 1;
-        let bins = self
-            .places
-            .iter()
-            .enumerate()
-            .filter(move |(bin, _)| wanted.as_ref().is_none_or(|own| own.contains(bin)));
-        let pieces = bins.flat_map(move |(bin, places)| {
-            places.chunks(blocks_at_once).map(move |some| (bin, some))
-        });
-        Box::new(pieces.map(move |(bin, places)| {
-            self.entries(bin, places, &x)
-                .map_err(|error| partongrid_format::Error::Source(error.into()))
-        }))
+        let bins = (0..self.bins.len())
+            .filter(move |bin| wanted.as_ref().is_none_or(|own| own.contains(bin)));
+        let batches = bins.flat_map(|bin| self.batches_of(bin));
+        Box::new(
+            batches.map(|own| own.map_err(|error| partongrid_format::Error::Source(error.into()))),
+        )
     }
 }

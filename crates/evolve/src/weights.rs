@@ -6,9 +6,10 @@ use std::ops::Range;
 
 use partongrid_convolve::{Coupling, ScaleFactors};
 use partongrid_format::{ConvolutionKind, Entries, Header, Q2, Scale, Source};
-use partongrid_support::Scratch;
+use partongrid_support::{Scratch, run_bounds};
 use rustc_hash::FxHashMap;
 
+use crate::cells::{Cells, Word, write_run};
 use crate::error::{Result, refuse};
 
 /// So much of the weights, and of the result, stays in memory. The rest goes to a temporary file.
@@ -19,16 +20,29 @@ const MAX_DISTINCT: usize = 100_000;
 pub(crate) struct Distinct<const N: usize> {
     pub(crate) values: Vec<[f64; N]>,
     ids: FxHashMap<[u64; N], u32>,
+    /// For each id, the one that was last asked for after it. Nodes mostly come in the same sequence again.
+    next: Vec<u32>,
+    last: usize,
     what: &'static str,
 }
 
 impl<const N: usize> Distinct<N> {
     fn new(what: &'static str) -> Self {
-        Self { values: Vec::new(), ids: FxHashMap::default(), what }
+        Self { values: Vec::new(), ids: FxHashMap::default(), next: vec![0], last: 0, what }
     }
 
     #[inline]
     fn id(&mut self, value: [f64; N]) -> Result<u32> {
+        let mut id = self.next[self.last];
+        if self.values.get(id as usize) != Some(&value) {
+            id = self.look_up(value)?;
+            self.next[self.last] = id;
+        }
+        self.last = id as usize;
+        Ok(id)
+    }
+
+    fn look_up(&mut self, value: [f64; N]) -> Result<u32> {
         let next = self.values.len() as u32;
         let id = *self.ids.entry(value.map(f64::to_bits)).or_insert(next);
         if id == next {
@@ -39,18 +53,10 @@ impl<const N: usize> Distinct<N> {
                 );
             }
             self.values.push(value);
+            self.next.push(0);
         }
         Ok(id)
     }
-}
-
-/// The weights of one bin at one pair of scales.
-#[derive(Default)]
-pub(crate) struct Cells {
-    pub(crate) channels: Vec<u32>,
-    /// For each cell, the id of its x in each convolution.
-    pub(crate) x: Vec<u32>,
-    pub(crate) weights: Vec<f64>,
 }
 
 /// What is to be read from a grid.
@@ -72,10 +78,12 @@ pub(crate) struct Weights {
     /// For each convolution.
     pub(crate) x: Vec<Distinct<1>>,
     pub(crate) used_channels: Vec<bool>,
+    /// Whether each order counts and has entries.
+    pub(crate) used_orders: Vec<bool>,
     pub(crate) has_unknown_columns: bool,
     /// By the id of μR².
     alphas: Vec<f64>,
-    /// A record is the ids of the scales, the channel and each x as four bytes each, and then the weight.
+    /// The runs, as [`write_run`] records them.
     records: Scratch,
     /// For each bin.
     places: Vec<Vec<Range<u64>>>,
@@ -99,6 +107,7 @@ impl Weights {
                 .map(|_| Distinct::new("values of x"))
                 .collect(),
             used_channels: vec![false; header.channels.len()],
+            used_orders: vec![false; header.orders.len()],
             has_unknown_columns: false,
             alphas: Vec::new(),
             records: Scratch::new(MEMORY_BYTES),
@@ -108,10 +117,10 @@ impl Weights {
             let entries = entries?;
             entries.check_fits(header)?;
             all.has_unknown_columns |= entries.unknown_columns().is_some();
-            for start in (0..entries.len()).step_by(1 << 18) {
+            for start in (0..entries.len()).step_by(1 << 14) {
                 all.add(
                     header,
-                    &entries.slice(start..entries.len().min(start + (1 << 18))),
+                    &entries.slice(start..entries.len().min(start + (1 << 14))),
                     request,
                 )?;
             }
@@ -131,14 +140,22 @@ impl Weights {
             scale.as_ref().map_or(0.0, |own| factor * own.evaluate(|at| Q2::new(q2[at][row])).get())
         };
 
-        let mut by_bin = BTreeMap::<usize, Vec<u8>>::new();
+        let (bounds, last_axis) =
+            (run_bounds(entries.id_columns(), &entries.node_columns()), x.len() - 1);
+        let mut by_bin = BTreeMap::<usize, Vec<Word>>::new();
+        let (mut ids, mut nodes, mut scaled) = (Vec::new(), Vec::new(), Vec::new());
         for (key, rows) in entries.subgrids().filter(|own| request.orders[own.0.order.index()]) {
             let (order, bin) = (header.orders[key.order.index()], key.bin.index());
             let logarithms = [(r, order.log_xir), (f, order.log_xif), (a, order.log_xia)];
             let logarithms: f64 =
                 logarithms.iter().map(|(xi2, power)| xi2.ln().powi((*power).into())).product();
-            let (bytes, mut last) = (by_bin.entry(bin).or_default(), None::<(usize, u32, f64)>);
-            for row in rows.filter(|&row| logarithms != 0.0 && weights[row] != 0.0) {
+            self.used_orders[key.order.index()] = true;
+            let (words, mut last) = (by_bin.entry(bin).or_default(), None::<(usize, u32, f64)>);
+            let [first, end] =
+                [rows.start, rows.end].map(|row| bounds.partition_point(|&own| own < row));
+            for run in bounds[first..=end].windows(2).filter(|_| logarithms != 0.0) {
+                let filled = || (run[0]..run[1]).filter(|&row| weights[row] != 0.0);
+                let Some(row) = filled().next() else { continue };
                 let (_, scale_id, factor) = match last {
                     Some(last) if q2.iter().all(|column| column[last.0] == column[row]) => last,
                     _ => {
@@ -162,17 +179,23 @@ impl Weights {
                     }
                 };
                 self.used_channels[key.channel.index()] = true;
-                bytes.extend_from_slice(
-                    [scale_id, key.channel.index() as u32].map(u32::to_ne_bytes).as_flattened(),
-                );
-                for (nodes, column) in self.x.iter_mut().zip(&x) {
-                    bytes.extend_from_slice(&nodes.id([column[row]])?.to_ne_bytes());
+                ids.clear();
+                ids.extend([scale_id, key.channel.index() as u32]);
+                for (known, column) in self.x.iter_mut().zip(&x[..last_axis]) {
+                    ids.push(known.id([column[row]])?);
                 }
-                bytes.extend_from_slice(&(factor * weights[row]).to_ne_bytes());
+                nodes.clear();
+                scaled.clear();
+                let (known, column) = (&mut self.x[last_axis], x[last_axis]);
+                for row in filled() {
+                    nodes.push(known.id([column[row]])?);
+                    scaled.push(factor * weights[row]);
+                }
+                write_run(words, &ids, &nodes, &scaled);
             }
         }
-        for (bin, bytes) in by_bin.into_iter().filter(|_| request.coupling.is_some()) {
-            self.places[bin].push(self.records.append(&bytes)?);
+        for (bin, words) in by_bin.into_iter().filter(|_| request.coupling.is_some()) {
+            self.places[bin].push(self.records.append(words.as_flattened())?);
         }
         Ok(())
     }
@@ -222,18 +245,8 @@ impl Weights {
     pub(crate) fn cells(&self, bin: usize) -> Result<BTreeMap<u32, Cells>> {
         partongrid_support::require_memory(format_args!("bin {bin}"), 2 * self.bytes(bin))
             .map_err(crate::Error::Argument)?;
-        let (mut all, words) = (BTreeMap::<u32, Cells>::new(), self.x.len() + 4);
-        for place in &self.places[bin] {
-            let bytes = self.records.read(place.clone())?;
-            for record in bytes.as_chunks::<4>().0.chunks_exact(words) {
-                let (ids, weight) = record.split_at(words - 2);
-                let cells = all.entry(u32::from_ne_bytes(ids[0])).or_default();
-                cells.channels.push(u32::from_ne_bytes(ids[1]));
-                cells.x.extend(ids[2..].iter().map(|&id| u32::from_ne_bytes(id)));
-                cells.weights.push(f64::from_ne_bytes(weight.as_flattened().as_chunks().0[0]));
-            }
-        }
-        Ok(all)
+        let pieces = self.places[bin].iter().map(|place| Ok(self.records.read(place.clone())?));
+        Ok(Cells::by_scale(&pieces.collect::<Result<Vec<_>>>()?, self.x.len()))
     }
 }
 

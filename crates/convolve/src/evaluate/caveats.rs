@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use partongrid_format::{ConvolutionKind, CorrectionId, Header, Order, Term};
 
 use crate::binding::Binding;
+use crate::logarithms::missing;
 use crate::prepare::{Bounds, Layout, Part};
-use crate::scales::{NAMES, has};
+use crate::scales::has;
 use crate::{Pid, ScaleFactors, Warning};
 
 /// Whether each order and channel has selected entries.
@@ -81,45 +82,10 @@ impl Usage {
         header: &Header,
         choices: &[ScaleFactors],
     ) -> Vec<Warning> {
-        let used = || {
-            header
-                .orders
-                .iter()
-                .zip(&self.orders)
-                .filter_map(|(order, &used)| used.then_some(order))
-        };
-        let corrects = |lower: &Order, order: &Order| {
-            lower.alphas <= order.alphas
-                && lower.alpha <= order.alpha
-                && lower.total_power() < order.total_power()
-        };
-        // An order needs ln ξR² only if it corrects, in QCD, one that itself has αs.
-        let corrects_alphas = |lower: &Order, order: &Order| {
-            0 < lower.alphas && lower.alphas < order.alphas && lower.alpha == order.alpha
-        };
-        let any = |relation: &dyn Fn(&Order, &Order) -> bool| {
-            used().any(|order| header.orders.iter().any(|lower| relation(lower, order)))
-        };
-        let lacking = lacking_in_one_order(header, &Order::distinct(used().copied()), choices);
+        let used = header.orders.iter().zip(&self.orders).filter(|own| *own.1).map(|own| *own.0);
+        let mut warnings = Vec::from_iter(missing(header, &Vec::from_iter(used), choices));
         let has_fragmentation = has(header, ConvolutionKind::Fragmentation);
-        let needed = |index: usize| match index {
-            0 => any(&corrects_alphas),
-            1 => has(header, ConvolutionKind::Pdf) && any(&corrects),
-            _ => has_fragmentation && any(&corrects),
-        };
-        let stored = |index: usize| {
-            used().any(|order| [order.log_xir, order.log_xif, order.log_xia][index] > 0)
-        };
         let varied = |index: usize| choices.iter().any(|choice| choice.squares()[index] != 1.0);
-
-        let mut warnings = Vec::new();
-        let factors: Vec<_> = (0..3)
-            .filter(|&index| lacking[index] || varied(index) && !stored(index) && needed(index))
-            .map(|index| NAMES[index])
-            .collect();
-        if !factors.is_empty() {
-            warnings.push(Warning::NoScaleLogarithms { factors });
-        }
         let fixed = header.descriptor.scales.fixed.iter().copied();
         let scales: Vec<_> = fixed.filter(|&scale| varied(scale as usize)).collect();
         let is_like_fk_table = self.scales.min == self.scales.max
@@ -137,31 +103,6 @@ impl Usage {
         }
         warnings
     }
-}
-
-/// For ξR, ξF and ξA: whether one of the `used` orders is a QCD correction and lacks logarithms that the
-/// choices need, whatever the other orders have.
-///
-/// An order with logarithms of ξF but none of ξR may stand for a table's slices at ξR = ξF. It then needs
-/// those of ξR whenever the two factors differ.
-fn lacking_in_one_order(header: &Header, used: &[Order], choices: &[ScaleFactors]) -> [bool; 3] {
-    let mut lacking = [false; 3];
-    let any_choice = |test: fn([f64; 3]) -> bool| choices.iter().any(|own| test(own.squares()));
-    for order in used {
-        let lower = || {
-            header.orders.iter().filter(|own| own.alpha == order.alpha && own.alphas < order.alphas)
-        };
-        let logs = || header.orders.iter().filter(|own| own.without_logs() == *order);
-        let has_xif = logs().any(|own| own.log_xif > 0);
-        lacking[0] |= any_choice(if has_xif { |xi| xi[0] != xi[1] } else { |xi| xi[0] != 1.0 })
-            && lower().any(|own| own.alphas > 0)
-            && logs().all(|own| own.log_xir == 0);
-        lacking[1] |= any_choice(|xi| xi[1] != 1.0)
-            && !has_xif
-            && has(header, ConvolutionKind::Pdf)
-            && lower().next().is_some();
-    }
-    lacking
 }
 
 /// Warns of each applied correction that has orders, if none of those is selected.

@@ -13,18 +13,17 @@ mod card;
 mod files;
 mod npy;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use partongrid_format::{Basis, ConvolutionKind, Q2};
-use partongrid_support::Scratch;
 use partongrid_support::yaml::Node;
 
+use crate::arrays::{self, Arrays};
 use crate::dglap::coupling::Running;
 use crate::error::{Error, Result};
 use crate::flavours::{Sum, rewrite};
-use crate::listed::{
-    Axes, Listed, MAX_SCALES, MEMORY_BYTES, OperatorLayout, Stacked, Store, contents,
-};
+use crate::listed::{Axes, Listed, MAX_SCALES, MEMORY_BYTES, OperatorLayout, Store, contents};
 use crate::records::Records;
 use card::{first, number, numbers};
 use files::Files;
@@ -183,17 +182,23 @@ fn scale(files: &Files, name: &str, metadata: &Node) -> Fault<(f64, Option<u8>)>
 }
 
 /// The one array of an old archive, which has the scale as its first index.
-fn stacked(files: &Files, listed: &Listed) -> Fault<Stacked> {
+fn stacked(files: &Files, listed: &Listed) -> Fault<Arrays> {
     const NAME: &str = "operators.npy.lz4";
     let shape = [&[listed.scales.len()][..], &listed.shape()].concat();
-    let (mut bytes, array_bytes) =
-        (Scratch::new(MEMORY_BYTES), 8 * listed.shape().iter().product::<usize>() as u64);
+    let (mut store, mut array, count) =
+        (Arrays::new(MEMORY_BYTES), Vec::new(), listed.shape().iter().product());
     let source = lz4_flex::frame::FrameDecoder::new(files.reader(NAME)?);
     let read = npy::read(source, &shape, |piece| {
-        bytes.append(piece).map(drop).map_err(|error| error.to_string())
+        array.reserve_exact(count - array.len());
+        array.extend(arrays::numbers(piece));
+        while array.len() >= count {
+            let rest = array.split_off(count);
+            store.push(std::mem::replace(&mut array, rest)).map_err(|error| error.to_string())?;
+        }
+        Ok(())
     });
     read.map_err(|cause| format!("{NAME}: {cause}"))?;
-    Ok(Stacked { bytes, array_bytes })
+    Ok(store)
 }
 
 /// The operators that have a file each.
@@ -205,10 +210,12 @@ struct Members {
 }
 
 impl Store for Members {
-    fn read(&self, number: usize) -> Result<Vec<f64>> {
+    fn read(&self, number: usize) -> Result<Cow<'_, [f64]>> {
         let name = &self.names[number];
         let read =
             || npy::read_packed(self.files.reader(name)?, name.ends_with(ENDINGS[0]), &self.shape);
-        read().map_err(|cause| Error::of_file(self.files.path(), format_args!("{name}: {cause}")))
+        read()
+            .map(Cow::Owned)
+            .map_err(|cause| Error::of_file(self.files.path(), format_args!("{name}: {cause}")))
     }
 }

@@ -6,7 +6,7 @@ use lz4_flex::frame::FrameDecoder;
 use partongrid_support::contain;
 
 use super::Fault;
-use crate::listed::numbers;
+use crate::arrays::numbers;
 
 const PIECE_BYTES: usize = 1 << 16;
 

@@ -1,15 +1,19 @@
 //! Operators that another program has worked out, as dense arrays at a list of scales.
 
+mod rotation;
 mod supply;
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use ndarray::{Array2, s};
 use partongrid_format::{Basis, ConvolutionKind, Pid, Q2};
-use partongrid_support::{Scratch, require_memory};
+use partongrid_support::require_memory;
 
+use crate::arrays::Arrays;
 use crate::error::{Error, Result, refuse};
 use crate::flavours::{QUARK_IDS, Sum, rewrite};
+use rotation::Sums;
 
 const MAX_FLAVOURS: usize = 32;
 const MAX_CELLS: usize = 1 << 27;
@@ -57,24 +61,12 @@ impl OperatorLayout {
 
 /// Holds arrays, and hands them out by their number.
 pub(crate) trait Store: std::fmt::Debug + Send + Sync {
-    fn read(&self, number: usize) -> Result<Vec<f64>>;
+    fn read(&self, number: usize) -> Result<Cow<'_, [f64]>>;
 }
 
-/// Arrays of one size, one after another, as little-endian numbers.
-#[derive(Debug)]
-pub(crate) struct Stacked {
-    pub(crate) bytes: Scratch,
-    pub(crate) array_bytes: u64,
-}
-
-pub(crate) fn numbers(bytes: &[u8]) -> Vec<f64> {
-    bytes.as_chunks().0.iter().map(|&own| f64::from_le_bytes(own)).collect()
-}
-
-impl Store for Stacked {
-    fn read(&self, number: usize) -> Result<Vec<f64>> {
-        let start = number as u64 * self.array_bytes;
-        Ok(numbers(&self.bytes.read(start..start + self.array_bytes)?))
+impl Store for Arrays {
+    fn read(&self, number: usize) -> Result<Cow<'_, [f64]>> {
+        self.get(number)
     }
 }
 
@@ -108,7 +100,7 @@ pub(crate) struct Listed {
     pub(crate) store: Box<dyn Store>,
     axes: Axes,
     /// Each id of the evolution basis, as a sum over the flavours a.
-    outputs: Vec<(i32, Vec<f64>)>,
+    outputs: Sums,
 }
 
 impl Listed {
@@ -137,7 +129,7 @@ impl Listed {
             return Err(format!("there must be between 1 and {MAX_FLAVOURS} flavours"));
         }
         let (partons, outputs) = outputs(&axes.flavours)?;
-        let store = Box::new(Stacked { bytes: Scratch::new(0), array_bytes: 0 });
+        let store = Box::new(Arrays::new(0));
         let listed = Self {
             name,
             layout,
@@ -176,25 +168,22 @@ impl Listed {
             Axes { flavours: flavours?, start_flavours: start_flavours?, interpolation: (4, true) };
         let mut listed = Self::new("the list of operators".to_owned(), layout.clone(), axes)
             .map_err(Error::Argument)?;
-        let (mut bytes, count) =
-            (Scratch::new(MEMORY_BYTES), listed.shape().iter().product::<usize>());
+        let (mut store, count) =
+            (Arrays::new(MEMORY_BYTES), listed.shape().iter().product::<usize>());
         for (q2, array) in arrays {
             if array.len() != count {
                 refuse!("an operator has {} numbers, but its layout has {count}", array.len());
             }
-            bytes.append(Vec::from_iter(array.into_iter().map(f64::to_le_bytes)).as_flattened())?;
+            store.push(array)?;
             listed.scales.push((q2.get(), None));
         }
-        listed.store = Box::new(Stacked { bytes, array_bytes: 8 * count as u64 });
+        listed.store = Box::new(store);
         Ok(listed)
     }
 }
 
-/// The ids of the evolution basis, each as a sum over some flavours.
-type Outputs = Vec<(i32, Vec<f64>)>;
-
 /// The partons that some flavours determine, and how the evolution basis follows from the flavours.
-fn outputs(flavours: &[Sum]) -> std::result::Result<(BTreeSet<i32>, Outputs), String> {
+fn outputs(flavours: &[Sum]) -> std::result::Result<(BTreeSet<i32>, Sums), String> {
     let partons = BTreeSet::from_iter(flavours.iter().flat_map(Sum::keys).copied());
     // Gauss–Jordan elimination turns each row, a flavour's partons beside its unit vector, into one parton.
     let (list, count) = (Vec::from_iter(partons.iter().copied()), flavours.len());

@@ -3,17 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ndarray::{Array3, ArrayView4, Axis};
-use partongrid_support::{require_memory, vectorised};
+use partongrid_support::require_memory;
 
 use super::Listed;
+use super::rotation::{Rotation, Sums, combine};
 use crate::error::{Error, Result, refuse};
 use crate::flavours::FlavourAssumption;
 use crate::lagrange;
 use crate::operator::{Operator, Supply, is_close};
-
-/// A block is only rounding if each of its numbers is below this share of all that was added up for it.
-const NOISE: f64 = 1e-14;
 
 impl Listed {
     /// Fails unless there is an operator for each of the squared `scales`, and the ascending `x` lie within its nodes.
@@ -41,7 +38,7 @@ impl Listed {
             by_scale,
             nodes: sorted(&self.layout.x),
             start: sorted(&self.layout.start_x),
-            inputs,
+            inputs: Vec::from_iter(inputs),
         };
         scales.iter().try_for_each(|&q2| supply.find(q2).map(drop))?;
         x.iter().try_for_each(|&x| supply.row(x).map(drop))?;
@@ -58,7 +55,7 @@ pub(crate) struct ListedSupply<'a> {
     /// The same for the xₖ.
     start: (Vec<f64>, Vec<usize>),
     /// For each id of the table, its coefficient in each flavour b.
-    inputs: BTreeMap<i32, Vec<f64>>,
+    inputs: Sums,
 }
 
 impl ListedSupply<'_> {
@@ -114,21 +111,6 @@ impl ListedSupply<'_> {
     }
 }
 
-/// Adds up the arrays along the first axis of `all`, each times its factor.
-fn combine(factors: &[f64], all: &[f64], sum: &mut [f64]) {
-    let size = sum.len();
-    vectorised(
-        #[inline(always)]
-        || {
-            for (factor, own) in
-                factors.iter().zip(all.chunks_exact(size)).filter(|own| *own.0 != 0.0)
-            {
-                sum.iter_mut().zip(own).for_each(|(sum, value)| *sum += factor * value);
-            }
-        },
-    );
-}
-
 impl Supply for ListedSupply<'_> {
     fn start_nodes(&self) -> &[f64] {
         &self.start.0
@@ -136,51 +118,36 @@ impl Supply for ListedSupply<'_> {
 
     fn at(&self, q2: f64, x: &[f64]) -> Result<Operator> {
         let (numbers, shape) = (self.listed.store.read(self.find(q2)?)?, self.listed.shape());
-        if !numbers.iter().all(|number| number.is_finite()) {
-            refuse!(
-                "the operator of {} at {} GeV has a number that is not finite",
-                self.listed.name,
-                q2.sqrt()
-            );
-        }
-        let array =
-            ArrayView4::from_shape(shape, &numbers).expect("a store checks the size of its arrays");
-        let size = x.len() * shape[3];
-        require_memory("an operator", 8 * shape[0] * shape[2] * size).map_err(Error::Argument)?;
+        require_memory("an operator", 8 * shape[0] * shape[2] * x.len() * shape[3])
+            .map_err(Error::Argument)?;
+        let width = shape[2] * shape[3];
+        let stored =
+            |flavour: usize, node: usize| &numbers[(flavour * shape[1] + node) * width..][..width];
 
-        // By a and b, the blocks for the grid's nodes.
-        let mut blocks = ndarray::Array4::<f64>::zeros([shape[0], shape[2], x.len(), shape[3]]);
+        let mut rotation =
+            Rotation::new(shape, [&self.listed.outputs, &self.inputs], &self.start.1, x.len());
+        let mut between = Vec::new();
         for (row, &x) in x.iter().enumerate() {
             let (nodes, weights) = self.row(x)?;
-            for (&node, weight) in self.nodes.1[nodes].iter().zip(weights) {
-                blocks
-                    .index_axis_mut(Axis(2), row)
-                    .scaled_add(weight, &array.index_axis(Axis(1), node));
-            }
-        }
-        let (blocks, mut noise) = (blocks.into_raw_vec_and_offset().0, vec![0.0; size]);
-        for block in blocks.chunks_exact(size) {
-            noise.iter_mut().zip(block).for_each(|(noise, value)| *noise += NOISE * value.abs());
-        }
-
-        let (mut flavours, mut values) = (Vec::new(), Vec::new());
-        for (id, factors) in &self.listed.outputs {
-            let mut by_start = vec![0.0; shape[2] * size];
-            combine(factors, &blocks, &mut by_start);
-            for (start, factors) in &self.inputs {
-                let mut block = vec![0.0; size];
-                combine(factors, &by_start, &mut block);
-                if block.iter().zip(&noise).any(|(value, &noise)| value.abs() > noise) {
-                    flavours.push([*id, *start]);
-                    values.extend(
-                        block
-                            .chunks_exact(shape[3])
-                            .flat_map(|row| self.start.1.iter().map(|&at| row[at])),
-                    );
+            let nodes = &self.nodes.1[nodes];
+            if nodes.len() > 1 {
+                between.resize(shape[0] * width, 0.0);
+                for (flavour, sum) in between.chunks_exact_mut(width).enumerate() {
+                    combine(&weights, &|node| stored(flavour, nodes[node]), sum);
                 }
             }
+            let given = |flavour: usize| match nodes {
+                [node] => stored(flavour, *node),
+                _ => &between[flavour * width..][..width],
+            };
+            if !rotation.add_row(row, &given) {
+                refuse!(
+                    "the operator of {} at {} GeV has a number that is not finite",
+                    self.listed.name,
+                    q2.sqrt()
+                );
+            }
         }
-        let values = Array3::from_shape_vec((flavours.len(), x.len(), shape[3]), values);
-        Ok(Operator { flavours, values: values.expect("all blocks have one size") })
+        Ok(rotation.finish())
     }
 }

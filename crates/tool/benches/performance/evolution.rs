@@ -53,10 +53,11 @@ pub(crate) fn run(setting: &Setting) {
         };
         let [theirs, ours] = race([&mut their_run, &mut || succeed(&mut our_command)]);
         let name = name.rsplit('/').next().unwrap();
-        let [their_library, our_library] =
+        let [their_library, on_one, on_two] =
             crate::operators::race_with(setting, &grid, &archive, xif.parse().unwrap());
-        figures.add(name, "applying, ms", 1e3 * our_library);
-        figures.add(name, "ratio", their_library / our_library);
+        figures.add(name, "applying, ms", 1e3 * on_two);
+        figures.add(name, "ratio", their_library / on_two);
+        figures.add(name, "on one thread", their_library / on_one);
         figures.add(name, "the command, ms", 1e3 * ours);
         figures.add(name, "its ratio", theirs / ours);
     }

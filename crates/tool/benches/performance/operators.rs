@@ -1,4 +1,4 @@
-//! Applying operators that are in memory: our library and the `pineappl` crate, on one thread.
+//! Applying operators that are in memory: our library, and the `pineappl` crate, which uses one thread.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -75,8 +75,8 @@ fn contents(path: &Path) -> Contents {
     (x, start, stems.map(operator).collect())
 }
 
-/// The seconds of PineAPPL, and ours.
-pub(crate) fn race_with(setting: &Setting, grid: &Path, archive: &Path, xif: f64) -> [f64; 2] {
+/// The seconds of PineAPPL, and ours on one thread and on two.
+pub(crate) fn race_with(setting: &Setting, grid: &Path, archive: &Path, xif: f64) -> [f64; 3] {
     let ((x, start, arrays), member) = (contents(archive), &setting.members[0]);
     let is_rotated = archive.to_string_lossy().contains("v0.14");
     let evolution_ids = [22, 100, 21, 200, 203, 208, 215, 224, 235, 103, 108, 115, 124, 135];
@@ -123,8 +123,10 @@ pub(crate) fn race_with(setting: &Setting, grid: &Path, archive: &Path, xif: f64
         .orders(orders)
         .coupling(member)
         .scale_factors(ScaleFactors::new(1.0, xif, 1.0).unwrap());
-    let mut ours = None;
-    let times = race([&mut their_run, &mut || ours = Some(evolution.apply(&operators).unwrap())]);
+    let (mut ours, mut again) = (None, None);
+    let two = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    let apply = || Some(evolution.apply(&operators).unwrap());
+    let times = race([&mut their_run, &mut || ours = apply(), &mut || again = two.install(apply)]);
 
     let found = Analysis::new(&ours.unwrap()).convolve(&[Inputs::new(member)]).unwrap().nominal(0);
     let (mut theirs, central) = (theirs.unwrap().into_grid(), [ScaleFactors::CENTRAL]);
