@@ -60,27 +60,7 @@ impl<'a> Binding<'a> {
             let source = &mut binding.sources[source_index];
             source.users |= 1 << index;
             source.polarised |= convolution.polarised;
-            let Properties { name, set, oddities, .. } = &source.properties;
-            warnings.extend(
-                oddities
-                    .iter()
-                    .map(|own| Warning::OddSet { set: set.clone(), oddity: own.clone() }),
-            );
-            let mut doubt = |doubt| {
-                warnings.push(Warning::Doubtful {
-                    set: set.clone(),
-                    convolution: convolution.clone(),
-                    doubt,
-                })
-            };
-            let conjugate = check_kind(convolution, &source.properties, &mut doubt)
-                .and_then(|()| needs_conjugation(convolution, &source.properties, &mut doubt))
-                .map_err(|is| Error::Unsuitable {
-                    index,
-                    convolution: Box::new(convolution.clone()),
-                    function: name.clone(),
-                    is,
-                })?;
+            let conjugate = check(index, convolution, &source.properties, warnings)?;
 
             let mut column = |&pid: &Pid| {
                 let pid = if conjugate { pid.conjugate_parton() } else { pid };
@@ -178,6 +158,34 @@ impl<'a> Binding<'a> {
         }
         Ok(())
     }
+}
+
+/// Fails unless a function suits the convolution at `index`. Returns whether its partons must be conjugated.
+pub(crate) fn check(
+    index: usize,
+    convolution: &Convolution,
+    function: &Properties,
+    warnings: &mut Vec<Warning>,
+) -> Result<bool, Error> {
+    let Properties { name, set, oddities, .. } = function;
+    warnings.extend(
+        oddities.iter().map(|own| Warning::OddSet { set: set.clone(), oddity: own.clone() }),
+    );
+    let mut doubt = |doubt| {
+        warnings.push(Warning::Doubtful {
+            set: set.clone(),
+            convolution: convolution.clone(),
+            doubt,
+        })
+    };
+    check_kind(convolution, function, &mut doubt)
+        .and_then(|()| needs_conjugation(convolution, function, &mut doubt))
+        .map_err(|is| Error::Unsuitable {
+            index,
+            convolution: Box::new(convolution.clone()),
+            function: name.clone(),
+            is,
+        })
 }
 
 /// Fails with what the function is instead.

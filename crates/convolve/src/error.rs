@@ -116,6 +116,15 @@ pub enum Error {
         /// What it gave.
         value: f64,
     },
+    /// One grid of a combination failed.
+    #[error("{grid}: {error}")]
+    #[non_exhaustive]
+    OfGrid {
+        /// The name of the grid.
+        grid: String,
+        /// What went wrong.
+        error: Box<Error>,
+    },
     /// A scale or a sum is beyond what a float64 holds.
     #[error("{what} in bin {bin} is beyond the range of a float64")]
     #[non_exhaustive]

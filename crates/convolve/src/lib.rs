@@ -44,13 +44,15 @@
 //! ```
 //!
 //! A caller's own functions are wrapped in [`DensityFn`] and [`CouplingFn`], or implement
-//! [`Density`] and [`Coupling`]. A [`Fit`] takes their values as arrays, and gives gradients too.
+//! [`Density`] and [`Coupling`]. A [`Fit`] takes their values as arrays, and gives gradients too. A
+//! [`Combination`] is a ratio of grids, or any other [`Expression`] in them.
 //!
 //! Work is spread over the current rayon pool. The number of threads never changes a digit. Four or
 //! more inputs are summed together, in another order than one alone, which may change the last.
 
 mod analysis;
 mod binding;
+mod combination;
 mod covariance;
 mod deviation;
 mod error;
@@ -78,6 +80,7 @@ pub use analysis::{
     Analysis, Breakdown, Closure, ClosureCriteria, Pull, Pulls, Sensitivity, SensitivityMap,
     Uncertainties,
 };
+pub use combination::{Combination, Expression, Operand, SetChoice};
 pub use covariance::Covariance;
 pub use deviation::Deviation;
 pub use error::{Error, FunctionError};

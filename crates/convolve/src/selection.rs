@@ -5,6 +5,7 @@ use partongrid_format::{BinId, ChannelId, CorrectionChoice, CorrectionId, Header
 use partongrid_support::id_mask;
 
 use crate::Error;
+use crate::combination::without_correction;
 use crate::error::list;
 
 /// The bins, orders and channels to convolve, and the corrections to apply.
@@ -91,6 +92,30 @@ impl Selection {
     pub fn channel_ids(&self, header: &Header) -> Result<Vec<ChannelId>, Error> {
         let selected = self.masks(header)?.channels;
         Ok((0..selected.len()).filter(|&id| selected[id]).map(ChannelId::new).collect())
+    }
+
+    /// The same selection in one grid of a combination, which has the header `combined`. It has all bins.
+    pub(crate) fn of_operand(&self, combined: &Header, own: &Header) -> Result<Self, Error> {
+        if self.channels.is_some() && combined.channels != own.channels {
+            return Err(Error::Argument(
+                "the grids have different channels, so none can be selected".to_owned(),
+            ));
+        }
+        let translate = |selector: &OrderSelector| match selector.0 {
+            Kind::Id(id) => {
+                let is_same = |&at: &usize| {
+                    combined.orders.get(id.index()) == Some(&without_correction(&own.orders[at]))
+                };
+                (0..own.orders.len()).filter(is_same).map(|at| OrderId::new(at).into()).collect()
+            }
+            _ => vec![*selector],
+        };
+        Ok(Self {
+            bins: None,
+            orders: self.orders.as_ref().map(|all| all.iter().flat_map(translate).collect()),
+            channels: self.channels.clone(),
+            corrections: self.corrections.among(&own.descriptor.corrections),
+        })
     }
 
     pub(crate) fn masks(&self, header: &Header) -> Result<Masks, Error> {

@@ -25,18 +25,19 @@ pub struct Sets {
     loaded: Arc<OnceLock<Vec<Varied>>>,
 }
 
+#[derive(Clone)]
 struct Slot {
     name: String,
     set: Set,
     /// The member that the name gave, if it gave one.
     number: Option<usize>,
-    member: Member,
+    member: Arc<Member>,
 }
 
 /// A set with all its members, and the slots that it stands in.
 struct Varied {
     slots: Vec<usize>,
-    members: Vec<Member>,
+    members: Vec<Arc<Member>>,
 }
 
 impl Sets {
@@ -62,7 +63,7 @@ impl Sets {
         let slot = |name: &str| match find(search, name) {
             Ok((set, number)) => Ok(Slot {
                 name: name.to_owned(),
-                member: set.member(number.unwrap_or(0))?,
+                member: set.member(number.unwrap_or(0))?.into(),
                 set,
                 number,
             }),
@@ -117,7 +118,39 @@ impl Sets {
 
     /// The member named for each set, or else its member 0.
     pub fn members(&self) -> impl ExactSizeIterator<Item = &Member> {
-        self.slots.iter().map(|slot| &slot.member)
+        self.slots.iter().map(|slot| &*slot.member)
+    }
+
+    pub(crate) fn first(&self) -> &Member {
+        &self.slots[0].member
+    }
+
+    /// Loads every member of the sets that are to be [varied](Self::vary), as sets of their own. In a list, each set
+    /// is gone through in turn while the others stay. A set needs no `ErrorType` for this, so it may be a scan in αs.
+    pub fn each_member(&self) -> Result<Vec<Self>, Error> {
+        let (groups, mut all) = (self.groups(), Vec::new());
+        for varied in self.load(&groups, false)? {
+            for (number, member) in varied.members.into_iter().enumerate() {
+                let mut slots = self.slots.to_vec();
+                for &at in &varied.slots {
+                    let name = member.name().to_owned();
+                    slots[at] = Slot {
+                        name,
+                        number: Some(number),
+                        member: member.clone(),
+                        set: slots[at].set.clone(),
+                    };
+                }
+                let name = Vec::from_iter(slots.iter().map(|slot| slot.name.as_str())).join(",");
+                all.push(Self {
+                    name,
+                    slots: slots.into(),
+                    loaded: Arc::default(),
+                    ..self.clone()
+                });
+            }
+        }
+        Ok(if all.is_empty() { vec![self.clone()] } else { all })
     }
 
     /// For each set in the list: its name as it was given, its number of members, and the member
@@ -133,7 +166,7 @@ impl Sets {
 
     /// The strong coupling that the [inputs](Self::inputs) have.
     pub fn coupling(&self) -> &dyn Coupling {
-        &self.slots[self.alphas_from].member
+        &*self.slots[self.alphas_from].member
     }
 
     /// The value of that [coupling](Self::coupling) at one scale. Fails unless the scale is finite
@@ -180,7 +213,11 @@ impl Sets {
         if let Some(varied) = self.loaded.get() {
             return Ok(Ensemble { sets: self, varied });
         }
-        let groups = self.groups();
+        let varied = self.load(&self.groups(), true)?;
+        Ok(Ensemble { sets: self, varied: self.loaded.get_or_init(|| varied) })
+    }
+
+    fn load(&self, groups: &[Vec<usize>], needs_error_type: bool) -> Result<Vec<Varied>, Error> {
         let total = groups.iter().map(|slots| self.slots[slots[0]].set.member_count()).sum();
         let (done, is_one_of_several) = (AtomicUsize::new(0), groups.len() > 1);
         let load = |slots: Vec<usize>| {
@@ -195,9 +232,11 @@ impl Sets {
                 return Err(Error::Argument(cause));
             }
             // A wrong `ErrorType` shows before the long wait.
-            set.uncertainty(&vec![0.0; set.member_count()], ConfidenceLevel::ONE_SIGMA)?;
+            if needs_error_type {
+                set.uncertainty(&vec![0.0; set.member_count()], ConfidenceLevel::ONE_SIGMA)?;
+            }
             let members = (0..set.member_count()).into_par_iter().map(|number| {
-                let member = set.member(number);
+                let member = set.member(number).map(Arc::new);
                 (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total);
                 member
             });
@@ -210,8 +249,7 @@ impl Sets {
             })?;
             Ok(Varied { slots, members })
         };
-        let varied = groups.into_iter().map(load).collect::<Result<_, Error>>()?;
-        Ok(Ensemble { sets: self, varied: self.loaded.get_or_init(|| varied) })
+        groups.iter().cloned().map(load).collect()
     }
 }
 

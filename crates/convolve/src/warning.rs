@@ -130,6 +130,13 @@ pub enum Warning {
         /// The function's name.
         set: String,
     },
+    /// The grids of an expression give their cross sections in different units.
+    #[error("{units}; the expression takes their numbers as they are")]
+    #[non_exhaustive]
+    MixedUnits {
+        /// Two of the grids, with their units.
+        units: String,
+    },
     /// A set may not be what its convolution needs, but does not say so outright.
     #[error("{set} is used as the {convolution}, but {doubt}")]
     #[non_exhaustive]
@@ -140,6 +147,15 @@ pub enum Warning {
         convolution: Convolution,
         /// Why it may be something else.
         doubt: String,
+    },
+    /// A warning about one of the grids of a [joint fit](crate::Fit::joint).
+    #[error("{grid}: {warning}")]
+    #[non_exhaustive]
+    OfGrid {
+        /// The name of the grid.
+        grid: String,
+        /// The warning.
+        warning: Box<Warning>,
     },
 }
 

@@ -24,10 +24,38 @@ pub(crate) fn add_product(
         .for_each(|(mut sum, left)| general_mat_mul(sign, &left, &right.t(), 1.0, &mut sum));
 }
 
-/// Replaces the lower triangle of a symmetric matrix by L, where the matrix is L·Lᵀ. A further row r
-/// below the square becomes L⁻¹r. Says whether every pivot was above `floor`.
+/// Replaces the lower triangle of a symmetric matrix by L, where the matrix is L·Lᵀ.
+/// Says whether every pivot was above `floor`.
 pub(crate) fn factorise(matrix: ArrayViewMut2<'_, f64>, floor: f64) -> bool {
     in_blocks(matrix, BLOCK, floor)
+}
+
+/// Multiplies some `columns` by L⁻¹, where L is the lower triangle of a square matrix.
+pub(crate) fn solve(lower: ArrayView2<'_, f64>, mut columns: ArrayViewMut2<'_, f64>) {
+    let count = lower.nrows();
+    if columns.is_empty() {
+        return;
+    } else if count <= NARROW {
+        for at in 0..count {
+            let (done, mut rest) = columns.view_mut().split_at(Axis(0), at);
+            let mut row = rest.row_mut(0);
+            done.rows()
+                .into_iter()
+                .zip(lower.row(at))
+                .for_each(|(other, &factor)| row.scaled_add(-factor, &other));
+            row /= lower[[at, at]];
+        }
+        return;
+    }
+    let (half, (mut first, mut second)) = (count / 2, columns.split_at(Axis(0), count / 2));
+    solve(lower.slice(s![..half, ..half]), first.view_mut());
+    general_mat_mul(-1.0, &lower.slice(s![half.., ..half]), &first, 1.0, &mut second);
+    solve(lower.slice(s![half.., half..]), second);
+}
+
+/// Multiplies some `columns` by the inverse of Lᵀ, which is a lower triangle when it is read backwards.
+pub(crate) fn solve_transposed(lower: ArrayView2<'_, f64>, mut columns: ArrayViewMut2<'_, f64>) {
+    solve(lower.t().slice(s![..;-1, ..;-1]), columns.slice_mut(s![..;-1, ..]));
 }
 
 fn in_blocks(mut matrix: ArrayViewMut2<'_, f64>, width: usize, floor: f64) -> bool {
@@ -70,13 +98,16 @@ mod tests {
     #[test]
     fn factorises_a_matrix_of_several_blocks() {
         let count = 601;
-        let element =
-            |(a, b): (usize, usize)| if a == count { (b + 1).pow(2) } else { a.min(b) + 1 } as f64;
-        let mut matrix = Array2::from_shape_fn((count + 1, count), element);
+        let mut matrix = Array2::from_shape_fn((count, count), |(a, b)| a.min(b) as f64 + 1.0);
         assert!(super::factorise(matrix.view_mut(), 0.0));
-        for ((a, b), &own) in matrix.indexed_iter().filter(|((a, b), _)| a >= b) {
-            assert_eq!(own, if a == count { 2.0 * b as f64 + 1.0 } else { 1.0 }, "{a}, {b}");
-        }
+        assert!(matrix.indexed_iter().all(|((a, b), &own)| a < b || own == 1.0));
+        let mut column = Array2::from_shape_fn((count, 1), |(a, _)| (a + 1).pow(2) as f64);
+        super::solve(matrix.view(), column.view_mut());
+        assert!(column.indexed_iter().all(|((a, _), &own)| own == 2.0 * a as f64 + 1.0));
+        super::solve_transposed(matrix.view(), column.view_mut());
+        assert!(
+            column.indexed_iter().all(|((a, _), &own)| own == if a < 600 { -2.0 } else { 1201.0 })
+        );
         let mut singular =
             Array2::from_shape_fn((count, count), |(a, b)| a.min(b).min(500) as f64 + 1.0);
         assert!(!super::factorise(singular.view_mut(), 1e-12));

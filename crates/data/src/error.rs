@@ -37,6 +37,29 @@ pub enum Choice {
     CovarianceFactor,
 }
 
+impl Choice {
+    /// The names of the [`Attach`](crate::Attach) options that settle the choice. Python's keywords and a collection's
+    /// keys have the same names.
+    pub fn options(self) -> &'static [&'static str] {
+        match self {
+            Self::Table => &["table"],
+            Self::Column => &["column"],
+            Self::Bins => &["bins"],
+            Self::Observables => &["observables"],
+            Self::ByPosition => &["by_position"],
+            Self::Values => &["values"],
+            Self::Factor => &["factor", "normalised_to"],
+            Self::NormalisedTo => &["normalised_to", "not_normalised"],
+            Self::Errors => &["errors"],
+            Self::BreakdownErrors => &["breakdown_errors"],
+            Self::Replace => &["replace"],
+            Self::SlicesInTurn => &["slices_in_turn"],
+            Self::Block => &["breakdown", "correlation", "covariance"],
+            Self::CovarianceFactor => &["covariance_factor"],
+        }
+    }
+}
+
 /// Why a table could not be attached, or data not be compared.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -63,9 +86,27 @@ pub enum Error {
     /// An argument does not suit the grid or its data.
     #[error("{0}")]
     Argument(String),
+    /// One of several datasets failed.
+    #[error("{dataset}: {error}")]
+    #[non_exhaustive]
+    OfDataset {
+        /// The name of the dataset.
+        dataset: String,
+        /// What went wrong.
+        error: Box<Error>,
+    },
 }
 
 impl Error {
+    /// Names the dataset, if it has a name.
+    pub(crate) fn of(self, dataset: &str) -> Self {
+        if dataset.is_empty() {
+            self
+        } else {
+            Self::OfDataset { dataset: dataset.to_owned(), error: Box::new(self) }
+        }
+    }
+
     pub(crate) fn at(path: &Path, line: Option<usize>, cause: impl ToString) -> Self {
         Self::Table { path: path.to_owned(), line, cause: cause.to_string(), choice: None }
     }
@@ -215,4 +256,31 @@ pub enum Warning {
     /// A warning from a convolution.
     #[error(transparent)]
     Convolution(partongrid_convolve::Warning),
+    /// An error is said to be shared, but no other dataset has it.
+    #[error("only one of the datasets that are compared shares an error as {name:?}")]
+    #[non_exhaustive]
+    NotShared {
+        /// The name that it is shared under.
+        name: String,
+    },
+    /// A warning about one of several datasets.
+    #[error("{dataset}: {warning}")]
+    #[non_exhaustive]
+    OfDataset {
+        /// The name of the dataset.
+        dataset: String,
+        /// The warning.
+        warning: Box<Warning>,
+    },
+}
+
+impl Warning {
+    /// Names the dataset, if it has a name.
+    pub(crate) fn of(self, dataset: &str) -> Self {
+        if dataset.is_empty() {
+            self
+        } else {
+            Self::OfDataset { dataset: dataset.to_owned(), warning: Box::new(self) }
+        }
+    }
 }

@@ -18,19 +18,30 @@
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! [`GlobalCompare`] does the same for many datasets that share errors, and [`Chi2`] serves a fit.
 
 mod attach;
+mod chi2;
 mod cholesky;
 mod compare;
 mod covariance;
 mod error;
+mod global;
 mod hepdata;
+mod measured;
 mod names;
 mod notation;
+mod results;
+mod solver;
+mod sources;
 mod units;
 
 pub use attach::{Attach, Attached, Errors, Values};
-pub use compare::{Compare, ComparedBin, Comparison};
-pub use covariance::Treatment;
+pub use chi2::Chi2;
+pub use compare::{Compare, Comparison};
 pub use error::{Choice, Error, Warning};
+pub use global::GlobalCompare;
 pub use hepdata::DataTable;
+pub use results::{ComparedBin, ComparedDataset, GlobalComparison, Shift};
+pub use sources::{ErrorSources, Treatment};

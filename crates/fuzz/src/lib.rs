@@ -4,6 +4,7 @@
 //! crates/fuzz/run table 600
 //! ```
 
+mod collection;
 mod evolution;
 mod foreign;
 mod targets;

@@ -34,6 +34,16 @@ pub const TARGETS: &[Target] = &[
         seeds: crate::evolution::theory_seeds,
         read: crate::evolution::theory,
     },
+    Target {
+        name: "expression",
+        seeds: crate::collection::expression_seeds,
+        read: crate::collection::expression,
+    },
+    Target {
+        name: "collection",
+        seeds: crate::collection::collection_seeds,
+        read: crate::collection::collection,
+    },
     Target { name: "setup", seeds: || vec![SETUP.into()], read: setup },
     Target {
         name: "events",

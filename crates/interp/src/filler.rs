@@ -147,6 +147,11 @@ impl Filler {
         Ok(sum.integrand.warnings().to_vec())
     }
 
+    /// The header that the filler was made with.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
     /// The numbers of fills so far, by what became of them.
     pub fn fills(&self) -> &Fills {
         &self.fills

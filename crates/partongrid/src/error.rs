@@ -57,6 +57,11 @@ impl Error {
         Self { kind, message: inner.to_string(), inner: Some(inner) }
     }
 
+    /// The same error, with the name of what failed before its message.
+    pub(crate) fn of(self, name: &str) -> Self {
+        Self { message: format!("{name}: {}", self.message), ..self }
+    }
+
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind
@@ -112,6 +117,7 @@ impl From<partongrid_convolve::Error> for Error {
         match error {
             Grid(error) => error.into(),
             Set(error) => error.into(),
+            OfGrid { grid, error, .. } => Self::from(*error).of(&grid),
             Function(error) if error.is::<partongrid_lhapdf::Error>() => {
                 Self::wrap(ErrorKind::Set, error)
             }
@@ -176,6 +182,7 @@ impl From<partongrid_data::Error> for Error {
         match error {
             Grid(error) => error.into(),
             Convolution(error) => error.into(),
+            OfDataset { dataset, error, .. } => Self::from(*error).of(&dataset),
             Table { choice: None, .. } => Self::wrap(ErrorKind::Input, error),
             other => Self::wrap(ErrorKind::Argument, other),
         }

@@ -26,12 +26,15 @@
 //! | merge, edit or compare grids | [`Merger`], [`Editor`], [`edit::Diff`] | [`edit`] |
 //! | make an FK table | [`evolve::Evolution`], [`evolve::Operators`] | [`evolve`] |
 //! | attach a measurement, and get χ² | [`data::Attach`], [`data::Compare`] | [`data`] |
+//! | predict a ratio of grids | [`convolve::Combination`] | [`convolve`] |
+//! | compare or fit many datasets | [`Collection`], [`data::GlobalCompare`], [`convolve::Fit`] | |
 //! | draw a figure | `plot::Plot` | `plot` |
 //!
 //! Two features are on by default. `plot` draws figures. `pineappl` reads and writes PineAPPL's files with
 //! the `pineappl` crate, and a program that holds it may be passed on only under GPL-3.0-or-later.
 
 mod archive;
+mod collection;
 mod error;
 mod formats;
 mod open_options;
@@ -58,6 +61,7 @@ pub use partongrid_format::{Grid, Header, Source, WriteOptions};
 pub use partongrid_interp::Filler;
 
 pub use archive::Archive;
+pub use collection::{Collection, Dataset};
 pub use error::{Error, ErrorKind};
 pub use formats::{Format, check_write, open, write, write_merged};
 pub use open_options::OpenOptions;

@@ -61,10 +61,19 @@ impl OpenOptions {
 
     /// Opens a grid as [`open`](crate::open) does, with these options.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Opened, Error> {
-        let input = Input::file(path.as_ref());
-        match archive::is_archive(&input) {
+        let (path, input) = (path.as_ref(), Input::file(path.as_ref()));
+        let opened = match archive::is_archive(&input) {
             true => Archive::open(path)?.into_only_grid(self),
             false => Format::of_input(&input).open_input(&input, self),
-        }
+        };
+        opened.map_err(|error| {
+            match crate::Collection::recognises(path) && crate::Collection::open(path).is_ok() {
+                true => Error::new(
+                    crate::ErrorKind::Input,
+                    format_args!("{} is a collection, not a grid", path.display()),
+                ),
+                false => error,
+            }
+        })
     }
 }

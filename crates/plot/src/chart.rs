@@ -1,5 +1,6 @@
 //! A figure as data, before it is drawn.
 
+use crate::Panel;
 use crate::text::Text;
 
 /// Okabe and Ito's colours, which stay apart for the colour-blind. Their yellow is too pale.
@@ -62,12 +63,18 @@ impl Sample {
 pub(crate) struct Series {
     /// For the legend; none if it is empty.
     pub(crate) label: Text,
+    /// For the table of the numbers.
+    pub(crate) name: String,
     pub(crate) pen: Pen,
     /// One for each place.
     pub(crate) samples: Vec<Sample>,
 }
 
 impl Series {
+    pub(crate) fn new(label: Text, pen: Pen, samples: impl IntoIterator<Item = Sample>) -> Self {
+        Self { name: label.to_plain(), label, pen, samples: samples.into_iter().collect() }
+    }
+
     pub(crate) fn has_band(&self) -> bool {
         self.samples.iter().any(|sample| sample.high > sample.low)
     }
@@ -76,6 +83,8 @@ impl Series {
 /// One pair of axes.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
+    /// `None` for the main frame.
+    pub(crate) panel: Option<Panel>,
     /// Written inside a strip, before its legend.
     pub(crate) caption: Text,
     pub(crate) y_label: Text,
@@ -90,6 +99,7 @@ impl Frame {
     pub(crate) fn at(&self, places: &[usize]) -> Self {
         let part = |series: &Series| Series {
             label: series.label.clone(),
+            name: series.name.clone(),
             pen: series.pen,
             samples: places.iter().map(|&place| series.samples[place]).collect(),
         };
@@ -115,6 +125,10 @@ pub(crate) struct Abscissa {
     pub(crate) spacing: Spacing,
     /// The finite ends of each bin, which are equal for a point.
     pub(crate) places: Vec<[f64; 2]>,
+    /// The places of each slice. Overlaid slices stand one after another.
+    pub(crate) slices: Vec<std::ops::Range<usize>>,
+    /// Whether the points of a slice lie on a curve, so that the theory is drawn through them.
+    pub(crate) is_curve: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -126,7 +140,10 @@ pub(crate) struct Heading {
 /// A large frame, and strips below it.
 #[derive(Clone, Debug)]
 pub(crate) struct Chart {
-    pub(crate) heading: Heading,
+    /// What the slice is.
+    pub(crate) caption: Text,
     pub(crate) x: Abscissa,
     pub(crate) frames: Vec<Frame>,
+    /// For overlaid slices, what is written at the end of each.
+    pub(crate) notes: Vec<Text>,
 }

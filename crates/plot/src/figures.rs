@@ -6,12 +6,13 @@ use krilla::page::PageSettings;
 use krilla_svg::{SurfaceExt, SvgSettings};
 use resvg::{tiny_skia, usvg};
 
-use crate::{Error, Warning};
+use crate::{DrawnValue, Error, Warning};
 
 /// One figure for each slice of the bins.
 #[derive(Clone, Debug, Default)]
 pub struct Figures {
     pub(crate) drawings: Vec<String>,
+    pub(crate) numbers: Vec<DrawnValue>,
     warnings: Vec<Warning>,
 }
 
@@ -19,7 +20,21 @@ impl Figures {
     /// Makes figures again from the texts that [`svg`](Self::svg) gave, for instance in another
     /// process.
     pub fn from_svg(drawings: Vec<String>) -> Self {
-        Self { drawings, warnings: Vec::new() }
+        Self { drawings, ..Self::default() }
+    }
+
+    /// Adds further figures after these.
+    pub fn append(&mut self, other: Self) {
+        let renumbered =
+            |own: DrawnValue| DrawnValue { figure: self.drawings.len() + own.figure, ..own };
+        self.numbers.extend(other.numbers.into_iter().map(renumbered));
+        self.drawings.extend(other.drawings);
+        other.warnings.into_iter().for_each(|warning| self.warn(warning));
+    }
+
+    /// The numbers that the figures show.
+    pub fn numbers(&self) -> &[DrawnValue] {
+        &self.numbers
     }
 
     /// The number of figures, which is at least one for a plot.
@@ -91,11 +106,16 @@ fn failure(cause: impl ToString) -> Error {
 fn parse(svg: &str) -> Result<usvg::Tree, Error> {
     static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
         let mut fonts = usvg::fontdb::Database::new();
-        for font in [dejavu::sans::regular(), dejavu::sans::oblique()] {
+        for font in [
+            dejavu::sans::regular(),
+            dejavu::sans::oblique(),
+            dejavu::serif::regular(),
+            dejavu::serif::italic(),
+        ] {
             fonts.load_font_source(usvg::fontdb::Source::Binary(Arc::new(font)));
         }
         Arc::new(fonts)
     });
-    let options = usvg::Options { fontdb: FONTS.clone(), ..Default::default() };
+    let options = usvg::Options { fontdb: FONTS.clone(), dpi: 72.0, ..Default::default() };
     usvg::Tree::from_str(svg, &options).map_err(failure)
 }

@@ -17,19 +17,24 @@
 //! # }
 //! ```
 //!
-//! The font, DejaVu Sans, is built in, so a PNG or a PDF is the same on every machine.
+//! The fonts are built in, so a PNG or a PDF is the same on every machine.
 
+mod appearance;
 mod chart;
 mod draw;
 mod error;
 mod figures;
 mod files;
 mod kinds;
+mod numbers;
 mod options;
+mod overlay;
 mod slices;
 mod tex;
 mod text;
 
+pub use appearance::{Font, Legend, Slices};
 pub use error::{Error, Warning};
 pub use figures::Figures;
+pub use numbers::DrawnValue;
 pub use options::{AxisScale, Panel, Plot};

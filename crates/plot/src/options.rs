@@ -5,6 +5,7 @@ use partongrid_convolve::ConfidenceLevel;
 use partongrid_format::{Header, ScaleKind};
 
 use crate::Error;
+use crate::appearance::Appearance;
 
 /// A strip below the distribution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,9 +27,11 @@ pub enum Panel {
     MonteCarlo,
     /// `closure`: the grid over the reference results.
     Closure,
+    /// `orders`: LO, NLO, NNLO and so on with their scale bands, over LO.
+    Orders,
 }
 
-const NAMES: [(Panel, &str); 8] = [
+const NAMES: [(Panel, &str); 9] = [
     (Panel::Ew, "ew"),
     (Panel::Scale, "scale"),
     (Panel::Pdf, "pdf"),
@@ -37,6 +40,7 @@ const NAMES: [(Panel, &str); 8] = [
     (Panel::Data, "data"),
     (Panel::MonteCarlo, "mc"),
     (Panel::Closure, "closure"),
+    (Panel::Orders, "orders"),
 ];
 
 impl fmt::Display for Panel {
@@ -80,6 +84,8 @@ pub struct Plot {
     pub(crate) level: ConfidenceLevel,
     pub(crate) limit: usize,
     pub(crate) data: bool,
+    pub(crate) slice_by: Option<Vec<usize>>,
+    pub(crate) appearance: Appearance,
 }
 
 impl Plot {
@@ -98,6 +104,8 @@ impl Plot {
             level: ConfidenceLevel::ONE_SIGMA,
             limit: 6,
             data: true,
+            slice_by: None,
+            appearance: Appearance::default(),
         }
     }
 
@@ -136,6 +144,12 @@ impl Plot {
     /// the fewest figures.
     pub fn along(self, observable: usize) -> Self {
         Self { along: Some(observable), ..self }
+    }
+
+    /// The observables, counted from 0, in which the bins of a slice agree. By default those are all but the one on
+    /// the horizontal axis.
+    pub fn slice_by(self, observables: impl IntoIterator<Item = usize>) -> Self {
+        Self { slice_by: Some(observables.into_iter().collect()), ..self }
     }
 
     /// The spacing of the horizontal axis and of the upper vertical one.

@@ -115,6 +115,11 @@ impl Text {
         self.0.is_empty()
     }
 
+    /// Without its styles.
+    pub(crate) fn to_plain(&self) -> String {
+        self.0.iter().map(|run| run.text.as_str()).collect()
+    }
+
     fn chars(&self) -> usize {
         self.0.iter().map(|run| run.text.chars().count()).sum()
     }

@@ -2,7 +2,7 @@
 
 use partongrid_convolve::{Analysis, Options, ScaleFactors, Sets};
 use partongrid_format::{Bin, BinId, Grid, HeaderParts, Interval, Label, Order, ReferenceResult};
-use partongrid_plot::{AxisScale, Panel, Plot};
+use partongrid_plot::{AxisScale, Legend, Panel, Plot, Slices};
 use partongrid_testkit::{assert_says, small};
 use resvg::usvg::roxmltree::{Document, Node};
 
@@ -188,5 +188,61 @@ fn odd_bins_and_values_are_drawn_all_the_same() {
                 figures.png(0, 20.0).unwrap();
             }
         }
+    }
+}
+
+#[test]
+fn a_figure_has_the_size_the_ranges_and_the_legend_that_are_asked_for() {
+    let ((_folder, sets), grid) =
+        (sets(), grid(bins(&[0.0, 1.0, 2.0]), &[[1.0, 0.0], [2.0, 0.0]], |_| {}));
+    let draw = |plot: Plot| {
+        plot.panels([]).distribution(&Analysis::new(&grid), std::slice::from_ref(&sets))
+    };
+    let svg = draw(Plot::new().width(240.0).height(180.0).legend(Legend::None))
+        .unwrap()
+        .svg(0)
+        .to_owned();
+    let size = ["width", "height"].map(|name| {
+        Document::parse(&svg).unwrap().root_element().attribute(name).unwrap().to_owned()
+    });
+    assert_eq!(size, ["240pt", "180pt"]);
+    assert!(!texts(&svg).iter().any(|own| own.contains("Flat")));
+
+    let shown = texts(
+        draw(Plot::new().y_range(Some(-40.0), Some(40.0)).x_range(None, Some(100.0)))
+            .unwrap()
+            .svg(0),
+    );
+    assert!(
+        ["−20", "80", "Flat"].iter().all(|own| shown.iter().any(|text| text == own)),
+        "{shown:?}"
+    );
+    assert_says(
+        draw(Plot::new().y_range(Some(2.0), Some(1.0))).unwrap_err(),
+        &["lower must come first"],
+    );
+}
+
+#[test]
+fn slices_are_tiled_or_overlaid_in_one_figure_whose_numbers_have_no_factor() {
+    let lattice = Bin::lattice(&[vec![0.0, 1.0, 2.0], vec![0.0, 1.0, 2.0, 3.0]]).unwrap();
+    let ((_folder, sets), grid) =
+        (sets(), grid(lattice, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0].map(|own| [own, 0.0]), |_| {}));
+    for (plot, count, has_factor) in [
+        (Plot::new(), 2, false),
+        (Plot::new().slices(Slices::Tiled), 1, false),
+        (Plot::new().slices(Slices::Overlaid).spread(7.0), 1, true),
+    ] {
+        let figures = plot
+            .panels([])
+            .distribution(&Analysis::new(&grid), std::slice::from_ref(&sets))
+            .unwrap();
+        assert_eq!(figures.count(), count);
+        assert_eq!(figures.svg(0).contains("×7"), has_factor);
+        let values = figures
+            .numbers()
+            .iter()
+            .map(|own| (own.bin.unwrap().index() + 1, own.value.round() as usize));
+        assert_eq!(Vec::from_iter(values), [1, 2, 3, 4, 5, 6].map(|own| (own, own)));
     }
 }

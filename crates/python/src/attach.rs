@@ -2,15 +2,12 @@
 
 use std::path::PathBuf;
 
-use numpy::IntoPyArray;
-use partongrid::data::{Attach, Choice, Compare, DataTable, Error, Errors, Values};
+use partongrid::data::{Attach, Choice, DataTable, Error, Errors, Values};
 use partongrid::format::BinId;
 use pyo3::prelude::*;
 
-use crate::choices::Choices;
-use crate::functions::Sets;
 use crate::grid::Grid;
-use crate::work::{Dict, Result, column, detached, dict, threaded};
+use crate::work::{Result, detached};
 
 /// The source, the two slices that a table is for, and its file.
 type Further = (String, Option<[usize; 2]>, PathBuf);
@@ -39,21 +36,6 @@ pub(crate) struct Settings {
 }
 
 fn failure(error: Error) -> partongrid::Error {
-    let argument = |choice| match choice {
-        Choice::Table => "table",
-        Choice::Column => "column",
-        Choice::Bins => "bins",
-        Choice::Observables => "observables",
-        Choice::ByPosition => "by_position",
-        Choice::Values => "values",
-        Choice::Factor => "factor` or `normalised_to",
-        Choice::NormalisedTo => "normalised_to` or `not_normalised",
-        Choice::SlicesInTurn => "slices_in_turn",
-        Choice::CovarianceFactor => "covariance_factor",
-        Choice::Errors => "errors",
-        Choice::BreakdownErrors => "breakdown_errors",
-        _ => "replace",
-    };
     match error {
         Error::Table { choice: Some(Choice::Block), .. } => {
             partongrid::Error::argument(format_args!(
@@ -62,7 +44,7 @@ fn failure(error: Error) -> partongrid::Error {
         }
         Error::Table { choice: Some(choice), .. } => partongrid::Error::argument(format_args!(
             "{error}; the argument `{}` settles it",
-            argument(choice)
+            choice.options().join("` or `")
         )),
         other => other.into(),
     }
@@ -135,36 +117,4 @@ pub(crate) fn attach(
         Ok(partongrid::format::Grid::new(attached.header, [grid.0.grid()?.entries().clone()])?
             .into())
     })
-}
-
-#[pyfunction]
-pub(crate) fn compare<'py>(
-    py: Python<'py>,
-    grid: &Grid,
-    sets: &Sets,
-    correlated: Vec<String>,
-    ignore: Vec<String>,
-    pdf_errors: bool,
-    choices: Choices,
-) -> Dict<'py> {
-    let (analysis, compare) = (
-        choices.analysis(grid)?,
-        Compare::new().correlated(correlated).ignore(ignore).pdf_errors(pdf_errors),
-    );
-    let found = threaded(py, |warnings| {
-        let found = compare.apply(&analysis, &sets.0).map_err(failure)?;
-        warnings.add(&found.warnings);
-        Ok(found)
-    })?;
-    Ok(dict!(py,
-        bins: column(py, &found.bins, |own| own.bin.index() as i64),
-        data: column(py, &found.bins, |own| own.data),
-        data_error: column(py, &found.bins, |own| own.data_error),
-        value: column(py, &found.bins, |own| own.value),
-        error: column(py, &found.bins, |own| own.error),
-        pull: column(py, &found.bins, |own| own.pull),
-        covariance: found.covariance.into_pyarray(py),
-        chi2: found.chi2,
-        points: found.points,
-    ))
 }

@@ -2,23 +2,25 @@ use partongrid::convolve::{
     Analysis, ConfidenceLevel, Options, OrderSelector, ScaleFactors, Selection,
 };
 use partongrid::evolve::Evolution;
-use partongrid::format::{BinId, ChannelId, CorrectionChoice, OrderId};
+use partongrid::format::{ChannelId, CorrectionChoice, Header, OrderId};
 use pyo3::prelude::*;
 
+use crate::bins::BinChoice;
 use crate::grid::Grid;
-use crate::work::Result;
+use crate::subject::Subject;
+use crate::work::{Result, wrong};
 
 #[derive(FromPyObject)]
-pub(crate) enum OrderName {
+pub(crate) enum IdOrName {
     Id(usize),
-    Text(String),
+    Name(String),
 }
 
 /// From the class `Resolved` of `_choices.py`.
 #[derive(FromPyObject)]
 pub(crate) struct Choices {
-    bins: Option<Vec<usize>>,
-    orders: Option<Vec<OrderName>>,
+    bins: Option<BinChoice>,
+    orders: Option<Vec<IdOrName>>,
     channels: Option<Vec<usize>>,
     corrections: Vec<String>,
     scale_factors: Vec<(f64, f64, f64)>,
@@ -32,9 +34,9 @@ pub(crate) struct Choices {
 
 impl Choices {
     fn orders(&self) -> Result<Option<Vec<OrderSelector>>> {
-        let selector = |name: &OrderName| match name {
-            OrderName::Id(id) => Ok(OrderId::new(*id).into()),
-            OrderName::Text(text) => Ok(text.parse()?),
+        let selector = |name: &IdOrName| match name {
+            IdOrName::Id(id) => Ok(OrderId::new(*id).into()),
+            IdOrName::Name(text) => Ok(text.parse()?),
         };
         self.orders.as_ref().map(|all| all.iter().map(selector).collect()).transpose()
     }
@@ -42,15 +44,27 @@ impl Choices {
     pub(crate) fn evolution<'a>(&self, grid: &'a Grid) -> Result<Evolution<'a>> {
         let evolution =
             Evolution::new(&grid.0).corrections(CorrectionChoice::new(&self.corrections));
-        let evolution =
-            self.scale_factors(grid)?.into_iter().fold(evolution, Evolution::scale_factors);
+        let evolution = self
+            .scale_factors(grid.0.header())?
+            .into_iter()
+            .fold(evolution, Evolution::scale_factors);
         Ok(self.orders()?.into_iter().fold(evolution, Evolution::orders))
     }
 
-    pub(crate) fn selection(&self) -> Result<Selection> {
-        let mut selection = Selection::all().corrections(CorrectionChoice::new(&self.corrections));
+    /// What is chosen here takes the place of what a dataset has chosen, but its cuts stay.
+    fn selection(&self, of: &Analysis<'_>) -> Result<Selection> {
+        let (header, mut selection) = (of.header(), of.selection().clone());
+        if !self.corrections.is_empty() {
+            selection = selection.corrections(CorrectionChoice::new(&self.corrections));
+        }
         if let Some(bins) = &self.bins {
-            selection = selection.bins(bins.iter().copied().map(BinId::new));
+            let (kept, mut asked) = (selection.bin_ids(header)?, bins.ids(header)?);
+            // A bin that does not exist stays, and is refused later.
+            asked.retain(|bin| bin.index() >= header.bins.len() || kept.binary_search(bin).is_ok());
+            if asked.is_empty() && kept.len() < header.bins.len() {
+                return Err(wrong("none of those bins passes the cuts of the dataset"));
+            }
+            selection = selection.bins(asked);
         }
         selection = self.orders()?.into_iter().fold(selection, Selection::orders);
         if let Some(channels) = &self.channels {
@@ -59,21 +73,23 @@ impl Choices {
         Ok(selection)
     }
 
-    pub(crate) fn scale_factors(&self, grid: &Grid) -> Result<Vec<ScaleFactors>> {
+    pub(crate) fn scale_factors(&self, header: &Header) -> Result<Vec<ScaleFactors>> {
         let band = |&(r, f, a): &(f64, f64, f64)| {
-            Ok(ScaleFactors::new(r, f, a)?.band(self.scales, grid.0.header())?)
+            Ok(ScaleFactors::new(r, f, a)?.band(self.scales, header)?)
         };
         Ok(self.scale_factors.iter().map(band).collect::<Result<Vec<_>>>()?.concat())
     }
 
-    pub(crate) fn analysis<'a>(&self, grid: &'a Grid) -> Result<Analysis<'a>> {
+    pub(crate) fn analysis<'a>(&self, subject: &'a Subject) -> Result<Analysis<'a>> {
+        let analysis = subject.analysis();
         let options = Options::new()
-            .scale_factors(self.scale_factors(grid)?)
+            .scale_factors(self.scale_factors(analysis.header())?)
             .integrated(self.integrated)
             .asymmetry(self.asymmetry)
             .out_of_range(self.out_of_range.parse()?)
             .force_positive(self.force_positive);
-        Ok(Analysis::new(&grid.0).with_selection(self.selection()?).with_options(options))
+        let selection = self.selection(&analysis)?;
+        Ok(analysis.with_selection(selection).with_options(options))
     }
 }
 

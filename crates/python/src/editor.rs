@@ -6,7 +6,7 @@ use partongrid::format::{
 };
 use pyo3::prelude::*;
 
-use crate::choices::OrderName;
+use crate::choices::IdOrName;
 use crate::functions::Functions;
 use crate::grid::Grid;
 use crate::work::{Result, detached, wrong};
@@ -33,11 +33,11 @@ macro_rules! edit {
 
 fn order_ids(
     editor: &partongrid::edit::Editor,
-    names: &[OrderName],
+    names: &[IdOrName],
 ) -> std::result::Result<Vec<OrderId>, partongrid::edit::Error> {
-    let of = |name: &OrderName| match name {
-        OrderName::Id(id) => Ok(vec![OrderId::new(*id)]),
-        OrderName::Text(text) => editor.find_orders(text.parse()?),
+    let of = |name: &IdOrName| match name {
+        IdOrName::Id(id) => Ok(vec![OrderId::new(*id)]),
+        IdOrName::Name(text) => editor.find_orders(text.parse()?),
     };
     Ok(names.iter().map(of).collect::<std::result::Result<Vec<_>, _>>()?.concat())
 }
@@ -83,7 +83,7 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
         "delete_correction" => edit!(given, |own, name: String| own.delete_correction(&name)),
         "scale" => edit!(given, |own, factor: f64| own.scale(factor)),
         "scale_bins" => edit!(given, |own, factors: Vec<f64>| own.scale_bins(&factors)),
-        "scale_orders" => edit!(given, |own, orders: Vec<OrderName>, factor: f64| own
+        "scale_orders" => edit!(given, |own, orders: Vec<IdOrName>, factor: f64| own
             .scale_orders(order_ids(own, &orders)?, factor)),
         "scale_powers" => {
             edit!(given, |own, power: String, factor: f64| own
@@ -132,7 +132,7 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
             edit!(given, |own, observable: usize| own.divide_norms(observable))
         }
         "delete_orders" => {
-            edit!(given, |own, orders: Vec<OrderName>| own.delete_orders(order_ids(own, &orders)?))
+            edit!(given, |own, orders: Vec<IdOrName>| own.delete_orders(order_ids(own, &orders)?))
         }
         "rewrite_order" => edit!(given, |own, id: usize, order: String| own
             .rewrite_order(OrderId::new(id), order.parse::<Order>()?)),
@@ -170,6 +170,11 @@ fn named(name: &str, given: &Bound<'_, PyAny>) -> Result<Edit> {
 
 #[pymethods]
 impl Editor {
+    /// The ids of some bins of the grid as it stands.
+    fn bin_ids(&self, bins: crate::bins::BinChoice) -> Result<Vec<usize>> {
+        Ok(bins.ids(self.editor.header())?.iter().map(|bin| bin.index()).collect())
+    }
+
     #[new]
     fn new(grid: &Grid) -> Self {
         Self { editor: grid.0.edit(), is_in_memory: grid.0.is_in_memory() }

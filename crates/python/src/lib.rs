@@ -8,7 +8,9 @@
 //! ```
 
 mod attach;
+mod bins;
 mod choices;
+mod compare;
 mod editor;
 mod evolution;
 mod filler;
@@ -19,6 +21,7 @@ mod merger;
 mod plot;
 mod predictions;
 mod questions;
+mod subject;
 mod table;
 mod work;
 
@@ -32,7 +35,8 @@ mod _core {
 
     #[pymodule_export]
     use crate::{
-        attach::{attach, compare},
+        attach::attach,
+        compare::{compare, compare_all},
         editor::Editor,
         evolution::{dense, evolve, needs},
         filler::Filler,
@@ -43,6 +47,7 @@ mod _core {
         plot::{Figures, plot},
         predictions::{band, breakdown, convolve, uncertainties},
         questions::{closure, diff, diff_predictions, pulls},
+        subject::{Dataset, edges, pack},
         table::Table,
     };
 

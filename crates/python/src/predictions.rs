@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 use crate::choices::{Choices, level};
 use crate::functions::{Functions, Sets};
-use crate::grid::Grid;
+use crate::subject::Subject;
 use crate::work::{Dict, Result, column, dict, threaded};
 
 type Ids<'py> = Bound<'py, PyArray1<i64>>;
@@ -16,13 +16,18 @@ pub(crate) fn bin_ids<'py>(py: Python<'py>, bins: &[BinId]) -> Ids<'py> {
 
 fn predict(
     py: Python<'_>,
-    grid: &Grid,
+    subject: &Subject,
     functions: &Functions,
     choices: &Choices,
 ) -> Result<Predictions> {
-    let analysis = choices.analysis(grid)?;
+    let analysis = choices.analysis(subject)?;
     functions.run(py, |inputs, warnings| {
-        let found = grid.0.convolve(inputs, analysis.selection(), analysis.options())?;
+        let found = match subject {
+            Subject::Grid(grid) => {
+                grid.get().0.convolve(inputs, analysis.selection(), analysis.options())?
+            }
+            Subject::Dataset(_) => analysis.convolve(inputs)?,
+        };
         warnings.add(found.warnings());
         Ok(found)
     })
@@ -32,11 +37,11 @@ fn predict(
 #[pyfunction]
 pub(crate) fn convolve<'py>(
     py: Python<'py>,
-    grid: &Grid,
+    subject: Subject,
     functions: Functions,
     choices: Choices,
 ) -> Result<(Ids<'py>, Bound<'py, PyArray3<f64>>)> {
-    let found = predict(py, grid, &functions, &choices)?;
+    let found = predict(py, &subject, &functions, &choices)?;
     Ok((bin_ids(py, found.bins()), found.values().to_pyarray(py)))
 }
 
@@ -56,23 +61,23 @@ fn band_of<'py>(py: Python<'py>, found: &Predictions) -> Dict<'py> {
 #[pyfunction]
 pub(crate) fn band<'py>(
     py: Python<'py>,
-    grid: &Grid,
+    subject: Subject,
     functions: Functions,
     choices: Choices,
 ) -> Dict<'py> {
-    band_of(py, &predict(py, grid, &functions, &choices)?)
+    band_of(py, &predict(py, &subject, &functions, &choices)?)
 }
 
 #[pyfunction]
 pub(crate) fn uncertainties<'py>(
     py: Python<'py>,
-    grid: &Grid,
+    subject: Subject,
     sets: &Sets,
     cl: Option<f64>,
     covariance: bool,
     choices: Choices,
 ) -> Dict<'py> {
-    let (analysis, level) = (choices.analysis(grid)?, level(cl)?);
+    let (analysis, level) = (choices.analysis(&subject)?, level(cl)?);
     let (found, covariance) = threaded(py, |warnings| {
         let found = analysis.uncertainties(&sets.0, level)?;
         warnings.add(found.warnings());
@@ -100,12 +105,12 @@ pub(crate) fn uncertainties<'py>(
 #[pyfunction]
 pub(crate) fn breakdown<'py>(
     py: Python<'py>,
-    grid: &Grid,
+    subject: Subject,
     by_order: bool,
     functions: Functions,
     choices: Choices,
 ) -> Dict<'py> {
-    let analysis = choices.analysis(grid)?;
+    let analysis = choices.analysis(&subject)?;
     let (parts, values, total) = functions.run(py, |inputs, warnings| {
         let found = if by_order {
             let own = analysis.orders(inputs)?;

@@ -5,18 +5,19 @@ use pyo3::prelude::*;
 use crate::choices::{Choices, level};
 use crate::functions::{Functions, Sets};
 use crate::grid::Grid;
+use crate::subject::Subject;
 use crate::work::{Dict, Result, column, detached, dict, threaded, wrong};
 
 #[pyfunction]
 pub(crate) fn pulls<'py>(
     py: Python<'py>,
-    grid: &Grid,
+    subject: Subject,
     first: &Sets,
     second: &Sets,
     cl: Option<f64>,
     choices: Choices,
 ) -> Dict<'py> {
-    let (analysis, level) = (choices.analysis(grid)?, level(cl)?);
+    let (analysis, level) = (choices.analysis(&subject)?, level(cl)?);
     let found = threaded(py, |warnings| {
         let found = analysis.pulls(&first.0, &second.0, level)?;
         warnings.add(found.warnings);
@@ -38,14 +39,14 @@ pub(crate) fn pulls<'py>(
 #[pyfunction]
 pub(crate) fn closure<'py>(
     py: Python<'py>,
-    grid: &Grid,
+    subject: Subject,
     sets: &Sets,
     criteria: (bool, f64, Option<f64>),
     choices: Choices,
 ) -> Dict<'py> {
     let (same_events, max_pull, tolerance) = criteria;
     let (analysis, criteria) =
-        (choices.analysis(grid)?, ClosureCriteria::new(same_events, max_pull, tolerance));
+        (choices.analysis(&subject)?, ClosureCriteria::new(same_events, max_pull, tolerance));
     let found = threaded(py, |warnings| {
         let found = analysis.closure(&sets.0)?;
         warnings.add(found.warnings.iter().chain(&criteria.warning(&found)));
@@ -93,8 +94,8 @@ pub(crate) fn diff(
 #[pyfunction]
 pub(crate) fn diff_predictions<'py>(
     py: Python<'py>,
-    first: (PyRef<'_, Grid>, Choices),
-    second: (PyRef<'_, Grid>, Choices),
+    first: (Subject, Choices),
+    second: (Subject, Choices),
     given: Settings,
     functions: Functions,
     by_order: bool,

@@ -7,7 +7,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::types::{Float64Type, Int32Type};
 use arrow_array::{
-    ArrayRef, Float64Array, Int32Array, RecordBatch, RecordBatchIterator, StringArray,
+    ArrayRef, BooleanArray, Float64Array, Int32Array, RecordBatch, RecordBatchIterator, StringArray,
 };
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::IntoPyObjectExt;
@@ -25,6 +25,7 @@ pub(crate) struct Table(pub(crate) RecordBatch);
 enum Column<'py> {
     Numbers(PyReadonlyArray1<'py, f64>),
     Integers(PyReadonlyArray1<'py, i32>),
+    Flags(PyReadonlyArray1<'py, bool>),
     Texts(Vec<String>),
 }
 
@@ -36,6 +37,7 @@ impl Table {
             match column {
                 Column::Numbers(own) => Arc::new(Float64Array::from(own.as_array().to_vec())),
                 Column::Integers(own) => Arc::new(Int32Array::from(own.as_array().to_vec())),
+                Column::Flags(own) => Arc::new(BooleanArray::from(own.as_array().to_vec())),
                 Column::Texts(own) => Arc::new(StringArray::from(own)),
             }
         };
@@ -58,6 +60,8 @@ impl Table {
             PyArray1::from_slice(py, own.values()).into_any()
         } else if let Some(own) = column.and_then(|own| own.as_primitive_opt::<Int32Type>()) {
             PyArray1::from_slice(py, own.values()).into_any()
+        } else if let Some(own) = column.and_then(|own| own.as_boolean_opt()) {
+            PyArray1::from_iter(py, own.values()).into_any()
         } else if let Some(own) = column.and_then(|own| own.as_string_opt::<i32>()) {
             Vec::from_iter(own).into_bound_py_any(py)?
         } else {

@@ -52,6 +52,7 @@ macro_rules! from {
 from!(
     partongrid::Error,
     partongrid::convolve::Error,
+    partongrid::data::Error,
     partongrid::edit::Error,
     partongrid::evolve::Error,
     partongrid::format::Error,

@@ -39,7 +39,7 @@ pub fn pytest(paths: &[&str], prepare: impl FnOnce(&mut Command)) {
     };
     let imports = python(&[
         "-c",
-        "import distributed, duckdb, numpy, pandas, polars, pyarrow, pylhe, pytest, yaml",
+        "import distributed, duckdb, jax, jsonschema, numpy, pandas, polars, pyarrow, pylhe, pytest, scipy, yaml",
     ])
     .output();
     if !imports.is_ok_and(|output| output.status.success()) {

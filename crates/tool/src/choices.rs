@@ -8,9 +8,9 @@ use anyhow::{Context, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use partongrid::convolve::{
     Analysis, ConfidenceLevel, Error, Options, OrderSelector, OutOfRange, Predictions,
-    ScaleFactors, Selection, Sets, Warning,
+    ScaleFactors, Sets, Warning,
 };
-use partongrid::format::{BinId, ChannelId, CorrectionChoice, Source};
+use partongrid::format::{BinId, ChannelId, CorrectionChoice};
 use rayon::prelude::*;
 
 use crate::arguments::{from_one, id_range, ids, number, usage};
@@ -18,6 +18,7 @@ use crate::input::Input;
 use crate::output::columns::{self, numbered};
 use crate::output::{Cell, Column, progress};
 use crate::search;
+use crate::subject::Subject;
 
 pub(crate) const PDF_HELP: &str =
     "SET or SET/MEMBER, by path, name or LHAPDF id; A,B gives each convolution its own";
@@ -51,7 +52,7 @@ impl SetChoices {
     pub(crate) fn open(&self, pdf: &str) -> anyhow::Result<Sets> {
         let sets = Sets::open(pdf).map_err(|error| match pdf.split_once('=') {
             _ if search::means_grid(pdf.as_ref()) => {
-                usage(format!("{pdf} is a grid, where a PDF set is expected"))
+                usage(format!("{pdf} is a grid, where a PDF set is expected; several grids need --expression, or a collection"))
             }
             Some((set, _)) if Sets::open(set).is_ok() => {
                 usage(format!("{pdf} is no set; in a plot, --label gives a set another name"))
@@ -141,8 +142,21 @@ pub(crate) fn band_points() -> impl TypedValueParser<Value = usize> {
 
 impl Choices {
     /// Opens a grid and sets at the same time.
-    pub(crate) fn open(&self, grid: &Path, pdfs: &[String]) -> anyhow::Result<(Input, Vec<Sets>)> {
-        let (input, sets) = rayon::join(|| Input::open(grid), || self.open_sets(pdfs));
+    pub(crate) fn open(
+        &self,
+        grid: &Path,
+        pdfs: &[String],
+    ) -> anyhow::Result<(Subject, Vec<Sets>)> {
+        self.open_beside(&|| Subject::of_grid(Input::open(grid)?), pdfs)
+    }
+
+    /// Opens sets while `open` opens what they are for.
+    pub(crate) fn open_beside(
+        &self,
+        open: &(dyn Fn() -> anyhow::Result<Subject> + Sync),
+        pdfs: &[String],
+    ) -> anyhow::Result<(Subject, Vec<Sets>)> {
+        let (input, sets) = rayon::join(open, || self.open_sets(pdfs));
         Ok((input?, sets?))
     }
 
@@ -154,13 +168,27 @@ impl Choices {
     /// With a band of so many `points`.
     pub(crate) fn analysis<'a>(
         &self,
-        input: &'a Input,
+        input: &'a Subject,
         points: usize,
     ) -> anyhow::Result<Analysis<'a>> {
-        let (header, corrections) = (input.header(), CorrectionChoice::new(&self.corrections));
-        let mut selection = Selection::all().corrections(corrections);
+        let (header, mut selection) = (input.header(), input.selection.clone());
         if !self.bins.is_empty() {
-            selection = selection.bins(ids(&self.bins, header.bins.len()).map(BinId::new));
+            // A bin that does not exist stays, and is refused later.
+            let kept = selection.bin_ids(header)?;
+            let asked = ids(&self.bins, header.bins.len()).map(BinId::new);
+            let asked =
+                Vec::from_iter(asked.filter(|bin| {
+                    bin.index() >= header.bins.len() || kept.binary_search(bin).is_ok()
+                }));
+            anyhow::ensure!(
+                !asked.is_empty(),
+                "{}: none of those bins passes its cuts",
+                input.name
+            );
+            selection = selection.bins(asked);
+        }
+        if !self.corrections.is_empty() {
+            selection = selection.corrections(CorrectionChoice::new(&self.corrections));
         }
         if !self.orders.is_empty() {
             selection = selection.orders(self.orders.iter().copied());
@@ -176,7 +204,7 @@ impl Choices {
             .scale_factors(band)
             .integrated(self.integrated)
             .asymmetry(self.asymmetry);
-        Ok(Analysis::new(input).with_selection(selection).with_options(options))
+        Ok(Analysis::combined(&input.combination).with_selection(selection).with_options(options))
     }
 }
 
@@ -196,17 +224,22 @@ pub(crate) fn of_orders<'a>(analysis: &Analysis<'a>, orders: &[OrderSelector]) -
 }
 
 /// Names the grid, unless the error names a file itself.
-pub(crate) fn explain(input: &Input, error: Error) -> anyhow::Error {
+pub(crate) fn explain(input: &Subject, error: Error) -> anyhow::Error {
+    explain_as(&input.name, error)
+}
+
+pub(crate) fn explain_as(name: &str, error: Error) -> anyhow::Error {
     match error {
+        Error::OfGrid { grid, error, .. } => explain_as(&grid, *error),
         Error::Members { is_one_of_several: true, .. } => {
             anyhow!("{error}; --vary N takes the uncertainty from the N-th set alone")
         }
         Error::Grid(_) | Error::Set(_) | Error::Members { .. } => error.into(),
         Error::Count { ref convolutions, .. } if convolutions.len() > 1 => {
             let names = Vec::from_iter(('A'..='Z').take(convolutions.len()).map(String::from));
-            anyhow!("{}: {error}; write them as {}", input.path.display(), names.join(","))
+            anyhow!("{name}: {error}; write them as {}", names.join(","))
         }
-        other => anyhow!("{}: {other}", input.path.display()),
+        other => anyhow!("{name}: {other}"),
     }
 }
 

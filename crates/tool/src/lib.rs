@@ -10,9 +10,11 @@ mod commands;
 mod edges;
 mod habits;
 mod input;
+mod measured;
 mod output;
 mod search;
 mod stand_in;
+mod subject;
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
@@ -23,7 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use arguments::{Usage, usage};
 use commands::{
     attach, channels, compare, convolve, copy, diff, edit, evolve, export, fill, import, info,
-    manuals, merge, orders, plot, pull, seal, uncert, validate,
+    manuals, merge, orders, pack, plot, pull, seal, uncert, validate,
 };
 
 /// Makes, checks and convolves the interpolation grids of collider physics.
@@ -63,7 +65,8 @@ enum Command {
     Diff(diff::Args),
     Attach(attach::Args),
     Compare(compare::Args),
-    Plot(plot::Args),
+    Pack(pack::Args),
+    Plot(Box<plot::Args>),
     Completions(manuals::Completions),
     Manpages(manuals::Manpages),
 }
@@ -91,6 +94,7 @@ fn dispatch(cli: Cli) -> anyhow::Result<()> {
         Command::Channels(args) => args.run(),
         Command::Pull(args) => args.run(),
         Command::Diff(args) => args.run(),
+        Command::Pack(args) => args.run(),
         Command::Plot(args) => args.run(),
         Command::Completions(args) => args.run(Cli::command()),
         Command::Manpages(args) => args.run(Cli::command()),

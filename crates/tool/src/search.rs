@@ -89,7 +89,8 @@ fn holds_foreign_grid(path: &Path) -> bool {
 /// A grid's name, without the endings of any format.
 pub(crate) fn stem(path: &Path) -> String {
     let name = path.file_name().unwrap_or("grid".as_ref()).to_string_lossy();
-    let endings = Format::all().iter().flat_map(|format| format.endings()).chain(&[".dat"]);
+    let endings =
+        Format::all().iter().flat_map(|format| format.endings()).chain(&[".dat", ".toml"]);
     let shorter =
         |name: &'_ str| endings.clone().find_map(|own| Some(name.strip_suffix(own)?.len()));
     let mut name = &*name;
@@ -114,7 +115,7 @@ pub(crate) fn means_grid(path: &Path) -> bool {
     is_pgrid(path) || Format::of_name(path).is_some() || holds_foreign_grid(path)
 }
 
-fn is_pgrid(path: &Path) -> bool {
+pub(crate) fn is_pgrid(path: &Path) -> bool {
     is_named_as_grid(path)
         || ["lumi.parquet", "entries.parquet"].iter().any(|table| path.join(table).exists())
 }

@@ -2,7 +2,7 @@ use ndarray::{Array4, ArrayView4};
 use partongrid_format::{ChannelId, Order};
 
 use super::Analysis;
-use crate::prepare::{Layout, Split};
+use crate::prepare::Split;
 use crate::{Error, Inputs, Predictions};
 
 /// A prediction split into parts that add up to it.
@@ -17,23 +17,25 @@ impl Analysis<'_> {
     /// What each selected order gives, together with its scale logarithms. The leading ones come
     /// first.
     pub fn orders(&self, inputs: &[Inputs<'_>]) -> Result<Breakdown<Order>, Error> {
-        let layout = self.layout(Split::Orders)?;
-        self.breakdown(&layout, layout.masks.couplings(&layout.header), inputs)
+        self.breakdown(
+            Split::Orders,
+            self.selection.masks(self.header())?.couplings(self.header()),
+            inputs,
+        )
     }
 
     /// What each selected channel gives.
     pub fn channels(&self, inputs: &[Inputs<'_>]) -> Result<Breakdown<ChannelId>, Error> {
-        let layout = self.layout(Split::Channels)?;
-        self.breakdown(&layout, layout.masks.channel_ids(), inputs)
+        self.breakdown(Split::Channels, self.selection.channel_ids(self.header())?, inputs)
     }
 
     fn breakdown<P>(
         &self,
-        layout: &Layout,
+        split: Split,
         parts: Vec<P>,
         inputs: &[Inputs<'_>],
     ) -> Result<Breakdown<P>, Error> {
-        let [sums] = self.evaluate(layout, [(inputs, &self.options)])?;
+        let [sums] = self.evaluate(split, [(inputs, &self.options)])?;
         Ok(Breakdown { parts, total: sums.total(), values: sums.values })
     }
 }

@@ -62,7 +62,7 @@ impl Analysis<'_> {
             normalised: false,
             ..self.options.clone()
         };
-        let predictions = Self::new(self.grid)
+        let predictions = Analysis { options: Options::new(), ..self.clone() }
             .with_selection(
                 Selection::all()
                     .bins(results.iter().map(|result| result.bin))

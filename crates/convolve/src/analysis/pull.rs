@@ -21,7 +21,7 @@ pub struct Pull {
     /// The second value minus the first, over the error. NaN if the error is zero.
     pub pull: f64,
     /// Each channel's part of the pull. The parts add up to the pull, and the largest in absolute
-    /// value comes first.
+    /// value comes first. An expression has no such parts.
     pub channels: Vec<(ChannelId, f64)>,
 }
 
@@ -50,12 +50,15 @@ impl Analysis<'_> {
                 second.name()
             )));
         }
-        let (layout, options) = (self.layout(Split::Channels)?, self.central_options());
+        let (split, ids) = match self.combination() {
+            Some(_) => (Split::None, Vec::new()),
+            None => (Split::Channels, self.selection.channel_ids(self.header())?),
+        };
+        let options = self.central_options();
         let ensembles = [first.ensemble()?, second.ensemble()?];
         let inputs = ensembles.map(|ensemble| ensemble.inputs());
-        let sums = self.evaluate(&layout, [(&inputs[0], &options), (&inputs[1], &options)])?;
+        let sums = self.evaluate(split, [(&inputs[0], &options), (&inputs[1], &options)])?;
         let totals = sums.each_ref().map(|sums| sums.total());
-        let ids = layout.masks.channel_ids();
 
         let pull = |(index, &bin): (usize, &BinId)| {
             let side = |side: usize| {

@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 use partongrid_format::Convolution;
 
-use super::Analysis;
+use super::{Analysis, Subject};
 use crate::evaluate::{AxisShares, Evaluation};
-use crate::prepare::{Layout, Split};
+use crate::prepare::{self, Layout, Split};
 use crate::{Error, Inputs, Q2, Warning};
 
 const CELLS_PER_DECADE: f64 = 20.0;
@@ -54,12 +54,19 @@ type Rows = BTreeMap<i32, BTreeMap<i32, f64>>;
 impl Analysis<'_> {
     /// Where in (x, Q²) the selected bins are sensitive to the densities, at the first scale choice.
     pub fn sensitivity(&self, inputs: &Inputs<'_>) -> Result<Sensitivity, Error> {
+        let (grid, inputs) = match self.subject {
+            Subject::Grid(grid) => (grid, inputs.clone()),
+            Subject::Combined(own) if own.is_plain() => {
+                (own.operands()[0].grid(), own.operands()[0].inputs(inputs)?)
+            }
+            Subject::Combined(_) => return Err(super::combined::not_a_sum()),
+        };
         let layout = Layout::new(self.header(), &self.selection, Split::None)?;
         let options = self.central_options().asymmetry(false);
         let convolutions = &layout.header.descriptor.convolutions;
-        let mut evaluation = Evaluation::new(&layout, std::slice::from_ref(inputs), &options)?;
+        let mut evaluation = Evaluation::new(&layout, std::slice::from_ref(&inputs), &options)?;
         let mut by_bin = vec![BTreeMap::<usize, Rows>::new(); convolutions.len()];
-        self.for_each_part(&layout, |part| {
+        prepare::for_each_part(&layout, layout.batches(grid), |part| {
             evaluation.add(&part)?;
             evaluation.shares(&part, |AxisShares { bin, convolution, q2, x, shares }| {
                 let rows = by_bin[convolution].entry(bin).or_default();

@@ -34,10 +34,12 @@ impl Analysis<'_> {
             let cause = format!("{} has no further members, and so no uncertainty", sets.name());
             return Err(Error::Argument(cause));
         }
-        let (layout, ensemble) = (self.layout(Split::None)?, sets.ensemble()?);
+        // A wrong selection shows before the long wait for the members.
+        self.check()?;
+        let ensemble = sets.ensemble()?;
         let inputs = ensemble.inputs();
         let jobs = [(&inputs[..1], &self.options), (&inputs[..], &self.central_options())];
-        let [mut prediction, members] = self.evaluate(&layout, jobs)?.map(|sums| sums.total());
+        let [mut prediction, members] = self.evaluate(Split::None, jobs)?.map(|sums| sums.total());
         prediction.add_warnings(members.warnings);
         let values = members.values.slice_move(s![.., 0, ..]);
         let pdf =

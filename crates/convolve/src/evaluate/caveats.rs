@@ -8,7 +8,7 @@ use crate::binding::Binding;
 use crate::logarithms::missing;
 use crate::prepare::{Bounds, Layout, Part};
 use crate::scales::has;
-use crate::{Pid, ScaleFactors, Warning};
+use crate::{Pid, PreparedGrid, ScaleFactors, Warning};
 
 /// Whether each order and channel has selected entries.
 pub(super) struct Usage {
@@ -115,4 +115,12 @@ pub(super) fn unselected_corrections(layout: &Layout) -> Vec<Warning> {
     let name = |id: &CorrectionId| layout.header.descriptor.corrections[id.index()].name.clone();
     let left_out = layout.masks.corrections.iter().filter(is_left_out);
     left_out.map(|id| Warning::CorrectionNotSelected { name: name(id) }).collect()
+}
+
+/// The warnings that any prediction of a grid at one scale choice gives, whatever its densities are.
+pub(crate) fn of_any_prediction(grid: &PreparedGrid, choice: ScaleFactors) -> Vec<Warning> {
+    let mut usage = Usage::new(grid.header());
+    grid.parts.iter().for_each(|part| usage.add(part));
+    [unselected_corrections(&grid.layout), usage.incomplete_variation(grid.header(), &[choice])]
+        .concat()
 }

@@ -1,6 +1,6 @@
 //! Evaluates the functions for each part, runs the kernel, and adds up in a fixed order.
 
-mod caveats;
+pub(crate) mod caveats;
 mod jobs;
 mod ranges;
 mod shares;
@@ -18,7 +18,7 @@ use crate::{Error, Inputs, Options, ScaleFactors, Warning};
 use caveats::Usage;
 use ranges::Ranges;
 pub(crate) use shares::AxisShares;
-pub(crate) use sums::Sums;
+pub(crate) use sums::{Sums, mirror_pairs};
 
 /// The numbers in one result: 1 GiB.
 const MAX_VALUES: usize = 1 << 27;

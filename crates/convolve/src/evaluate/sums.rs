@@ -79,7 +79,7 @@ impl Sums {
     }
 
     /// Makes each pair of bins (σ₊ − σ₋)/(σ₊ + σ₋). Each group is divided by the sum of all.
-    pub(super) fn take_asymmetry(&mut self, pairs: &[[usize; 2]]) -> Result<(), Error> {
+    pub(crate) fn take_asymmetry(&mut self, pairs: &[[usize; 2]]) -> Result<(), Error> {
         let totals = self.values.sum_axis(Axis(3));
         let (inputs, choices, _, groups) = self.values.dim();
         let shape = (inputs, choices, pairs.len(), groups);
@@ -101,7 +101,7 @@ impl Sums {
 
 /// The positions of each bin above zero in the last observable, and of its mirror image. A bin
 /// that is its own is left out.
-pub(super) fn mirror_pairs(header: &Header, bins: &[BinId]) -> Result<Vec<[usize; 2]>, Error> {
+pub(crate) fn mirror_pairs(header: &Header, bins: &[BinId]) -> Result<Vec<[usize; 2]>, Error> {
     let edges = |bin: &BinId| &header.bins[bin.index()].edges[..];
     // To nine places of the largest edge, as edges that were stepped to are not symmetric to the last bit.
     let finite = bins.iter().flat_map(edges).flat_map(|edges| [edges.low, edges.high]);

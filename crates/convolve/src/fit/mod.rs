@@ -1,16 +1,26 @@
-//! Predictions from arrays of values, and their gradient, with no allocation.
+//! Predictions from arrays of values, and their gradient.
+//!
+//! Each grid is cut into [tasks](task), whose sums go onto the tape of a [formula](Formula). That makes the
+//! predictions of them. A gradient goes the same way backwards.
 
-mod factors;
+mod build;
+mod grid;
 mod needs;
+mod task;
+mod turns;
+
+use std::ops::Range;
 
 use partongrid_format::BinId;
 
 pub use needs::FitFunction;
 
-use crate::kernel::{Aligned, Factors, Gradient, Tile, Tiled, split_into_tiles};
-use crate::prepare::{Chunk, Part};
-use crate::{Error, PreparedGrid, Q2, ScaleFactors, Warning};
+use crate::combination::program::{Program, Tape};
+use crate::{Error, Q2, Warning};
+use grid::FitGrid;
 use needs::Needs;
+use task::{Call, Task, Work};
+use turns::in_turns;
 
 /// The inner loop of a fit: hand in x·f and αs of many members, and get their predictions.
 ///
@@ -46,100 +56,41 @@ use needs::Needs;
 /// # }
 /// ```
 ///
-/// Both calls run on the calling thread. To use more, give each thread a `Fit` of its own.
+/// For a fit of one grid, both calls run on the calling thread and allocate nothing. A [joint](Self::joint) fit of many
+/// grids uses all threads, whose number changes no digit.
 #[derive(Debug)]
 pub struct Fit {
-    grid: PreparedGrid,
     members: usize,
-    needs: Needs,
-    tiles: Vec<Tile>,
-    /// For each order, the product of its logarithms.
-    logs: Vec<f64>,
     arch: pulp::Arch,
-    work: Work,
+    is_parallel: bool,
+    needs: Needs,
+    formulas: Vec<Formula>,
+    grids: Vec<FitGrid>,
+    /// For each grid, the position of its formula, and its own among that formula's grids.
+    places: Vec<(usize, usize)>,
+    tasks: Vec<Task>,
+    /// One for each thread.
+    works: Vec<Work>,
+    bins: Vec<BinId>,
     warnings: Vec<Warning>,
 }
 
-/// Large enough for any part and tile.
+/// What makes the predictions of one analysis from the sums of its grids.
 #[derive(Debug)]
-struct Work {
-    factors: Factors,
-    by_factor: Aligned,
-    scratch: Aligned,
-    sums: Aligned,
+struct Formula {
+    program: Program,
+    /// The positions of its bins among those of the fit.
+    rows: Range<usize>,
+    /// Whether the sums are taken as they are, and not divided by the norms.
+    integrated: bool,
+    values: Tape,
+    slopes: Tape,
 }
 
 impl Fit {
-    /// Prepares a fit of so many members at one scale choice. Like beams, such as two protons or a
-    /// proton and an antiproton, share one function.
-    pub fn new(grid: &PreparedGrid, members: usize, choice: ScaleFactors) -> Result<Self, Error> {
-        Self::build(grid, members, choice, true, pulp::Arch::new())
-    }
-
-    /// Prepares a fit as [`new`](Self::new) does, but with a function for each convolution. Fails
-    /// if the beams are folded.
-    pub fn with_separate_functions(
-        grid: &PreparedGrid,
-        members: usize,
-        choice: ScaleFactors,
-    ) -> Result<Self, Error> {
-        let descriptor = &grid.header().descriptor;
-        let [first, second] = ["one function", "another"].map(str::to_owned);
-        let warnings = match descriptor.beams_folded {
-            Some(true) => return Err(Error::Folded { first, second }),
-            None if descriptor.has_like_beams() => vec![Warning::MaybeFolded { first, second }],
-            _ => Vec::new(),
-        };
-        Ok(Self { warnings, ..Self::build(grid, members, choice, false, pulp::Arch::new())? })
-    }
-
     /// What the user should be told.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
-    }
-
-    pub(crate) fn build(
-        grid: &PreparedGrid,
-        members: usize,
-        choice: ScaleFactors,
-        shares: bool,
-        arch: pulp::Arch,
-    ) -> Result<Self, Error> {
-        if !(1..=1_000_000).contains(&members) {
-            return Err(Error::Argument(format!("a fit has 1 to 1000000 members, not {members}")));
-        }
-        let needs = Needs::new(grid, choice, shares);
-        let most = |count: &dyn Fn(&Part) -> usize| grid.parts.iter().map(count).max().unwrap_or(0);
-        let in_a_chunk = |count: fn(&Chunk) -> usize| {
-            most(&|part| part.chunks.iter().map(count).max().unwrap_or(0))
-        };
-        let (couplings, nodes) =
-            (most(&|part| part.couplings.len()), in_a_chunk(Chunk::scratch_len));
-        // Exact tuples have so many nodes that wide tiles would take much memory.
-        let tiles = split_into_tiles(0..members, arch, (1 << 20) / nodes.max(couplings).max(1));
-        let lanes = tiles.iter().map(|tile| tile.lanes).max().unwrap_or(0);
-        let room = |len: usize| Aligned::zeros(len * lanes);
-        let work = Work {
-            factors: Factors {
-                choices: 1,
-                values: room(couplings),
-                counts: vec![false; couplings],
-            },
-            by_factor: room(couplings),
-            scratch: room(2 * nodes),
-            sums: room(in_a_chunk(|chunk| chunk.slots.len())),
-        };
-        let logs = grid.header().orders.iter().map(|&order| choice.logarithms(order)).collect();
-        Ok(Self {
-            grid: grid.clone(),
-            members,
-            needs,
-            tiles,
-            logs,
-            arch,
-            work,
-            warnings: Vec::new(),
-        })
     }
 
     /// The functions to hand in, each with its points and partons.
@@ -152,9 +103,14 @@ impl Fit {
         &self.needs.alphas_scales
     }
 
-    /// The bins that are predicted.
+    /// The bins that are predicted. In a joint fit, those of one analysis follow those of another.
     pub fn bins(&self) -> &[BinId] {
-        &self.grid.layout.bins
+        &self.bins
+    }
+
+    /// For each analysis of a joint fit, the positions of its bins among [all](Self::bins).
+    pub fn ranges(&self) -> impl ExactSizeIterator<Item = Range<usize>> {
+        self.formulas.iter().map(|formula| formula.rows.clone())
     }
 
     /// The number of members.
@@ -170,40 +126,10 @@ impl Fit {
         predictions: &mut [f64],
     ) -> Result<(), Error> {
         self.check(xf.iter().map(|own| own.len()), alphas.len(), predictions.len())?;
-        predictions.fill(0.0);
-        for (index, tile) in self.steps() {
-            let tile = self.tiles[tile].clone();
-            self.load_factors(index, &tile, alphas);
-            let Self { grid, needs, work: Work { factors, scratch, sums, .. }, members, .. } = self;
-            let (products, lanes) = (&grid.layout.products, tile.lanes);
-            let densities = |at| needs.view((index, at), xf, (&tile, *members));
-            for chunk in &grid.parts[index].chunks {
-                let sums = &mut sums[..chunk.slots.len() * lanes];
-                sums.fill(0.0);
-                self.arch.dispatch(Tiled {
-                    chunk,
-                    products,
-                    densities,
-                    factors,
-                    lanes,
-                    scratch,
-                    sums,
-                });
-                for (&bin, sums) in chunk.slots.iter().zip(sums.chunks_exact(tile.lanes)) {
-                    let own = &mut predictions[bin * *members..][tile.members.clone()];
-                    own.iter_mut().zip(sums).for_each(|(own, sum)| *own += sum);
-                }
-            }
-        }
-        for (&bin, values) in
-            self.grid.layout.bins.iter().zip(predictions.chunks_exact_mut(self.members))
-        {
-            values.iter_mut().for_each(|value| *value /= self.grid.header().bins[bin.index()].norm);
-            if values.iter().any(|value| !value.is_finite()) {
-                return Err(Error::Argument(format!(
-                    "a prediction in bin {bin} is not finite; nor, most likely, is a value handed in"
-                )));
-            }
+        self.forward(xf, alphas)?;
+        for Formula { rows, values, .. } in &self.formulas {
+            predictions[rows.start * self.members..rows.end * self.members]
+                .copy_from_slice(&values[values.len() - 1]);
         }
         Ok(())
     }
@@ -220,41 +146,126 @@ impl Fit {
         by_alphas: &mut [f64],
     ) -> Result<(), Error> {
         self.check(xf.iter().map(|own| own.len()), alphas.len(), weights.len())?;
+        if !self.formulas.iter().all(|formula| formula.program.is_plain()) {
+            self.forward(xf, alphas)?;
+        }
+        self.backward(xf, alphas, weights, by_xf, by_alphas)
+    }
+
+    /// Writes the derivatives of any loss, such as χ². `slopes` gets the predictions, and writes the derivatives of
+    /// the loss by them. For expressions and normalised data, this saves the second prediction that
+    /// [`predict`](Self::predict) and then [`gradient`](Self::gradient) would make.
+    pub fn gradient_of<T, E: From<Error>>(
+        &mut self,
+        xf: &[&[f64]],
+        alphas: &[f64],
+        slopes: impl FnOnce(&[f64], &mut [f64]) -> Result<T, E>,
+        by_xf: &mut [&mut [f64]],
+        by_alphas: &mut [f64],
+    ) -> Result<T, E> {
+        let [mut predictions, mut weights] =
+            [(); 2].map(|()| vec![0.0; self.bins.len() * self.members]);
+        self.predict(xf, alphas, &mut predictions)?;
+        let loss = slopes(&predictions, &mut weights)?;
+        self.backward(xf, alphas, &weights, by_xf, by_alphas)?;
+        Ok(loss)
+    }
+
+    fn count_threads(&mut self) {
+        if self.is_parallel {
+            self.works.resize_with(
+                rayon::current_num_threads().min(self.tasks.len()).max(1),
+                Work::default,
+            );
+        }
+    }
+
+    /// Divides the values or the slopes of each grid by the norms of its bins.
+    fn divide_by_norms(&mut self, tape: fn(&mut Formula) -> &mut Tape) {
+        for (grid, &(formula, slot)) in self.grids.iter().zip(&self.places) {
+            if !self.formulas[formula].integrated {
+                let rows = tape(&mut self.formulas[formula])[slot].chunks_exact_mut(self.members);
+                for (row, bin) in rows.zip(&grid.prepared.header().bins) {
+                    row.iter_mut().for_each(|value| *value /= bin.norm);
+                }
+            }
+        }
+    }
+
+    fn forward(&mut self, xf: &[&[f64]], alphas: &[f64]) -> Result<(), Error> {
+        self.count_threads();
+        let Self { needs, formulas, grids, places, tasks, works, .. } = self;
+        let call = Call { needs, xf, alphas, members: self.members, arch: self.arch };
+        places.iter().for_each(|&(formula, slot)| formulas[formula].values[slot].fill(0.0));
+        in_turns(
+            tasks,
+            works,
+            &|task, work| work.run(task, &grids[task.grid], call, None),
+            &mut |task, work| {
+                let (formula, slot) = places[task.grid];
+                work.add_sums(
+                    task,
+                    &grids[task.grid],
+                    call.members,
+                    &mut formulas[formula].values[slot],
+                );
+            },
+        );
+        self.divide_by_norms(|formula| &mut formula.values);
+        let are_several = self.formulas.len() > 1;
+        for (position, Formula { program, rows, values, .. }) in
+            self.formulas.iter_mut().enumerate()
+        {
+            if let Some(at) =
+                program.forward(values, self.members).iter().position(|value| !value.is_finite())
+            {
+                let bin = self.bins[rows.start + at / self.members];
+                let place = if are_several {
+                    format!("bin {bin} of dataset {position}")
+                } else {
+                    format!("bin {bin}")
+                };
+                let cause = if program.is_plain() { "" } else { ", or else it is divided by zero" };
+                return Err(Error::Argument(format!(
+                    "a prediction in {place} is not finite; nor, most likely, is a value handed in{cause}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn backward(
+        &mut self,
+        xf: &[&[f64]],
+        alphas: &[f64],
+        weights: &[f64],
+        by_xf: &mut [&mut [f64]],
+        by_alphas: &mut [f64],
+    ) -> Result<(), Error> {
         self.check(by_xf.iter().map(|own| own.len()), by_alphas.len(), weights.len())?;
+        for Formula { program, rows, values, slopes, .. } in &mut self.formulas {
+            program.backward(
+                values,
+                &weights[rows.start * self.members..rows.end * self.members],
+                slopes,
+                self.members,
+            );
+        }
+        self.divide_by_norms(|formula| &mut formula.slopes);
+        self.count_threads();
         by_xf.iter_mut().for_each(|own| own.fill(0.0));
         by_alphas.fill(0.0);
-        for (index, tile) in self.steps() {
-            let tile = self.tiles[tile].clone();
-            self.load_factors(index, &tile, alphas);
-            let Self {
-                grid, needs, work: Work { factors, by_factor, scratch, sums }, members, ..
-            } = self;
-            let (products, lanes) = (&grid.layout.products, tile.lanes);
-            let densities = |at| needs.view((index, at), xf, (&tile, *members));
-            by_factor.fill(0.0);
-            sums.fill(0.0);
-            for chunk in &grid.parts[index].chunks {
-                for (&bin, seeds) in chunk.slots.iter().zip(sums.chunks_exact_mut(lanes)) {
-                    let norm = grid.header().bins[grid.layout.bins[bin].index()].norm;
-                    let own = &weights[bin * *members..][tile.members.clone()];
-                    seeds.iter_mut().zip(own).for_each(|(seed, weight)| *seed = weight / norm);
-                }
-                self.arch.dispatch(Gradient {
-                    tiled: Tiled { chunk, products, densities, factors, lanes, scratch, sums },
-                    by_xf,
-                    first_member: tile.members.start,
-                    tables: &needs.function_of,
-                    by_factor,
-                });
-            }
-            self.add_by_alphas(index, &tile, alphas, by_alphas);
-        }
-        match by_xf
-            .iter()
-            .map(|own| &**own)
-            .chain([&*by_alphas])
-            .all(|own| own.iter().fold(true, |all, slope| all & slope.is_finite()))
-        {
+        let Self { needs, formulas, grids, places, tasks, works, .. } = self;
+        let call = Call { needs, xf, alphas, members: self.members, arch: self.arch };
+        let run = |task: &Task, work: &mut Work| {
+            let (formula, slot) = places[task.grid];
+            work.run(task, &grids[task.grid], call, Some(&formulas[formula].slopes[slot]));
+        };
+        in_turns(tasks, works, &run, &mut |task, work| {
+            work.add_slopes(task, &grids[task.grid], call, by_xf, by_alphas)
+        });
+        let mut all = by_xf.iter().map(|own| &**own).chain([&*by_alphas]);
+        match all.all(|own| own.iter().fold(true, |all, slope| all & slope.is_finite())) {
             true => Ok(()),
             false => Err(Error::Argument(
                 "the gradient is not finite; nor, most likely, is a value handed in".to_owned(),
@@ -280,11 +291,5 @@ impl Fit {
         }
         check("values of αs", alphas, self.alphas_scales().len() * self.members)?;
         check("values for the bins", bins, self.bins().len() * self.members)
-    }
-
-    /// Each part with each tile, by their positions.
-    fn steps(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let tiles = self.tiles.len();
-        (0..self.grid.parts.len()).flat_map(move |part| (0..tiles).map(move |tile| (part, tile)))
     }
 }

@@ -1,11 +1,10 @@
-//! The values that a fit has to hand in.
+//! The values that a fit has to hand in: one list of points and partons for each function, whatever grids use it.
 
 use partongrid_format::Convolution;
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Densities, Tile};
-use crate::prepare::{Node, Place, Side, push};
-use crate::{Pid, Point, PreparedGrid, Q2, ScaleFactors};
+use crate::prepare::push;
+use crate::{Density, Error, Pid, Point, Q2, Sets, Warning};
 
 /// One function that a [`Fit`](super::Fit) needs values of.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,100 +17,101 @@ pub struct FitFunction {
     pub points: Vec<Point>,
     /// The partons that are needed at each point.
     pub pids: Vec<Pid>,
+    /// Tells apart functions of one kind. It is the position in [`SetChoice::Given`](crate::SetChoice::Given), or that
+    /// of the convolution if each has its own function, and otherwise 0.
+    pub position: usize,
 }
 
+/// A function, by its position among those that the caller gives or among those that are fixed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Origin {
+    Given(usize),
+    Fixed(usize),
+}
+
+/// A function whose values come from a set, and are the same for all members.
 #[derive(Debug)]
+pub(super) struct Fixed {
+    sets: Sets,
+    pub(super) function: FitFunction,
+    /// x·f by point and parton.
+    pub(super) values: Vec<f64>,
+}
+
+#[derive(Debug, Default)]
 pub(super) struct Needs {
     pub(super) functions: Vec<FitFunction>,
-    /// For each convolution: its function, and the position there of each of its flavours.
-    pub(super) function_of: Vec<usize>,
-    columns: Vec<Vec<usize>>,
+    pub(super) fixed: Vec<Fixed>,
     pub(super) alphas_scales: Vec<Q2>,
-    /// For each part and function, the place among its points of each node that it serves.
-    places: Vec<Vec<Vec<Place>>>,
-    /// For each part, the position of each of its μR² among the scales.
-    pub(super) scales: Vec<Vec<u32>>,
+    /// By whether the function is fixed, its position, and the bits of the point.
+    rows: FxHashMap<(bool, u32, u64, u64), u32>,
+    scales: FxHashMap<u64, u32>,
 }
 
 impl Needs {
-    pub(super) fn new(grid: &PreparedGrid, choice: ScaleFactors, shares_functions: bool) -> Self {
-        let (mut functions, mut function_of, mut columns) =
-            (Vec::<FitFunction>::new(), Vec::new(), Vec::new());
-        for (own, flavours) in
-            grid.header().descriptor.convolutions.iter().zip(&grid.layout.flavours)
-        {
-            let is_anti = own.particle.get() < 0;
-            let conjugate = |pid: Pid| if is_anti { pid.conjugate_parton() } else { pid };
-            let mut convolution =
-                Convolution::pdf(conjugate(own.particle)).with_polarised(own.polarised);
-            convolution.kind = own.kind;
-            let known = functions
-                .iter()
-                .position(|function| shares_functions && function.convolution == convolution);
-            let new = || {
-                push(
-                    &mut functions,
-                    FitFunction { convolution, points: Vec::new(), pids: Vec::new() },
-                ) as usize
-            };
-            let index = known.unwrap_or_else(new);
-            let partons = &mut functions[index].pids;
-            let mut column = |pid: Pid| {
-                partons
-                    .iter()
-                    .position(|&known| known == pid)
-                    .unwrap_or_else(|| push(partons, pid) as usize)
-            };
-            columns.push(flavours.iter().map(|&pid| column(conjugate(pid))).collect());
-            function_of.push(index);
-        }
-
-        let mut places = vec![Vec::new(); grid.parts.len()];
-        for (index, function) in functions.iter_mut().enumerate() {
-            let users = function_of
-                .iter()
-                .enumerate()
-                .fold(0, |bits, (user, &own)| bits | u32::from(own == index) << user);
-            let (side, mut known) = (Side::of(&function.convolution), FxHashMap::default());
-            let mut place = |node: &Node| {
-                if node.users & users == 0 {
-                    return Place::default();
-                }
-                let (x, q2) = (node.point.x, side.factor2(choice) * node.point.q2.get());
-                let new = || push(&mut function.points, Point::new(x, Q2::new(q2))) as usize;
-                let row = *known.entry((x.to_bits(), q2.to_bits())).or_insert_with(new);
-                Place { row, inverse_x: x.recip() }
-            };
-            for (part, places) in grid.parts.iter().zip(&mut places) {
-                places.push(part.nodes[side as usize].iter().map(&mut place).collect());
-            }
-        }
-
-        let (mut alphas_scales, mut known) = (Vec::new(), FxHashMap::default());
-        let mut position = |mu_r2: &f64| {
-            *known
-                .entry(mu_r2.to_bits())
-                .or_insert_with(|| push(&mut alphas_scales, Q2::new(choice.squares()[0] * mu_r2)))
-        };
-        let scales =
-            grid.parts.iter().map(|part| part.mu_r2.iter().map(&mut position).collect()).collect();
-        Self { functions, function_of, columns, alphas_scales, places, scales }
+    /// The function that the caller gives for a convolution with a particle.
+    pub(super) fn given(&mut self, convolution: Convolution, position: usize) -> Origin {
+        let known = self
+            .functions
+            .iter()
+            .position(|own| own.convolution == convolution && own.position == position);
+        let new = FitFunction { convolution, points: Vec::new(), pids: Vec::new(), position };
+        Origin::Given(known.unwrap_or_else(|| push(&mut self.functions, new) as usize))
     }
 
-    /// What a tile of so many members sees of a caller's arrays, for a part and a convolution.
-    pub(super) fn view<'a>(
-        &'a self,
-        (part, convolution): (usize, usize),
-        xf: &[&'a [f64]],
-        (tile, members): (&Tile, usize),
-    ) -> Densities<'a> {
-        let function = self.function_of[convolution];
-        Densities {
-            values: &xf[function][tile.members.start..],
-            width: self.functions[function].pids.len(),
-            members,
-            places: &self.places[part][function],
-            columns: &self.columns[convolution],
+    /// The function that a set gives.
+    pub(super) fn fixed(&mut self, convolution: Convolution, sets: &Sets) -> Origin {
+        let is_same =
+            |own: &Fixed| own.sets.name() == sets.name() && own.function.convolution == convolution;
+        let known = self.fixed.iter().position(is_same);
+        let function =
+            FitFunction { convolution, points: Vec::new(), pids: Vec::new(), position: 0 };
+        let new = Fixed { sets: sets.clone(), function, values: Vec::new() };
+        Origin::Fixed(known.unwrap_or_else(|| push(&mut self.fixed, new) as usize))
+    }
+
+    pub(super) fn column(&mut self, origin: Origin, pid: Pid) -> usize {
+        let pids = match origin {
+            Origin::Given(index) => &mut self.functions[index].pids,
+            Origin::Fixed(index) => &mut self.fixed[index].function.pids,
+        };
+        pids.iter().position(|&known| known == pid).unwrap_or_else(|| push(pids, pid) as usize)
+    }
+
+    pub(super) fn row(&mut self, origin: Origin, point: Point) -> u32 {
+        let (is_fixed, index, points) = match origin {
+            Origin::Given(index) => (false, index, &mut self.functions[index].points),
+            Origin::Fixed(index) => (true, index, &mut self.fixed[index].function.points),
+        };
+        let key = (is_fixed, index as u32, point.x.to_bits(), point.q2.get().to_bits());
+        *self.rows.entry(key).or_insert_with(|| push(points, point))
+    }
+
+    pub(super) fn scale(&mut self, q2: f64) -> u32 {
+        *self
+            .scales
+            .entry(q2.to_bits())
+            .or_insert_with(|| push(&mut self.alphas_scales, Q2::new(q2)))
+    }
+
+    /// Evaluates the fixed functions, once all grids have said what they need.
+    pub(super) fn finish(&mut self, warnings: &mut Vec<Warning>) -> Result<(), Error> {
+        (self.rows, self.scales) = Default::default();
+        for Fixed { sets, function: FitFunction { points, pids, .. }, values } in &mut self.fixed {
+            let member = sets.first();
+            *values = vec![0.0; points.len() * pids.len()];
+            Density::xfx(member, pids, points, values).map_err(Error::Function)?;
+            let is_inside = |point: &&Point| {
+                member.x_range().contains(&point.x) && member.q2_range().contains(&point.q2)
+            };
+            let outside = points.iter().filter(|point| !is_inside(point)).count();
+            let excess =
+                format!("{outside} of the fit's {} points lie outside its range", points.len());
+            warnings.extend(
+                (outside > 0)
+                    .then(|| Warning::Extrapolated { set: member.set_name().to_owned(), excess }),
+            );
         }
+        Ok(())
     }
 }

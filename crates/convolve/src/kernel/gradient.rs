@@ -5,26 +5,25 @@ use pulp::{Scalar, Simd, WithSimd};
 use super::rows::{Row, load, mul, mul_add, rows, rows_mut, splat, store};
 use super::sheet::dots;
 use super::tile::{Tiled, lay_out};
-use super::{Densities, Factors};
+use super::{Aligned, Densities, Factors};
 use crate::prepare::{Chunk, PanelView, Product, RUNS};
 
 /// Adds the derivatives of Σ `tiled.sums` · (the sums of the chunk), for one scale choice.
-pub(crate) struct Gradient<'a, 'b, D> {
+pub(crate) struct Gradient<'a, D> {
     /// With twice the scratch, and sums of zero in the lanes without a member.
     pub(crate) tiled: Tiled<'a, D>,
-    /// Laid out as the tables of x·f are, but from member 0 on.
-    pub(crate) by_xf: &'a mut [&'b mut [f64]],
-    pub(crate) first_member: usize,
+    /// Laid out as the tables of x·f are.
+    pub(crate) by_table: &'a mut [Aligned],
     /// The table of each convolution.
     pub(crate) tables: &'a [usize],
     /// Laid out as the factors are.
     pub(crate) by_factor: &'a mut [f64],
 }
 
-impl<'b, D: Fn(usize) -> Densities<'b>> Gradient<'_, '_, D> {
+impl<'b, D: Fn(usize) -> Densities<'b>> Gradient<'_, D> {
     #[inline(always)]
     fn add<S: Simd, const V: usize>(self, simd: S) {
-        let Self { tiled, by_xf, first_member, tables, by_factor } = self;
+        let Self { tiled, by_table, tables, by_factor } = self;
         let Tiled { chunk, products, densities, factors, scratch, sums: seeds, .. } = tiled;
         let scratch = rows_mut::<S, V>(scratch);
         let (along, slopes) = scratch.split_at_mut(scratch.len() / 2);
@@ -38,7 +37,7 @@ impl<'b, D: Fn(usize) -> Densities<'b>> Gradient<'_, '_, D> {
 
                 let mut slopes = slopes.iter();
                 for (axis, combination) in product.iter().enumerate() {
-                    let (own, table) = (densities(axis), &mut by_xf[tables[axis]][first_member..]);
+                    let (own, table) = (densities(axis), &mut by_table[tables[axis]][..]);
                     for (&node, &slope) in chunk.axis(index, axis).iter().zip(&mut slopes) {
                         let place = own.places[node as usize];
                         let slope = mul(simd, slope, splat(simd, place.inverse_x));
@@ -120,7 +119,7 @@ fn back<S: Simd, const V: usize>(
     }
 }
 
-impl<'b, D: Fn(usize) -> Densities<'b>> WithSimd for Gradient<'_, '_, D> {
+impl<'b, D: Fn(usize) -> Densities<'b>> WithSimd for Gradient<'_, D> {
     type Output = ();
 
     #[inline(always)]

@@ -62,7 +62,7 @@ impl Densities<'_> {
 }
 
 /// What multiplies the sum of a run, for scale choices that share their densities.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Factors {
     pub(crate) choices: usize,
     /// By coupling, then choice, then the member within a tile.

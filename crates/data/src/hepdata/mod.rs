@@ -75,6 +75,18 @@ impl DataTable {
         neighbour.flatten().unwrap_or_else(|| Self::read(path, None))
     }
 
+    /// Reads the table of this table's record that has `name` as its name, or as the name of its file.
+    pub fn read_neighbour(&self, name: &str) -> Result<Self, Error> {
+        let lacking = || {
+            Err(Error::at(
+                &self.path,
+                None,
+                format_args!("there is no file {name}, and its record has no such table"),
+            ))
+        };
+        record::neighbour(&self.path, name.as_ref()).unwrap_or_else(lacking)
+    }
+
     /// Makes a matrix the block between two of the slices that are attached together, counted from 0.
     /// Its first variables name the rows of the first. With one slice twice, it is that slice's own
     /// matrix or breakdown.

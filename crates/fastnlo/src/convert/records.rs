@@ -34,9 +34,29 @@ pub(super) fn add(table: &Table, parts: &mut HeaderParts, builder: &mut Builder)
     ];
     let filled = keys.into_iter().filter(|(_, text)| !text.trim().is_empty());
     parts.metadata.extend(filled.map(|(key, text)| (key.to_owned(), text)));
-    if scenario.normalisation.is_some() {
-        builder.warn("it can be normalised as the key fastnlo_normalisation says, but the grid gives the cross section itself");
+    if let Some(normalisation) = &scenario.normalisation {
+        builder.warn(match is_by_slices(normalisation, parts) {
+            true => format!("the grid gives the cross section itself; the expression 'a / integral(a, {})' normalises it as fastNLO does", normalisation.dimension),
+            false => "it can be normalised as the key fastnlo_normalisation says, but the grid gives the cross section itself".to_owned(),
+        });
     }
+}
+
+/// Whether each bin is divided by the sum over the bins that differ from it only in the normalisation's observable.
+fn is_by_slices(normalisation: &Normalisation, parts: &HeaderParts) -> bool {
+    let others = |bin: usize| {
+        let edges =
+            parts.bins[bin].edges.iter().zip(1..).filter(|own| own.1 != normalisation.dimension);
+        Vec::from_iter(edges.map(|(own, _)| [own.low, own.high].map(f64::to_bits)))
+    };
+    let mut slices = std::collections::HashMap::<_, Vec<i64>>::new();
+    (0..parts.bins.len())
+        .for_each(|bin| slices.entry(others(bin)).or_default().push(bin as i64 + 1));
+    normalisation.other_table.is_none()
+        && normalisation.ranges.iter().enumerate().all(|(bin, range)| {
+            let (own, [first, last]) = (&slices[&others(bin)], range.map(i64::from));
+            (own[0], own[own.len() - 1], own.len() as i64) == (first, last, last - first + 1)
+        })
 }
 
 /// One line for each run of bins that share their sum, with all bins counted from 0.

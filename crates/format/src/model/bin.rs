@@ -34,6 +34,11 @@ impl Interval {
         close(self.low, other.low) && close(self.high, other.high)
     }
 
+    /// Whether this interval lies wholly within `other`, but for rounding.
+    pub fn is_within(self, other: Self) -> bool {
+        other.low - self.rounding() <= self.low && self.high <= other.high + self.rounding()
+    }
+
     /// Whether the interval has zero width.
     pub fn is_point(self) -> bool {
         self.low == self.high

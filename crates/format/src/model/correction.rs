@@ -113,6 +113,15 @@ impl CorrectionChoice {
         Self::new(["none"])
     }
 
+    /// The same choice without the names that are not among these `corrections`.
+    pub fn among(&self, corrections: &[Correction]) -> Self {
+        let is_known = |word: &&String| {
+            RESERVED_NAMES.contains(&word.as_str())
+                || corrections.iter().any(|own| own.name == **word)
+        };
+        Self::new(self.words.iter().filter(is_known))
+    }
+
     /// The chosen ones among a grid's `corrections`. Fails for a name that is not among them.
     pub fn ids(&self, corrections: &[Correction]) -> Result<Vec<CorrectionId>, Error> {
         let has = |word: &str| self.words.iter().any(|own| own == word);

@@ -211,7 +211,7 @@ impl Format {
     }
 }
 
-fn write_failure(path: &Path, cause: std::io::Error) -> Error {
+pub(crate) fn write_failure(path: &Path, cause: std::io::Error) -> Error {
     match cause.kind() {
         std::io::ErrorKind::AlreadyExists => {
             Error::new(ErrorKind::Exists, format_args!("{} already exists", path.display()))

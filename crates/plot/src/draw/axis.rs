@@ -1,5 +1,7 @@
 //! From values to positions, and where the ticks go.
 
+use crate::Error;
+use crate::appearance::Range;
 use crate::text::Text;
 
 /// Values beyond this are drawn at it, so that a range's width is finite.
@@ -12,6 +14,8 @@ pub(super) struct Axis {
     range: [f64; 2],
     /// Where the ends are on the page.
     pub(super) ends: [f64; 2],
+    /// Whether values may lie beyond the ends, so that what is drawn must be clipped.
+    pub(super) is_limited: bool,
 }
 
 #[derive(Debug)]
@@ -42,14 +46,42 @@ impl Axis {
             (low, high) = (low - reach, high + reach);
         }
         let step = (high - low) / ((ends[1] - ends[0]).abs() - margins[0] - margins[1]);
-        Self { log, range: [low - margins[0] * step, high + margins[1] * step], ends }
+        Self {
+            log,
+            range: [low - margins[0] * step, high + margins[1] * step],
+            ends,
+            is_limited: false,
+        }
     }
 
-    /// Kept between the ends. What a logarithmic axis cannot show is at its lower end.
+    /// Moves the ends that the user has given.
+    pub(super) fn within(self, given: Range) -> Result<Self, Error> {
+        if self.log && given.iter().flatten().any(|&end| end <= 0.0) {
+            return Err(Error::Argument(
+                "a logarithmic axis needs ends above zero; choose a linear one".to_owned(),
+            ));
+        }
+        let range = [0, 1].map(|side| {
+            given[side].map_or(self.range[side], |end| if self.log { end.log10() } else { end })
+        });
+        if range[1] - range[0] <= 1e-12 * range[1].abs() {
+            return Err(Error::Argument("the range of an axis leaves nothing to show".to_owned()));
+        }
+        Ok(Self { range, is_limited: self.is_limited || given != [None; 2], ..self })
+    }
+
+    /// Whether a position lies between the ends.
+    pub(super) fn holds(&self, position: f64) -> bool {
+        (self.ends[0].min(self.ends[1]) - 0.01..=self.ends[0].max(self.ends[1]) + 0.01)
+            .contains(&position)
+    }
+
+    /// Kept between the ends, or not far beyond those of a limited axis. What a logarithmic axis cannot show is at its lower end.
     pub(super) fn position(&self, value: f64) -> f64 {
         let mapped = if self.log { value.max(0.0).log10() } else { value };
         let part = (mapped - self.range[0]) / (self.range[1] - self.range[0]);
-        self.ends[0] + part.clamp(0.0, 1.0) * (self.ends[1] - self.ends[0])
+        let beyond = if self.is_limited { 20.0 } else { 0.0 };
+        self.ends[0] + part.clamp(-beyond, 1.0 + beyond) * (self.ends[1] - self.ends[0])
     }
 
     pub(super) fn shows(&self, value: f64) -> bool {

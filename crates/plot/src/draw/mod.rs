@@ -3,8 +3,9 @@
 mod axis;
 mod canvas;
 mod chart;
+mod legend;
 mod map;
 mod series;
 
-pub(crate) use chart::chart;
+pub(crate) use chart::charts;
 pub(crate) use map::map;

@@ -1,4 +1,4 @@
-//! Bins as steps with bands, and points as markers with bars.
+//! Bins as steps with bands, points on a curve as lines with bands, and other points as markers with bars.
 
 use super::axis::Axis;
 use super::canvas::{Canvas, path};
@@ -11,19 +11,24 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, abscissa: &Abscissa, [x, 
     let all = &frame.series;
     let places: Vec<[f64; 2]> =
         abscissa.places.iter().map(|place| place.map(|edge| x.position(edge))).collect();
+    let slice_of = |index: usize| abscissa.slices.partition_point(|slice| slice.end <= index);
     let is_point = |series: &Series, index: usize| {
-        series.pen.is_data || abscissa.places[index][0] == abscissa.places[index][1]
+        let is_on_curve = abscissa.is_curve && abscissa.slices[slice_of(index)].len() > 1;
+        series.pen.is_data || abscissa.places[index][0] == abscissa.places[index][1] && !is_on_curve
     };
     let shown = |series: &Series| -> Vec<usize> {
         (0..places.len()).filter(|&index| y.shows(series.samples[index].value)).collect()
     };
-    // Neighbouring bins are one staircase.
+    // Neighbouring bins are one staircase, and so are the points of a curve.
     let staircases = |series: &Series, of: fn(&Sample) -> f64| -> Vec<Vec<[f64; 2]>> {
         let bins: Vec<usize> =
             shown(series).into_iter().filter(|&index| !is_point(series, index)).collect();
         let step =
             |&index: &usize| places[index].map(|x| [x, y.position(of(&series.samples[index]))]);
-        let runs = bins.chunk_by(|&a, &b| (places[b][0] - places[a][1]).abs() < 0.01);
+        let runs = bins.chunk_by(|&a, &b| {
+            slice_of(a) == slice_of(b)
+                && (abscissa.is_curve || (places[b][0] - places[a][1]).abs() < 0.01)
+        });
         runs.map(|run| run.iter().flat_map(step).collect()).collect()
     };
 
@@ -37,6 +42,7 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, abscissa: &Abscissa, [x, 
     let length = x.ends[1] - x.ends[0];
     let apart = match abscissa.spacing {
         Spacing::Alone => length / (all.len() + 1) as f64,
+        _ if abscissa.is_curve => 0.0,
         _ => (length / (places.len() * (all.len() + 1)) as f64).min(12.0 / all.len() as f64),
     };
     let radius = if places.len() > 60 {
@@ -75,7 +81,12 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, abscissa: &Abscissa, [x, 
             } else if high > low {
                 bars += &path([[at, y.position(low)], [at, y.position(high)]]);
             }
-            markers += &marker(series.pen.marker, [at, y.position(value)], radius);
+            // A triangle at the edge points to a value beyond it.
+            markers += &match y.position(value) {
+                level if y.holds(level) => marker(series.pen.marker, [at, level], radius),
+                level if level < y.ends[1] => marker(2, [at, y.ends[1] + 1.4 * radius], radius),
+                _ => marker(4, [at, y.ends[0] - 1.4 * radius], radius),
+            };
         }
         canvas.line(&bars, series.pen.colour, radius / 2.0);
         if !markers.is_empty() {
@@ -92,7 +103,7 @@ pub(super) fn key(
     [left, right]: [f64; 2],
     y: f64,
 ) {
-    if series.pen.is_data || x.places.iter().all(|[low, high]| low == high) {
+    if series.pen.is_data || !x.is_curve && x.places.iter().all(|[low, high]| low == high) {
         let middle = f64::midpoint(left, right);
         if series.has_band() {
             canvas.line(&path([[middle, y - 6.5], [middle, y + 6.5]]), series.pen.colour, 1.5);

@@ -2,12 +2,18 @@ use partongrid_convolve::{Analysis, Sets};
 
 use crate::chart::{Frame, Pen, Sample, Series};
 use crate::text::Text;
-use crate::{Error, Figures, Plot};
+use crate::{Error, Figures, Panel, Plot, Slices};
 
 impl Plot {
     /// The share of each channel in each bin. Those whose shares are the largest are drawn one by
     /// one, and the others together.
     pub fn channels(&self, analysis: &Analysis<'_>, sets: &Sets) -> Result<Figures, Error> {
+        if self.appearance.slices == Some(Slices::Overlaid) {
+            return Err(Error::Argument(
+                "the shares of channels can be tiled, but not overlaid".to_owned(),
+            ));
+        }
+        let mut figures = self.figures()?;
         let (header, breakdown) = (analysis.header(), analysis.channels(&[sets.inputs()])?);
         let (values, totals) = (breakdown.values(), breakdown.total().nominal(0));
         let shares = |parts: &[usize]| -> Vec<f64> {
@@ -24,10 +30,8 @@ impl Plot {
             ranked.into_iter().filter(|&(_, size)| size > 0.0).map(|(part, _)| part).collect();
         let (named, others) = ranked.split_at(self.limit.min(ranked.len()));
 
-        let of = |label: String, pen: Pen, parts: &[usize]| Series {
-            label: Text::plain(label),
-            pen,
-            samples: shares(parts).into_iter().map(Sample::exact).collect(),
+        let of = |label: String, pen: Pen, parts: &[usize]| {
+            Series::new(Text::plain(label), pen, shares(parts).into_iter().map(Sample::exact))
         };
         let named = named.iter().enumerate().map(|(rank, &part)| {
             let id = breakdown.parts()[part];
@@ -36,17 +40,22 @@ impl Plot {
         let rest = format!("{} other{}", others.len(), if others.len() == 1 { "" } else { "s" });
         let rest = (!others.is_empty()).then(|| of(rest, Pen::GREY, others));
         let frame = Frame {
+            panel: None,
             caption: Text::default(),
             y_label: Text::plain("share of the channel [%]"),
             log: false,
             baseline: Some(0.0),
             series: named.chain(rest).collect(),
         };
-        let drawings = self.draw_slices(header, breakdown.total().bins(), &[frame], |chart| {
-            let (slice, set) = (std::mem::take(&mut chart.heading.subtitle), self.label(0, sets));
-            chart.heading.subtitle =
-                if slice.is_empty() { set } else { slice.then(",  ").join(set) };
-        })?;
-        Ok(self.figures_of(drawings, breakdown.total().warnings()))
+        // With a panel asked for, scattered points are tiled and not overlaid.
+        let plot = self.clone().panels([Panel::Data]);
+        plot.draw_slices(
+            (header, breakdown.total().bins()),
+            (&[frame], self.label(0, sets)),
+            &mut figures,
+            &mut |_| {},
+        )?;
+        figures.pass_on(breakdown.total().warnings());
+        Ok(figures)
     }
 }

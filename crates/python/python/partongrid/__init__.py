@@ -10,6 +10,7 @@ Bins, orders, channels, observables and convolutions all count from 0.
 
 from partongrid import _core
 from partongrid._choices import Choices, Reading, Selection
+from partongrid._collection import Collection, Dataset, pack, read_collection
 from partongrid._editor import Editor
 from partongrid._errors import (
     ArgumentError,
@@ -24,7 +25,7 @@ from partongrid._errors import (
     WriteError,
 )
 from partongrid._evolution import DenseTable, Evolving, Needs, Theory
-from partongrid._figures import Figures
+from partongrid._figures import Appearance, Figures
 from partongrid._files import merge, merge_to, seal, validate
 from partongrid._filler import Filler
 from partongrid._fit import Fit, FitFunction
@@ -33,13 +34,18 @@ from partongrid._grid import Grid, read, read_archive
 from partongrid._results import (
     Breakdown,
     Closure,
+    ComparedDataset,
     Comparison,
     Difference,
     Finding,
+    GlobalComparison,
+    Prediction,
     PredictionDiff,
     Pulls,
     Report,
     ScaleBand,
+    Scan,
+    Shifts,
     Subgrid,
     Uncertainties,
 )
@@ -47,11 +53,15 @@ from partongrid._table import Table
 
 __version__: str = _core.VERSION
 __all__ = [
+    "Appearance",
     "ArgumentError",
     "Breakdown",
     "Choices",
     "Closure",
+    "Collection",
+    "ComparedDataset",
     "Comparison",
+    "Dataset",
     "DenseTable",
     "Difference",
     "Editor",
@@ -64,6 +74,7 @@ __all__ = [
     "FitFunction",
     "Function",
     "FunctionError",
+    "GlobalComparison",
     "Grid",
     "GridExistsError",
     "GridNotFoundError",
@@ -72,14 +83,17 @@ __all__ = [
     "InputError",
     "Needs",
     "Pdf",
+    "Prediction",
     "PredictionDiff",
     "Pulls",
     "Reading",
     "Report",
     "ScaleBand",
+    "Scan",
     "Selection",
     "SetError",
     "Sets",
+    "Shifts",
     "Subgrid",
     "Table",
     "Theory",
@@ -87,8 +101,10 @@ __all__ = [
     "WriteError",
     "merge",
     "merge_to",
+    "pack",
     "read",
     "read_archive",
+    "read_collection",
     "seal",
     "set_threads",
     "validate",

@@ -3,19 +3,20 @@ from numbers import Real
 from typing import Any, Literal, TypedDict
 
 from partongrid._errors import ArgumentError
-from partongrid._types import OneOrMoreIds, Orders, ids, order_names
+from partongrid._types import Bins, OneOrMoreIds, Orders, bin_choice, ids, order_names
 
 
 class Selection(TypedDict, total=False):
     """Keywords that choose a part of a grid, and its scales.
 
-    `bins` and `channels` are ids, and results have them in ascending order. `orders` are ids,
+    `bins` are ids, a slice, a mask, or ranges such as `{"Mll": (66, 116)}` that a bin must lie
+    within. `channels` are ids. Results have both in ascending order. `orders` are ids,
     powers such as "as1a2", or names such as "nlo-qcd"; the last two bring their scale logarithms.
     `corrections` names those to apply besides the grid's defaults; "none" leaves out the defaults,
     and "all" takes every one. `xi_r`, `xi_f` and `xi_a` multiply μR, μF and μA.
     """
 
-    bins: OneOrMoreIds | None
+    bins: Bins | None
     orders: Orders | None
     channels: OneOrMoreIds | None
     corrections: str | Iterable[str] | None
@@ -81,9 +82,8 @@ class Resolved:
         known: frozenset[str] = Choices.__optional_keys__,
     ) -> None:
         check_keywords(given, known)
-        self.bins, self.channels = (
-            None if given.get(name) is None else ids(given[name]) for name in ("bins", "channels")
-        )
+        self.bins = None if given.get("bins") is None else bin_choice(given["bins"])
+        self.channels = None if given.get("channels") is None else ids(given["channels"])
         self.orders = None if given.get("orders") is None else order_names(given["orders"])
         corrections = given.get("corrections")
         if isinstance(corrections, str):

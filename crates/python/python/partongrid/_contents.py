@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal, NoReturn
 
-import numpy as np
-
 from partongrid import _core
 from partongrid._results import Subgrid
 from partongrid._table import Table
@@ -72,13 +70,6 @@ class Contents:
     def corrections(self) -> list[str]:
         """The names of the corrections, by id. `descriptor` and `table` have the rest of them."""
         return [own["name"] for own in self.descriptor.get("corrections", [])]
-
-    @property
-    def edges(self) -> Floats:
-        """The edges by bin, then observable, then low and high."""
-        bins = self.table("bins")
-        numbers = range(1, (bins.keys().index("norm") - 1) // 2 + 1)
-        return np.array([[bins[f"low{n}"], bins[f"high{n}"]] for n in numbers]).transpose(2, 0, 1)
 
     @property
     def norms(self) -> Floats:

@@ -8,7 +8,17 @@ from partongrid import _core
 from partongrid._errors import ArgumentError, collecting
 from partongrid._functions import Alphas, Bundle, Pdf
 from partongrid._grid import Grid
-from partongrid._types import Floats, OneOrMoreIds, Orders, floats, ids, index, order_names
+from partongrid._types import (
+    Bins,
+    Floats,
+    OneOrMoreIds,
+    Orders,
+    bin_choice,
+    floats,
+    ids,
+    index,
+    order_names,
+)
 
 
 class Editor:
@@ -114,17 +124,17 @@ class Editor:
             x_nodes, q2_nodes, Bundle([] if pdf is None else [pdf], alphas)
         )
 
-    def select_bins(self, bins: OneOrMoreIds) -> Self:
+    def select_bins(self, bins: Bins) -> Self:
         """Keep only these bins."""
-        return self._apply("select_bins", ids(bins))
+        return self._apply("select_bins", self._inner.bin_ids(bin_choice(bins)))
 
-    def delete_bins(self, bins: OneOrMoreIds) -> Self:
+    def delete_bins(self, bins: Bins) -> Self:
         """Delete these bins."""
-        return self._apply("delete_bins", ids(bins))
+        return self._apply("delete_bins", self._inner.bin_ids(bin_choice(bins)))
 
-    def join_bins(self, bins: OneOrMoreIds, *, gaps: bool = False) -> Self:
+    def join_bins(self, bins: Bins, *, gaps: bool = False) -> Self:
         """Make one bin of some that fill a box, as in `range(2, 5)`. With `gaps` they need not fill it."""
-        return self._apply("join_bins", ids(bins), gaps)
+        return self._apply("join_bins", self._inner.bin_ids(bin_choice(bins)), gaps)
 
     def sum_over(self, observable: int) -> Self:
         """Add up the bins along an observable, which the grid then no longer has."""

@@ -47,6 +47,17 @@ class GridWarning(UserWarning):
 
 
 _collector: ContextVar[list[str]] = ContextVar("collector")
+_subject: ContextVar[str | None] = ContextVar("subject", default=None)
+
+
+@contextmanager
+def naming(name: str | None) -> Iterator[None]:
+    """Start this thread's warnings with the name of the grid that they are about, if it has one."""
+    token = _subject.set(name)
+    try:
+        yield
+    finally:
+        _subject.reset(token)
 
 
 @contextmanager
@@ -61,6 +72,8 @@ def collecting(said: list[str]) -> Iterator[None]:
 
 def warn(message: str) -> None:
     """Warn at the first line outside this package."""
+    if (name := _subject.get()) and not message.startswith(name):
+        message = f"{name}: {message}"
     if (said := _collector.get(None)) is not None:
         return said.append(message)
     level = 1

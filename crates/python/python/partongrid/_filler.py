@@ -1,5 +1,3 @@
-import json
-import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -11,23 +9,8 @@ from partongrid._errors import ArgumentError, collecting
 from partongrid._functions import Sets
 from partongrid._grid import Grid
 from partongrid._table import Table
+from partongrid._toml import as_toml
 from partongrid._types import ArrowTable, Path, floats
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, str | bool):
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-    if isinstance(value, numbers.Real):
-        return repr(int(value) if isinstance(value, numbers.Integral) else float(value))
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(_pairs(value)) + "}"
-    if isinstance(value, Iterable):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    raise TypeError(f"{value!r} has no place in a set-up")
-
-
-def _pairs(table: Mapping[str, Any]) -> list[str]:
-    return [f"{_toml(key)} = {_toml(value)}" for key, value in table.items() if value is not None]
 
 
 class Filler:
@@ -57,7 +40,7 @@ class Filler:
         **setup: Any,
     ) -> None:
         each = [own if isinstance(own, Mapping) else {"particle": own} for own in convolutions]
-        self._inner = _core.Filler("\n".join(_pairs({"convolutions": each, **setup})))
+        self._inner = _core.Filler(as_toml({"convolutions": each, **setup}))
         self._sum_with(pdf)
 
     @classmethod
@@ -92,6 +75,8 @@ class Filler:
         of `channel` and `weight`, `weights` lists an array for each channel. A weight holds
         neither αs nor the densities, and is not divided by the bin's width.
         """
+        if self._inner.fill_one((q2, x, observables, bin, order, channel, weight, weights)):
+            return
         single = {"bin_id": bin, "order_id": order, "channel_id": channel, "weight": weight}
         columns = {name: floats(own) for name, own in single.items() if own is not None}
         for stem, first, listed in (

@@ -1,5 +1,5 @@
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from partongrid import _core
 from partongrid._choices import Resolved, Selection
-from partongrid._errors import ArgumentError
+from partongrid._collection import Collection, Dataset
+from partongrid._errors import ArgumentError, naming
+from partongrid._functions import Sets, as_sets
 from partongrid._grid import Grid
-from partongrid._types import Floats, Ids, floats, index
+from partongrid._types import Floats, Ids, Path, floats, index
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -18,7 +20,8 @@ class FitFunction:
     """A function that a `Fit` needs, for each of `pids` at each point (`x`, `q2`).
 
     It is always that of the particle: an antiparticle's partons are conjugated already. `kind`
-    is "pdf" or "fragmentation".
+    is "pdf" or "fragmentation". `position` tells apart functions that are otherwise alike: it is the
+    place of the set in a list such as "A,B", counted from 0.
     """
 
     particle: int
@@ -27,6 +30,7 @@ class FitFunction:
     x: Floats
     q2: Floats
     pids: list[int]
+    position: int = 0
 
 
 class Fit:
@@ -35,35 +39,73 @@ class Fit:
     In every array the member runs fastest. x·f is by point, parton and member, for each of
     `functions`; αs by `alphas_scales` and member; a prediction by `bins` and member. C-contiguous
     float64 arrays are not copied. Like beams share a function, unless `separate_functions` is set.
-    The work is done on the calling thread, and threads that share a fit take turns.
+
+    A fit of one grid works on the calling thread. A fit of a dataset, a list or a collection has one
+    list of points for all, and uses all threads. Threads that share a fit take turns.
+
+    A `measured` fit predicts only the bins that have data, normalised as those are, and has a χ². By
+    default every fit is, unless it is of one grid or a dataset has no data. With the set `t0`, the
+    multiplicative errors are taken of its prediction.
     """
 
     functions: list[FitFunction]
     alphas_scales: Floats
     bins: Ids
+    """The id that each predicted bin has in its own grid or dataset."""
+    rows: dict[str, slice]
+    """Where the bins of each dataset stand among all."""
     members: int
+    data: Floats | None
+    points: int | None
+    """The number of bins that count in χ²."""
 
     def __init__(
         self,
-        grid: Grid,
+        grid: Grid | Dataset | Collection | Iterable[Grid | Dataset],
         members: int = 1,
         *,
         separate_functions: bool = False,
+        measured: bool | None = None,
+        t0: Path | Sets | None = None,
         **selection: Unpack[Selection],
     ) -> None:
         resolved = Resolved(selection, known=Selection.__optional_keys__)
-        self.__setstate__((grid, index(members), separate_functions, resolved))
+        if isinstance(grid, Grid) and not measured and t0 is None:
+            self.__setstate__((grid, index(members), separate_functions, resolved))
+            return
+        if separate_functions:
+            raise ArgumentError(
+                "separate_functions is for one grid; give a Dataset sets={'a': ['*', '*2']}"
+            )
+        if not isinstance(grid, Collection):
+            grid = Collection([grid] if isinstance(grid, Grid | Dataset) else grid)
+        if measured is None:
+            measured = t0 is not None or all(own.has_data for own in grid.values())
+        elif t0 is not None and not measured:
+            raise ArgumentError("t0 is for a fit that is measured")
+        self.__setstate__((grid, index(members), (measured, t0), resolved))
 
-    def __getstate__(self) -> tuple[Grid, int, bool, Any]:
+    def __getstate__(self) -> tuple[Grid | Collection, int, Any, Resolved]:
         return self._arguments
 
-    def __setstate__(self, arguments: tuple[Grid, int, bool, Any]) -> None:
-        grid, self.members, separate, resolved = self._arguments = arguments
-        self._inner = _core.Fit(grid._inner, self.members, separate, resolved)
+    def __setstate__(self, arguments: tuple[Grid | Collection, int, Any, Resolved]) -> None:
+        subject, self.members, manner, resolved = self._arguments = arguments
+        if isinstance(subject, Grid):
+            names = [subject._name or "grid 0"]
+            with naming(subject._name):
+                self._inner = _core.Fit(subject._inner, self.members, manner, resolved)
+        else:
+            names, (measured, t0) = list(subject), manner
+            of_t0 = None if t0 is None else as_sets(t0)
+            self._inner = _core.Fit.joint(
+                subject._subjects(), self.members, measured, of_t0, resolved
+            )
         self._turn = threading.Lock()
         needs = self._inner.needs()
         self.functions = [FitFunction(**own) for own in needs["functions"]]
         self.alphas_scales, self.bins = needs["alphas_scales"], needs["bins"]
+        self.rows = {name: slice(*own) for name, own in zip(names, needs["rows"], strict=True)}
+        self.data, self.points = needs["data"], needs["points"]
 
     def __repr__(self) -> str:
         return f"<Fit of {len(self.bins)} bins and {self.members} members>"
@@ -94,7 +136,7 @@ class Fit:
         arrays, alphas = self._inputs(xf, alphas)
         _check_outputs([out], [(len(self.bins), self.members)], [*arrays, alphas])
         with self._turn:
-            self._inner.predict(arrays, alphas, out)
+            self._inner.predict((arrays, alphas), out)
         return out
 
     def gradient(
@@ -111,15 +153,68 @@ class Fit:
         """
         arrays, alphas = self._inputs(xf, alphas)
         weights = self._array("weights", weights, len(self.bins))
-        by_xf, by_alphas = out or ([np.empty_like(own) for own in arrays], np.empty_like(alphas))
-        _check_outputs(
-            [*by_xf, by_alphas],
-            [own.shape for own in (*arrays, alphas)],
-            [*arrays, alphas, weights],
-        )
+        out = _slopes(out, arrays, alphas, weights)
         with self._turn:
-            self._inner.gradient(arrays, alphas, weights, by_xf, by_alphas)
-        return by_xf, by_alphas
+            self._inner.gradient((arrays, alphas), weights, out)
+        return out
+
+    def _measured(self) -> Floats:
+        if self.data is None:
+            raise ArgumentError(
+                "the fit has no χ²; make it with measured=True, of datasets that all have data"
+            )
+        return self.data
+
+    def _data(self, given: ArrayLike | None) -> Floats:
+        """A copy, by bin and member."""
+        own = self._measured()
+        data = own if given is None else floats(given)
+        data = (
+            np.repeat(data[:, None], self.members, axis=1)
+            if data.shape == own.shape
+            else data.copy()
+        )
+        return self._array("data", data, len(self.bins))
+
+    def chi2(
+        self,
+        xf: Sequence[ArrayLike],
+        alphas: ArrayLike | None = None,
+        *,
+        data: ArrayLike | None = None,
+    ) -> Floats:
+        """Return the χ² of each member.
+
+        `data` takes the place of the measured values, and leaves their errors as they are. It is by
+        bin, or by bin and member if each has its own replica.
+        """
+        with self._turn:
+            return self._inner.chi2(self._inputs(xf, alphas), self._data(data), None)
+
+    def chi2_gradient(
+        self,
+        xf: Sequence[ArrayLike],
+        alphas: ArrayLike | None = None,
+        *,
+        data: ArrayLike | None = None,
+        out: tuple[list[Floats], Floats] | None = None,
+    ) -> tuple[Floats, tuple[list[Floats], Floats]]:
+        """Return what `chi2` does, and its derivatives as `gradient` gives them. `out` may be earlier ones."""
+        given = self._inputs(xf, alphas)
+        out = _slopes(out, *given)
+        with self._turn:
+            return self._inner.chi2(given, self._data(data), out), out
+
+
+def _slopes(
+    out: tuple[list[Floats], Floats] | None, xf: list[Floats], alphas: Floats, *others: Floats
+) -> tuple[list[Floats], Floats]:
+    """The arrays that derivatives are written to."""
+    by_xf, by_alphas = out or ([np.empty_like(own) for own in xf], np.empty_like(alphas))
+    _check_outputs(
+        [*by_xf, by_alphas], [own.shape for own in (*xf, alphas)], [*xf, alphas, *others]
+    )
+    return by_xf, by_alphas
 
 
 def _check_outputs(

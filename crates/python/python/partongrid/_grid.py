@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import os
 import pathlib
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -7,7 +8,8 @@ from typing import TYPE_CHECKING, Literal, Unpack
 
 from partongrid import _core
 from partongrid._choices import Choices, Reading, Resolved, ResolvedReading
-from partongrid._errors import ArgumentError, collecting
+from partongrid._contents import Contents
+from partongrid._errors import ArgumentError, collecting, naming
 from partongrid._evolution import DenseTable, Evolving, Needs, ResolvedEvolving
 from partongrid._functions import Alphas, Bundle, Pdf
 from partongrid._questions import Questions
@@ -35,7 +37,7 @@ def read(path: Path, *, stream: bool = False, **reading: Unpack[Reading]) -> Gri
     any size takes little memory.
     """
     grid = Grid(_core.Grid.read(path, stream, ResolvedReading(reading)))
-    grid._path = pathlib.Path(path).absolute()
+    grid._name, grid._path = os.fspath(path), pathlib.Path(path).absolute()
     return grid
 
 
@@ -44,10 +46,13 @@ def read_archive(path: Path, **reading: Unpack[Reading]) -> dict[str, Grid]:
     grids = _core.Grid.read_archive(path, ResolvedReading(reading))
     if len(dict(grids)) < len(grids):
         raise ArgumentError(f"{path} holds two grids under one name")
-    return {name: Grid(inner) for name, inner in grids}
+    found = {name: Grid(inner) for name, inner in grids}
+    for name, grid in found.items():
+        grid._name = name
+    return found
 
 
-class Grid(Questions):
+class Grid(Contents, Questions):
     """An interpolation grid. It never changes, so threads may share it."""
 
     # The file that the grid was read from, which its FK table records.
@@ -76,11 +81,11 @@ class Grid(Questions):
         If a set is named, the table is compared with the grid. The result is in its metadata under
         "results_fk", and a difference of over a per cent draws a warning.
         """
-        return Grid(_core.evolve(self._inner, self._path, ResolvedEvolving(evolving)))
+        return Grid(self._ask(_core.evolve, self._path, ResolvedEvolving(evolving)))
 
     def needs(self, **evolving: Unpack[Evolving]) -> Needs:
         """Return the scales and nodes that operators must have for `evolve` with these keywords."""
-        return Needs(**_core.needs(self._inner, ResolvedEvolving(evolving)))
+        return Needs(**self._ask(_core.needs, ResolvedEvolving(evolving)))
 
     def dense(self) -> DenseTable:
         """Return an FK table as one array in the evolution basis."""
@@ -141,7 +146,9 @@ class Grid(Questions):
             "doi": doi,
             "replace": replace,
         }
-        return Grid(_core.attach(self._inner, listed(file), settings))
+        attached = Grid(self._ask(_core.attach, listed(file), settings))
+        attached._name = self._name
+        return attached
 
     def diff(
         self,
@@ -176,9 +183,9 @@ class Grid(Questions):
         settings = (tolerance, absolute_tolerance, scale_second, texts(ignore))
         others = choices if second_orders is None else {**choices, "orders": second_orders}
         sides = (self._inner, Resolved(choices, scales)), (second._inner, Resolved(others, scales))
-        return PredictionDiff(
-            **_core.diff_predictions(*sides, settings, Bundle([pdf], alphas), by_order)
-        )
+        with naming(self._name and second._name and f"{self._name} and {second._name}"):
+            found = _core.diff_predictions(*sides, settings, Bundle([pdf], alphas), by_order)
+        return PredictionDiff(**self._with_edges(found))
 
     def __copy__(self) -> Grid:
         return self

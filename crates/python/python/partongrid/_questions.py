@@ -1,18 +1,58 @@
-from collections.abc import Iterable, Sequence
-from typing import Literal, Unpack
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar, Unpack
 
 from partongrid import _core
 from partongrid._choices import Choices, Resolved
-from partongrid._contents import Contents
-from partongrid._errors import ArgumentError, warn
-from partongrid._figures import Figures
+from partongrid._errors import ArgumentError, naming, warn
+from partongrid._figures import Figures, Plotting, appearance
 from partongrid._functions import Alphas, Bundle, Pdf, Sets, as_sets
-from partongrid._results import Breakdown, Closure, Comparison, Pulls, ScaleBand, Uncertainties
+from partongrid._results import (
+    Breakdown,
+    Closure,
+    Comparison,
+    Prediction,
+    Pulls,
+    ScaleBand,
+    Uncertainties,
+)
 from partongrid._types import Floats, Path, index, texts
 
+P = ParamSpec("P")
+T = TypeVar("T")
 
-class Questions(Contents):
-    """What a `Grid` predicts. Each method takes the keywords of `Choices`."""
+
+class Questions:
+    """What a `Grid` or a `Dataset` predicts. Each method takes the keywords of `Choices`."""
+
+    _inner: Any
+    # What its warnings call it.
+    _name: str | None = None
+
+    @cached_property
+    def _edges(self) -> Floats:
+        return _core.edges(self._inner)
+
+    @property
+    def edges(self) -> Floats:
+        """The edges by bin, then observable, then low and high."""
+        return self._edges.copy()
+
+    def _ask(
+        self, question: Callable[Concatenate[Any, P], T], *given: P.args, **named: P.kwargs
+    ) -> T:
+        with naming(self._name):
+            return question(self._inner, *given, **named)
+
+    def _with_edges(self, fields: dict[str, Any]) -> dict[str, Any]:
+        return fields | {"edges": self._edges[fields["bins"]]}
+
+    def predict(
+        self, pdf: Pdf, *, alphas: Alphas | None = None, **choices: Unpack[Choices]
+    ) -> Prediction:
+        """Return what `convolve` does, as a table with the edges of the bins."""
+        bins, values = self._ask(_core.convolve, Bundle([pdf], alphas), Resolved(choices))
+        return Prediction(bins=bins, edges=self._edges[bins], value=values[0, 0])
 
     def convolve(
         self, pdf: Pdf, *, alphas: Alphas | None = None, **choices: Unpack[Choices]
@@ -40,15 +80,14 @@ class Questions(Contents):
         if isinstance(pdfs, str):
             raise TypeError("pdfs is a list with one PDF for each prediction")
         resolved = Resolved(choices, scale_factors=scale_factors)
-        return _core.convolve(self._inner, Bundle(pdfs, alphas), resolved)[1]
+        return self._ask(_core.convolve, Bundle(pdfs, alphas), resolved)[1]
 
     def scale_band(
         self, pdf: Pdf, *, scales: int = 7, alphas: Alphas | None = None, **choices: Unpack[Choices]
     ) -> ScaleBand:
         """Vary the scales by 2 and ½, in 3, 7, 9, 17 or 27 choices."""
-        return ScaleBand(
-            **_core.band(self._inner, Bundle([pdf], alphas), Resolved(choices, scales))
-        )
+        found = self._ask(_core.band, Bundle([pdf], alphas), Resolved(choices, scales))
+        return ScaleBand(**self._with_edges(found))
 
     def uncertainties(
         self,
@@ -67,11 +106,11 @@ class Questions(Contents):
             raise ArgumentError(
                 "the scales have no confidence level, so they cannot be added at cl"
             )
-        found = _core.uncertainties(
-            self._inner, as_sets(sets), cl, covariance, Resolved(choices, scales)
+        found = self._ask(
+            _core.uncertainties, as_sets(sets), cl, covariance, Resolved(choices, scales)
         )
-        found["scale_band"] = ScaleBand(**found["scale_band"])
-        return Uncertainties(**found)
+        found["scale_band"] = ScaleBand(**self._with_edges(found["scale_band"]))
+        return Uncertainties(**self._with_edges(found))
 
     def by_order(
         self, pdf: Pdf, *, alphas: Alphas | None = None, **choices: Unpack[Choices]
@@ -81,17 +120,16 @@ class Questions(Contents):
             raise ArgumentError(
                 "an asymmetry is no sum of orders; convolve it with `orders` instead"
             )
-        return Breakdown(
-            **_core.breakdown(self._inner, True, Bundle([pdf], alphas), Resolved(choices))
-        )
+        found = self._ask(_core.breakdown, True, Bundle([pdf], alphas), Resolved(choices))
+        return Breakdown(**self._with_edges(found))
 
     def by_channel(
         self, pdf: Pdf, *, alphas: Alphas | None = None, **choices: Unpack[Choices]
     ) -> Breakdown[int]:
         """Split each bin into its channels."""
-        found = _core.breakdown(self._inner, False, Bundle([pdf], alphas), Resolved(choices))
+        found = self._ask(_core.breakdown, False, Bundle([pdf], alphas), Resolved(choices))
         found["parts"] = [int(part) for part in found["parts"]]
-        return Breakdown(**found)
+        return Breakdown(**self._with_edges(found))
 
     def pulls(
         self,
@@ -102,9 +140,9 @@ class Questions(Contents):
         **choices: Unpack[Choices],
     ) -> Pulls:
         """Measure how far apart two sets are, and in which channels."""
-        found = _core.pulls(self._inner, as_sets(first), as_sets(second), cl, Resolved(choices))
+        found = self._ask(_core.pulls, as_sets(first), as_sets(second), cl, Resolved(choices))
         found["channels"] = [dict(own) for own in found["channels"]]
-        return Pulls(**found)
+        return Pulls(**self._with_edges(found))
 
     def closure(
         self,
@@ -123,11 +161,10 @@ class Questions(Contents):
         `same_events=True` to test the interpolation: each bin must then be within the `tolerance`
         (1e-3). Otherwise a bin that agrees only by its error draws a warning.
         """
-        return Closure(
-            **_core.closure(
-                self._inner, as_sets(sets), (same_events, max_pull, tolerance), Resolved(choices)
-            )
+        found = self._ask(
+            _core.closure, as_sets(sets), (same_events, max_pull, tolerance), Resolved(choices)
         )
+        return Closure(**self._with_edges(found))
 
     def compare(
         self,
@@ -135,6 +172,8 @@ class Questions(Contents):
         *,
         correlated: str | Iterable[str] = (),
         ignore: str | Iterable[str] = (),
+        multiplicative: str | Iterable[str] = (),
+        t0: Path | Sets | None = None,
         pdf_errors: bool = False,
         scales: int = 1,
         **choices: Unpack[Choices],
@@ -142,14 +181,20 @@ class Questions(Contents):
         """Compare with the attached data, and work out χ².
 
         `correlated` and `ignore` name sources of error; * at the end stands for anything.
+        With the set `t0`, the `multiplicative` ones are taken of its prediction, and not of the data.
         `pdf_errors` and `scales` add the covariance of the theory.
         """
-        resolved = Resolved(choices, scales)
-        return Comparison(
-            **_core.compare(
-                self._inner, as_sets(sets), texts(correlated), texts(ignore), pdf_errors, resolved
+        named = texts(correlated), texts(ignore), texts(multiplicative)
+        if named[2] and t0 is None:
+            raise ArgumentError(
+                "multiplicative errors need the set t0, whose prediction they follow"
             )
+        of_t0 = None if t0 is None else as_sets(t0)
+        found = self._ask(
+            _core.compare, as_sets(sets), named, pdf_errors, of_t0, Resolved(choices, scales)
         )
+        found["shifts"] = dict(found["shifts"])
+        return Comparison(**self._with_edges(found))
 
     def plot(
         self,
@@ -167,7 +212,7 @@ class Questions(Contents):
         y_axis: Literal["linear", "log"] | None = None,
         limit: int | None = None,
         cl: float | None = None,
-        **choices: Unpack[Choices],
+        **choices: Unpack[Plotting],
     ) -> Figures:
         """Draw the figures of `gridtool plot`, whose options these are."""
         if not sets:
@@ -187,8 +232,11 @@ class Questions(Contents):
             "axes": [x_axis, y_axis],
             "limit": limit,
             "cl": cl,
+            "appearance": appearance(choices),
         }
         if scales is None:
             scales = _core.Figures.usual_scales(self._inner)
-        resolved = Resolved(choices, scales if kind == "distribution" else 1)
-        return Figures(_core.plot(self._inner, [as_sets(own) for own in sets], settings, resolved))
+        resolved = Resolved(
+            choices, scales if kind == "distribution" else 1, known=Plotting.__optional_keys__
+        )
+        return Figures(self._ask(_core.plot, [as_sets(own) for own in sets], settings, resolved))

@@ -1,15 +1,25 @@
 """What the questions return. An array has a value for each of `bins` unless it says otherwise."""
 
-from dataclasses import dataclass
-from typing import Generic, Literal, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar
 
-from partongrid._types import Flags, Floats, Ids
+import numpy as np
+
+from partongrid._tabular import ByBin, Tabular
+from partongrid._types import Flags, Floats
 
 Part = TypeVar("Part")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class ScaleBand:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Prediction(ByBin):
+    """The `value` of each bin."""
+
+    value: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ScaleBand(ByBin):
     """A prediction under a variation of its scales.
 
     `minus` and `plus` reach to the smallest and the largest choice, and are not negative.
@@ -17,7 +27,6 @@ class ScaleBand:
     `scale_factors` is (ξR, ξF, ξA).
     """
 
-    bins: Ids
     value: Floats
     minus: Floats
     plus: Floats
@@ -26,8 +35,8 @@ class ScaleBand:
     values: Floats
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Uncertainties:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Uncertainties(ByBin):
     """The prediction of the member named (`value`), and the sets' `central` value and errors.
 
     The errors are absolute and not negative. `member_values` is by member, then bin, and each of
@@ -35,7 +44,6 @@ class Uncertainties:
     and include the scales.
     """
 
-    bins: Ids
     value: Floats
     central: Floats
     pdf_minus: Floats
@@ -46,15 +54,19 @@ class Uncertainties:
     correlation: Floats | None
     scale_band: ScaleBand
 
+    def _columns(self) -> dict[str, Any]:
+        band = self.scale_band
+        scales = {"scale_minus": band.minus, "scale_plus": band.plus}
+        return super()._columns() | (scales if len(band.scale_factors) > 1 else {})
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Breakdown(Generic[Part]):
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Breakdown(ByBin, Generic[Part]):
     """A prediction split into `parts`: names of orders, or ids of channels.
 
     `values` is by bin, then part. `breakdown[part]` is one part's column.
     """
 
-    bins: Ids
     parts: list[Part]
     values: Floats
     total: Floats
@@ -64,15 +76,18 @@ class Breakdown(Generic[Part]):
             raise KeyError(f"{part!r} is not one of {self.parts}")
         return self.values[:, self.parts.index(part)]
 
+    def _columns(self) -> dict[str, Any]:
+        names = [own if isinstance(own, str) else f"channel_{own}" for own in self.parts]
+        return super()._columns() | dict(zip(names, self.values.T, strict=True))
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Pulls:
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Pulls(ByBin):
     """The `second` prediction minus the `first`, over their `error`.
 
     For each bin, `channels` has the pull of each channel id, the largest first.
     """
 
-    bins: Ids
     first: Floats
     second: Floats
     error: Floats
@@ -80,11 +95,10 @@ class Pulls:
     channels: list[dict[int, float]]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Closure:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Closure(ByBin):
     """The grid's `value` against its generator's `reference` and `error`."""
 
-    bins: Ids
     value: Floats
     reference: Floats
     error: Floats
@@ -92,11 +106,14 @@ class Closure:
     agree: Flags
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison:
-    """The `data` against the theory's `value`, with χ² for so many `points`."""
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Comparison(ByBin):
+    """The `data` against the theory's `value`, with χ² for so many `points`.
 
-    bins: Ids
+    `shifts` has the fitted shift of each correlated source in standard deviations, and `shifted` the
+    data after those shifts.
+    """
+
     data: Floats
     data_error: Floats
     value: Floats
@@ -105,6 +122,82 @@ class Comparison:
     covariance: Floats
     chi2: float
     points: int
+    shifted: Floats | None = None
+    shifts: dict[str, float] = field(default_factory=dict)
+
+    def _caption(self) -> str:
+        return f"χ² = {self.chi2:.3f} for {self.points} points"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ComparedDataset(ByBin):
+    """One dataset of a `GlobalComparison`. The fields are those of a `Comparison`, but `chi2` is its share."""
+
+    data: Floats
+    data_error: Floats
+    value: Floats
+    error: Floats
+    pull: Floats
+    shifted: Floats
+    chi2: float
+    points: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Shifts(Tabular):
+    """The fitted `shift` of each correlated `source`, in standard deviations.
+
+    Its `dataset` is empty if it is shared.
+    """
+
+    source: list[str]
+    dataset: list[str]
+    shift: Floats
+
+    def _columns(self) -> dict[str, Any]:
+        return {"source": self.source, "dataset": self.dataset, "shift": self.shift}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class GlobalComparison(Tabular):
+    """A collection against its predictions with one `pdf`, whose αs at the Z mass is `alphas`.
+
+    `chi2` is the sum of the shares of the `datasets` and of `shared_chi2`, which is that of the
+    sources that they share. As a table it has a row for each dataset.
+    """
+
+    pdf: str
+    alphas: float
+    datasets: dict[str, ComparedDataset]
+    chi2: float
+    shared_chi2: float
+    points: int
+    shifts: Shifts
+
+    def _columns(self) -> dict[str, Any]:
+        return {
+            "dataset": list(self.datasets),
+            "points": np.array([own.points for own in self.datasets.values()], np.int32),
+            "chi2": np.array([own.chi2 for own in self.datasets.values()]),
+        }
+
+    def _caption(self) -> str:
+        return f"{self.pdf}: χ² = {self.chi2:.3f} for {self.points} points"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Scan(Tabular):
+    """The `comparisons` with several sets or members. As a table it has a row for each."""
+
+    comparisons: list[GlobalComparison]
+
+    def _columns(self) -> dict[str, Any]:
+        return {
+            "pdf": [own.pdf for own in self.comparisons],
+            "alphas": np.array([own.alphas for own in self.comparisons]),
+            "points": np.array([own.points for own in self.comparisons], np.int32),
+            "chi2": np.array([own.chi2 for own in self.comparisons]),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,17 +210,22 @@ class Difference:
     second: str | None
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class PredictionDiff:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class PredictionDiff(ByBin):
     """The predictions of two grids, with a row for each bin, order and scale choice."""
 
-    bins: Ids
     orders: list[str | None]
     scale_factors: list[tuple[float, float, float]]
     first: Floats
     second: Floats
     relative: Floats
     agree: Flags
+
+    def _columns(self) -> dict[str, Any]:
+        factors = zip(
+            ("xi_r", "xi_f", "xi_a"), np.reshape(self.scale_factors, (-1, 3)).T, strict=True
+        )
+        return super()._columns() | {"order": [own or "" for own in self.orders]} | dict(factors)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

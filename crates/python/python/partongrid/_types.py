@@ -13,6 +13,8 @@ Ids: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 Path: TypeAlias = str | os.PathLike[str]
 OneOrMoreIds: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+Range: TypeAlias = tuple[float | None, float | None]
+Bins: TypeAlias = OneOrMoreIds | slice | Flags | Mapping[str, Range] | Mapping[int, Range]
 Orders: TypeAlias = str | SupportsIndex | Iterable[str | SupportsIndex]
 BinOrder: TypeAlias = Literal["inputs", "sorted"]
 FurtherTables: TypeAlias = Mapping[str, Path] | Mapping[str | tuple[str, int, int], Path]
@@ -35,6 +37,24 @@ def index(value: Any) -> int:
 
 def ids(given: OneOrMoreIds) -> list[int]:
     return [index(own) for own in (given if isinstance(given, Iterable) else [given])]
+
+
+def bin_choice(given: Any) -> object:
+    """Ids, a slice, a mask or ranges of observables, for `_core`."""
+    if isinstance(given, slice):
+        return given
+    if isinstance(given, Mapping):
+        if not all(np.shape(ends) == (2,) for ends in given.values()):
+            raise ArgumentError("a range of an observable is (low, high); either may be None")
+        return {"ranges": [(observable, *ends) for observable, ends in given.items()]}
+    items = list(given) if isinstance(given, Iterable) else [given]
+    if (
+        isinstance(given, Iterable)
+        and items
+        and all(isinstance(own, bool | np.bool_) for own in items)
+    ):
+        return {"mask": [bool(own) for own in items]}
+    return ids(items)
 
 
 def order_names(given: Orders) -> list[int | str]:

@@ -63,3 +63,39 @@ def filled(seed, **setup):
     filler = partongrid.Filler(**SETUP | setup)
     filler.fill(**events(seed))
     return filler.finish()
+
+
+def arrays(fit):
+    """x·f and αs of the first members of the toy proton."""
+    [proton] = fit.functions
+    members = [partongrid.Sets(f"{PROTON}/{n}") for n in range(fit.members)]
+    xf = np.stack([own.xfx(proton.pids, proton.x, proton.q2) for own in members], axis=-1)
+    return [xf], np.stack([own.alphas(fit.alphas_scales) for own in members], axis=-1)
+
+
+def mixed(nlo):
+    """Plain datasets, an expression and normalised data, which all share an error."""
+    shared, table = {"shared": {"lumi": "luminosity"}}, DATA / "toy-data.yaml"
+    lo = nlo.edit().delete_orders("as1a2").finish()
+    return partongrid.Collection(
+        [
+            *partongrid.read_collection(DATA / "toy-collection.toml").values(),
+            partongrid.Dataset(nlo, lo, expression="a^2 / b", unit="pb/GeV", data=table, **shared),
+            partongrid.Dataset(
+                nlo,
+                name="shape",
+                data={"file": table, "normalised_to": 8000, "factor": 1},
+                bins="1-5",
+            ),
+        ]
+    )
+
+
+def differences(function, point):
+    """By the five-point rule, whose steps can be long enough to keep rounding out."""
+
+    def slope(step):
+        near, far = (function(point + own) - function(point - own) for own in (step, 2 * step))
+        return (8 * near - far) / 12e-3
+
+    return np.stack([slope(own) for own in 1e-3 * np.eye(len(point))], -1)

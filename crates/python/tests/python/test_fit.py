@@ -2,22 +2,13 @@ import numpy as np
 import pytest
 
 import partongrid
-from support import PROTON, close
-
-
-def arrays(fit):
-    [proton], members = (
-        fit.functions,
-        [partongrid.Sets(f"{PROTON}/{n}") for n in range(fit.members)],
-    )
-    xf = np.stack([own.xfx(proton.pids, proton.x, proton.q2) for own in members], axis=-1)
-    return xf, np.stack([own.alphas(fit.alphas_scales) for own in members], axis=-1)
+from support import PROTON, arrays, close
 
 
 def test_predictions_are_those_of_the_set(nlo, worked):
     selection = {"bins": [1, 4], "xi_r": 2, "xi_f": 0.5}
     fit = partongrid.Fit(nlo, 5, **selection)
-    xf, alphas = arrays(fit)
+    [xf], alphas = arrays(fit)
     out = np.empty((2, 5))
     assert fit.predict([xf], alphas, out=out) is out
     close(out.T, [nlo.convolve(f"{PROTON}/{n}", **selection) for n in range(5)])
@@ -28,7 +19,7 @@ def test_predictions_are_those_of_the_set(nlo, worked):
 
 def test_the_gradient_is_that_of_finite_differences(nlo):
     fit, rng = partongrid.Fit(nlo, 3), np.random.default_rng(0)
-    xf, alphas = arrays(fit)
+    [xf], alphas = arrays(fit)
     weights, step, alphas_step = (
         rng.random((10, 3)),
         xf * rng.random(xf.shape),
@@ -57,7 +48,7 @@ def test_the_gradient_is_that_of_finite_differences(nlo):
 
 def test_wrong_arrays(nlo):
     fit = partongrid.Fit(nlo, 3)
-    xf, alphas = arrays(fit)
+    [xf], alphas = arrays(fit)
     for text, call in [
         ("xf has the shape", lambda: fit.predict([xf.T], alphas)),
         ("must list 1 arrays", lambda: fit.predict(xf, alphas)),

@@ -266,10 +266,19 @@ def test_all_that_is_public_is_documented():
 def test_the_examples_run(tmp_path, monkeypatch):
     (tmp_path / "testdata").symlink_to(DATA)
     monkeypatch.chdir(tmp_path)
-    pages = [(ROOT / f"docs/{name}.md").read_text() for name in ("python", "fitting")]
+    pages = [
+        (ROOT / f"docs/{name}.md").read_text() for name in ("python", "fitting", "collections")
+    ]
     sessions = ["\n".join(re.findall(r"```pycon\n(.*?)```", page, re.DOTALL)) for page in pages]
-    for text in (partongrid.__doc__, partongrid.Filler.__doc__, *sessions):
-        test = doctest.DocTestParser().get_doctest(text, {"Filler": partongrid.Filler}, "", None, 0)
+    for text in (
+        partongrid.__doc__,
+        partongrid.Filler.__doc__,
+        partongrid.Dataset.__doc__,
+        *sessions,
+    ):
+        test = doctest.DocTestParser().get_doctest(
+            text, dict(vars(partongrid), partongrid=partongrid), "", None, 0
+        )
         results = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
         assert results.attempted > 0
         assert results.failed == 0

@@ -140,7 +140,7 @@ fn further(text: &str) -> Result<Further, &'static str> {
     }
 }
 
-fn remedy(choice: Choice) -> &'static str {
+pub(crate) fn remedy(choice: Choice) -> &'static str {
     match choice {
         Choice::Table => "choose one with --table NAME",
         Choice::Column => "choose one with --column N",

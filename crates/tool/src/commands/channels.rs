@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use partongrid::convolve::{Breakdown, OrderSelector, Sets};
-use partongrid::format::{ChannelId, Header, Source};
+use partongrid::format::{ChannelId, Header};
 
 use crate::arguments::Limit;
 use crate::choices::{Choices, PDF_HELP, explain, of_orders};

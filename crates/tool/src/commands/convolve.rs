@@ -1,13 +1,12 @@
 use std::path::PathBuf;
 
 use partongrid::convolve::{Predictions, Sets, Warning};
-use partongrid::format::Source;
 
 use super::many;
 use crate::choices::{Band, Choices, PDF_HELP, explain};
-use crate::input::Input;
 use crate::output::columns::{self, numbered};
 use crate::output::{Cell, Column, Printing, Table};
+use crate::subject::{Combining, Subject};
 
 /// Predict each bin of a grid from PDF sets
 ///
@@ -18,6 +17,7 @@ use crate::output::{Cell, Column, Printing, Table};
   gridtool convolve dy.pgrid NNPDF40_nnlo_as_01180 --scales 7
   gridtool convolve dy.pgrid CT18NNLO CT18NNLO/12 --orders nlo-qcd --format csv
   gridtool convolve grids/*.pgrid CT18NNLO --format csv
+  gridtool convolve dy.pgrid CT18NNLO --expression 'a / integral(a)'
   gridtool convolve pPb.pgrid CT18NNLO,nCTEQ15FullNuc_208_82")]
 pub(crate) struct Args {
     #[arg(help = many::GRID_HELP)]
@@ -32,17 +32,19 @@ pub(crate) struct Args {
     #[command(flatten)]
     choices: Choices,
     #[command(flatten)]
+    combining: Combining,
+    #[command(flatten)]
     printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         self.printing.check()?;
-        let named = many::Named::new(&self.grid, &self.pdfs)?;
+        let named = self.combining.many(&self.grid, &self.pdfs)?;
         named.tabulate(&self.choices, self.printing, Ok, |input, sets| self.table(input, sets))
     }
 
-    fn table(&self, input: &Input, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
+    fn table(&self, input: &Subject, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
         let analysis = self.choices.analysis(input, self.band.scales)?;
         let (rows, columns) = match self.band.scales {
             1 => (1, 1),

@@ -4,12 +4,12 @@ use anyhow::{anyhow, ensure};
 use clap::ArgGroup;
 use partongrid::convolve::OrderSelector;
 use partongrid::edit::{Aspect, Diff, Difference, Error, ValueDiff};
-use partongrid::format::Source;
 
 use crate::arguments::{finite, not_negative};
 use crate::choices::{Choices, PDF_HELP, band_points, explain, of_orders};
 use crate::input::Input;
 use crate::output::{Cell, Column, Printing, Table, columns, warn};
+use crate::subject::Subject;
 
 /// The table for reading lists this many differences of each aspect, and this much of each text.
 const LISTED: usize = 20;
@@ -71,7 +71,7 @@ impl Args {
             rayon::join(|| Input::open(&self.first), || Input::open(&self.second));
         let inputs = [first?, second?];
         match &self.pdf {
-            Some(pdf) => self.predictions(&diff, &inputs, pdf),
+            Some(pdf) => self.predictions(&diff, inputs, pdf),
             None => self.structure(&diff, inputs),
         }
     }
@@ -115,7 +115,13 @@ impl Args {
         Ok(())
     }
 
-    fn predictions(&self, diff: &Diff, inputs: &[Input; 2], pdf: &str) -> anyhow::Result<()> {
+    fn predictions(
+        &self,
+        diff: &Diff,
+        [first, second]: [Input; 2],
+        pdf: &str,
+    ) -> anyhow::Result<()> {
+        let inputs = [Subject::of_grid(first)?, Subject::of_grid(second)?];
         let sets = self.choices.sets.open(pdf)?;
         let [first, second] =
             inputs.each_ref().map(|input| self.choices.analysis(input, self.scales));

@@ -15,6 +15,7 @@ pub(crate) mod manuals;
 mod many;
 pub(crate) mod merge;
 pub(crate) mod orders;
+pub(crate) mod pack;
 pub(crate) mod plot;
 pub(crate) mod pull;
 pub(crate) mod seal;

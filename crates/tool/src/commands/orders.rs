@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use partongrid::convolve::{Breakdown, OrderSelector, Predictions, Sets};
-use partongrid::format::{Order, Source};
+use partongrid::format::Order;
 
 use crate::choices::{Choices, PDF_HELP, explain, of_orders};
 use crate::output::columns::{self, numbered};

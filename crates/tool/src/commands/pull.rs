@@ -1,24 +1,25 @@
 use std::path::PathBuf;
 
 use partongrid::convolve::Pull;
-use partongrid::format::Source;
 
-use crate::arguments::Limit;
+use crate::arguments::{Limit, usage};
 use crate::choices::{Choices, Errors, PDF_HELP, explain};
 use crate::output::{Cell, Column, Printing, Table, columns, warn};
+use crate::subject::Combining;
 
 /// Measure how far apart two sets are, and in which channels
 ///
 /// The pull is the second prediction minus the first, over the PDF errors that point towards each
-/// other, added in quadrature. The pulls of the channels add up to it.
+/// other, added in quadrature. The pulls of the channels add up to it; an expression has none.
 #[derive(clap::Args)]
+#[command(override_usage = "gridtool pull [OPTIONS] <GRID>... <PDF> <PDF>")]
 #[command(
     after_help = "Example:\n  gridtool pull dy.pgrid NNPDF40_nnlo_as_01180 CT18NNLO --limit 3"
 )]
 pub(crate) struct Args {
-    /// The grid
+    /// The grid, or the grids of an expression; or a collection, with --dataset
     grid: PathBuf,
-    #[arg(value_name = "PDF", required = true, num_args = 2, action = clap::ArgAction::Set, help = PDF_HELP)]
+    #[arg(value_name = "PDF", required = true, help = PDF_HELP)]
     pdfs: Vec<String>,
     #[command(flatten)]
     limit: Limit,
@@ -27,13 +28,21 @@ pub(crate) struct Args {
     #[command(flatten)]
     choices: Choices,
     #[command(flatten)]
+    combining: Combining,
+    #[command(flatten)]
     printing: Printing,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         self.printing.check()?;
-        let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
+        let named = self.combining.one(&self.grid, &self.pdfs)?;
+        if named.pdfs.len() != 2 {
+            return Err(usage("a pull is between two PDF sets; several grids need --expression"));
+        } else if named.count() > 1 {
+            return Err(usage("a pull is of one dataset; choose it with --dataset"));
+        }
+        let (input, sets) = self.choices.open_beside(&|| named.open(0), named.pdfs)?;
         let sets = self.errors.apply(sets)?;
         let analysis = self.choices.analysis(&input, 1)?;
         let count = analysis.selection().channel_ids(input.header()).map_or(0, |ids| ids.len());
@@ -72,7 +81,7 @@ impl Args {
                 .heading(["", "pull", unit])
                 .once_for(&bins),
         ]);
-        if !self.limit.is_zero() {
+        if !self.limit.is_zero() && input.combination.is_plain() {
             table.extend(columns::channels(
                 input.header(),
                 &rows.iter().map(|row| row.1).collect::<Vec<_>>(),

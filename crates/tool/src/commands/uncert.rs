@@ -2,14 +2,13 @@ use std::path::PathBuf;
 
 use clap::ArgGroup;
 use partongrid::convolve::{Analysis, Covariance, Error, Sets, Uncertainties, Warning};
-use partongrid::format::Source;
 
 use super::many;
 use crate::arguments::usage;
 use crate::choices::{Band, Choices, Errors, PDF_HELP, explain, has_fixed_scales};
-use crate::input::Input;
 use crate::output::columns::{self, numbered};
 use crate::output::{Cell, Column, Printing, Table};
+use crate::subject::{Combining, Subject};
 
 /// Work out the PDF uncertainty of each bin
 ///
@@ -20,6 +19,7 @@ use crate::output::{Cell, Column, Printing, Table};
 #[command(override_usage = "gridtool uncert [OPTIONS] <GRID>... <SET>...")]
 #[command(after_help = "Examples:
   gridtool uncert dy.pgrid NNPDF40_nnlo_as_01180 --scales 7
+  gridtool uncert wp.pgrid wm.pgrid CT18NNLO --expression '(a - b) / (a + b)'
   gridtool uncert grids CT18NNLO MSHT20nnlo_as118 --cl 90
   gridtool uncert dy.pgrid CT18NNLO --format latex --digits 4 --decimals 1
   gridtool uncert dy.pgrid CT18NNLO --covariance --format csv")]
@@ -45,6 +45,8 @@ pub(crate) struct Args {
     #[command(flatten)]
     choices: Choices,
     #[command(flatten)]
+    combining: Combining,
+    #[command(flatten)]
     printing: Printing,
 }
 
@@ -59,7 +61,7 @@ impl Args {
                 "the scales have no confidence level, so they cannot be added at that of --cl",
             ));
         }
-        let named = many::Named::new(&self.grid, &self.pdfs)?;
+        let named = self.combining.many(&self.grid, &self.pdfs)?;
         if self.members && named.pdfs.len() > 1 {
             return Err(usage("--members lists those of one SET; run it for each"));
         }
@@ -67,7 +69,7 @@ impl Args {
         named.tabulate(&self.choices, self.printing, adjust, |input, sets| self.table(input, sets))
     }
 
-    fn table(&self, input: &Input, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
+    fn table(&self, input: &Subject, sets: &[Sets]) -> anyhow::Result<(Table, Vec<Warning>)> {
         let analysis = self.choices.analysis(input, self.band.scales)?;
         self.check_size(input, &analysis, sets)?;
         let all = sets.iter().map(|sets| analysis.uncertainties(sets, self.errors.level()));
@@ -87,7 +89,7 @@ impl Args {
                 anyhow::ensure!(
                     self.band.scales == 1 || !has_fixed_scales(found.prediction()),
                     "{}: its scales are built into the weights, so they have no covariance",
-                    input.path.display()
+                    input.name
                 );
                 let matrix = self.matrix(found, index, pdf);
                 table.extend(matrix.map_err(|error| explain(input, error))?);
@@ -106,7 +108,7 @@ impl Args {
 
     fn check_size(
         &self,
-        input: &Input,
+        input: &Subject,
         analysis: &Analysis<'_>,
         sets: &[Sets],
     ) -> anyhow::Result<()> {

@@ -170,17 +170,19 @@ impl Table {
     }
 
     fn print_csv(&self) -> anyhow::Result<()> {
-        for rows in self.pieces() {
-            let mut writer = csv::Writer::from_writer(Vec::new());
-            if rows.start == 0 {
-                writer.write_record(self.keyed().map(|(key, _)| printable(key)))?;
-            }
-            for row in rows {
-                writer.write_record(self.keyed().map(|(_, cells)| cells[row].for_csv()))?;
-            }
-            print(&String::from_utf8(writer.into_inner()?)?)?;
+        self.pieces().try_for_each(|rows| print(&self.csv(rows)?))
+    }
+
+    /// Some rows as CSV. The names of the columns come before the first.
+    pub(crate) fn csv(&self, rows: std::ops::Range<usize>) -> anyhow::Result<String> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        if rows.start == 0 {
+            writer.write_record(self.keyed().map(|(key, _)| printable(key)))?;
         }
-        Ok(())
+        for row in rows {
+            writer.write_record(self.keyed().map(|(_, cells)| cells[row].for_csv()))?;
+        }
+        Ok(String::from_utf8(writer.into_inner()?)?)
     }
 
     /// As `json` has it, but a piece at a time, since a JSON value takes far more memory than its text.

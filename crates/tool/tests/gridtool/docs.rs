@@ -86,6 +86,7 @@ fn run_session(page: &str) -> Desk {
 
 #[test]
 fn the_guides_print_what_they_show() {
+    run_session("docs/collections.md");
     run_session("docs/corrections.md");
     run_session("docs/evolution.md");
     run_session("docs/archiving.md");

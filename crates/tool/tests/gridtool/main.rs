@@ -1,6 +1,7 @@
 //! The command line, run as a user runs it.
 
 mod archive;
+mod collections;
 mod comparing;
 mod conformance;
 mod convolve;

@@ -1,14 +1,16 @@
 //! The prediction, with panels below it.
 
 mod data;
+mod orders;
 mod panels;
 
 use partongrid_convolve::{self as convolve, Analysis, Predictions, Sets};
-use partongrid_format::{BinId, OrderId};
+use partongrid_format::BinId;
 
 use crate::chart::{Frame, Pen, Sample, Series};
+use crate::slices::Slicing;
 use crate::text::Text;
-use crate::{AxisScale, Error, Figures, Panel, Plot, Warning};
+use crate::{AxisScale, Error, Figures, Panel, Plot, Slices, Warning};
 
 /// Values that span this factor get a logarithmic axis.
 const WIDE: f64 = 40.0;
@@ -39,7 +41,7 @@ struct Numbers<'a> {
 impl Plot {
     /// The prediction of each of `sets`, with the scale band of the first, above the panels.
     pub fn distribution(&self, analysis: &Analysis<'_>, sets: &[Sets]) -> Result<Figures, Error> {
-        let mut figures = self.figures();
+        let mut figures = self.figures()?;
         // Normalised data compare only with a prediction that is normalised in their bins.
         let measured = match self.data.then(|| analysis.as_measured()) {
             Some(Err(convolve::Error::Argument(cause))) => {
@@ -55,26 +57,45 @@ impl Plot {
         numbers.data =
             measured.as_ref().and_then(|_| data::samples(analysis.header(), &numbers.bins));
         let mut frames = vec![numbers.top()];
-        let usual = [
-            Panel::Data,
-            Panel::Ew,
-            Panel::Scale,
-            Panel::Pdf,
-            Panel::Ratio,
-            Panel::MonteCarlo,
-            Panel::Closure,
-        ];
-        for &panel in self.panels.as_deref().unwrap_or(&usual) {
+        let usual: &[Panel] =
+            match self.arrangement(&Slicing::new(analysis.header(), &numbers.bins, self)?) {
+                Slices::Pages => &[
+                    Panel::Data,
+                    Panel::Ew,
+                    Panel::Scale,
+                    Panel::Pdf,
+                    Panel::Ratio,
+                    Panel::MonteCarlo,
+                    Panel::Closure,
+                ],
+                Slices::Tiled => &[Panel::Data],
+                Slices::Overlaid if self.panels.iter().flatten().next().is_none() => &[],
+                Slices::Overlaid => {
+                    return Err(Error::Argument(
+                        "overlaid slices have no panels; tile them instead".to_owned(),
+                    ));
+                }
+            };
+        for &panel in self.panels.as_deref().unwrap_or(usual) {
             match numbers.panel(panel, &mut figures) {
                 Err(Error::NoPanel { .. }) if self.panels.is_none() => {}
-                frame => frames.push(frame?),
+                frame => frames.push(numbers.named(panel, frame?)),
             }
+        }
+        let mut ranged = self.appearance.y_ranges.iter().filter_map(|own| own.0);
+        if let Some(panel) = ranged.find(|&own| frames.iter().all(|frame| frame.panel != Some(own)))
+        {
+            return Err(Error::Argument(format!(
+                "the panel {panel} has a range, but is not drawn"
+            )));
         }
 
         let mut hides_some = false;
-        figures.drawings =
-            self.draw_slices(analysis.header(), &numbers.bins, &frames, |chart| {
-                let top = &mut chart.frames[0];
+        self.draw_slices(
+            (analysis.header(), &numbers.bins),
+            (&frames, Text::default()),
+            &mut figures,
+            &mut |top| {
                 let values =
                     top.series.iter().flat_map(|series| &series.samples).map(|sample| sample.value);
                 let (least, most) = values
@@ -83,12 +104,17 @@ impl Plot {
                         (least.min(value), most.max(value))
                     });
                 top.log = match self.y_scale {
-                    AxisScale::Auto => least > 0.0 && most > WIDE * least,
+                    AxisScale::Auto => {
+                        least > 0.0
+                            && most > WIDE * least
+                            && self.appearance.y_range(None).iter().flatten().all(|&end| end > 0.0)
+                    }
                     scale => scale == AxisScale::Log,
                 };
                 top.baseline = Some(0.0).filter(|_| !top.log && least < 0.0 && most > 0.0);
                 hides_some |= top.log && least < 0.0;
-            })?;
+            },
+        )?;
         if hides_some {
             figures.warn(Warning::NegativeOnLogAxis);
         }
@@ -165,7 +191,7 @@ impl<'a> Numbers<'a> {
         }
 
         let mut qcd = None;
-        if let Some(orders) = qcd_orders(analysis)?
+        if let Some(orders) = orders::qcd(analysis)?
             .filter(|_| plot.wants(&[Panel::Data, Panel::Ew, Panel::Scale, Panel::Pdf]))
         {
             let alone =
@@ -206,10 +232,14 @@ impl<'a> Numbers<'a> {
                 .scale
                 .iter()
                 .map(|&own| if has_band { own } else { Sample::exact(own.value) });
-            Series { label, pen: Pen::number(index), samples: samples.collect() }
+            Series {
+                name: self.plot.label(index, sets).to_plain(),
+                ..Series::new(label, Pen::number(index), samples)
+            }
         });
         let label = self.analysis.options().value_label(self.analysis.header());
         Frame {
+            panel: None,
             caption: Text::default(),
             y_label: self
                 .plot
@@ -219,22 +249,27 @@ impl<'a> Numbers<'a> {
             log: false,
             baseline: None,
             series: series
-                .chain(self.data.clone().map(|samples| Series {
-                    label: Text::plain("data"),
-                    pen: Pen::DATA,
-                    samples,
-                }))
+                .chain(
+                    self.data
+                        .clone()
+                        .map(|samples| Series::new(self.data_label(), Pen::DATA, samples)),
+                )
                 .collect(),
         }
     }
-}
 
-/// The selected orders with the fewest powers of α, unless those are all.
-fn qcd_orders(analysis: &Analysis<'_>) -> Result<Option<Vec<OrderId>>, Error> {
-    let selected = analysis.selection().order_ids(analysis.header())?;
-    let alpha = |id: &OrderId| analysis.header().orders[id.index()].alpha;
-    let fewest = selected.iter().map(alpha).min();
-    let qcd: Vec<OrderId> =
-        selected.iter().copied().filter(|id| Some(alpha(id)) == fewest).collect();
-    Ok(Some(qcd).filter(|qcd| qcd.len() < selected.len()))
+    fn data_label(&self) -> Text {
+        Text::rich(self.plot.appearance.data_label.as_deref().unwrap_or("data"))
+    }
+
+    /// Gives a strip its name, and names each series in it that has the pen of a set or of the data, and no key.
+    fn named(&self, panel: Panel, mut frame: Frame) -> Frame {
+        for series in frame.series.iter_mut().filter(|series| series.name.is_empty()) {
+            let set = |index: usize| self.plot.label(index, &self.sets[index]);
+            series.name =
+                if series.pen.is_data { self.data_label() } else { set(series.pen.marker) }
+                    .to_plain();
+        }
+        Frame { panel: Some(panel), ..frame }
+    }
 }

@@ -12,11 +12,11 @@ use crate::{Error, Figures, Panel};
 
 fn strip(caption: impl AsRef<str>, y_label: &str, baseline: f64, series: Vec<Series>) -> Frame {
     let (caption, y_label) = (Text::plain(caption), Text::plain(y_label));
-    Frame { caption, y_label, log: false, baseline: Some(baseline), series }
+    Frame { panel: None, caption, y_label, log: false, baseline: Some(baseline), series }
 }
 
 fn series(label: &str, pen: Pen, samples: impl IntoIterator<Item = Sample>) -> Series {
-    Series { label: Text::plain(label), pen, samples: samples.into_iter().collect() }
+    Series::new(Text::plain(label), pen, samples)
 }
 
 fn over<'a>(samples: &'a [Sample], base: &'a Curve) -> impl Iterator<Item = Sample> + 'a {
@@ -132,7 +132,28 @@ impl Numbers<'_> {
                 Ok(strip("Monte Carlo error", "[%]", 0.0, vec![errors]))
             }
             Panel::Closure => self.closure(figures),
+            Panel::Orders => self.orders(figures),
         }
+    }
+
+    /// The highest order has the pen of the first set.
+    fn orders(&self, figures: &mut Figures) -> Result<Frame, Error> {
+        let (levels, mut curves) = (super::orders::levels(self.analysis)?, Vec::new());
+        if levels.len() < 2 {
+            return Err(Error::NoPanel {
+                panel: Panel::Orders,
+                cause: "it needs LO and at least NLO",
+            });
+        }
+        for (_, analysis) in &levels {
+            curves.push(self.plot.curve(analysis, &self.sets[0], false, figures)?.0);
+        }
+        let all = levels.iter().zip(&curves).enumerate().map(|(level, ((name, _), curve))| {
+            let samples = over(&curve.scale, &curves[0])
+                .map(|own| if self.scale_choices > 1 { own } else { Sample::exact(own.value) });
+            series(name, Pen::number(levels.len() - 1 - level), samples)
+        });
+        Ok(strip(format!("Over LO{}", self.caveat), "ratio", 1.0, all.collect()))
     }
 
     /// A band of the first set. With electroweak corrections it is shown with and without them,

@@ -25,7 +25,7 @@ use verdict::Verdict;
   gridtool validate dy.pgrid --pdf CT18NNLO --same-events
   gridtool validate dy.pgrid --pdf --same-events --reference MADatNLO.HwU")]
 pub(crate) struct Args {
-    /// Grids, or folders that are searched for *.pgrid and *.pgrid.zip
+    /// Grids, collections, or folders that are searched for *.pgrid and *.pgrid.zip
     #[arg(value_name = "GRID", required_unless_present = "pdf")]
     grids: Vec<PathBuf>,
     /// Fail on warnings too

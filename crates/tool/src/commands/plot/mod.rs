@@ -1,48 +1,59 @@
+mod appearance;
+mod numbers;
+
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
-use partongrid::format::Source;
+use partongrid::convolve::Sets;
 use partongrid::plot::{AxisScale, Error, Figures, Panel, Plot};
 
 use crate::arguments::{from_one, usage};
 use crate::choices::{Choices, Errors, PDF_HELP, band_points, explain};
 use crate::input::Results;
+use crate::measured::Measured;
 use crate::output::{Cell, Column, Format, Table, print, printable, warn};
 use crate::search;
+use crate::subject::{Combining, Named, Subject};
+use appearance::Appearance;
 
 /// Draw a grid's prediction, its channels, or where it is sensitive
 ///
 /// Bins in several observables give a figure for each slice: the pages of a PDF, or the files
-/// NAME-1.svg, NAME-2.svg, …. The names of the files written are printed.
+/// NAME-1.svg, NAME-2.svg, …. So do the datasets of a collection. The names of the files written are printed.
 #[derive(clap::Args)]
+#[command(override_usage = "gridtool plot [OPTIONS] <GRID>... <PDF>...")]
 #[command(after_help = "Examples:
   gridtool plot dy.pgrid NNPDF40_nnlo_as_01180 CT18NNLO -o dy.pdf
   gridtool plot dy.pgrid CT18NNLO --panels ew,pdf --title 'Drell–Yan, $\\sqrt{s}$ = 7 TeV' -o dy.svg
+  gridtool plot hera.pgrid CT18NNLO --slices overlaid --width 17cm --font serif --numbers hera.csv
   gridtool plot dy.pgrid CT18NNLO --kind sensitivity -o map.png")]
 pub(crate) struct Args {
-    /// The grid
+    /// The grid, the grids of an expression, or a collection
     grid: PathBuf,
     #[arg(value_name = "PDF", required = true, help = PDF_HELP)]
     pdfs: Vec<String>,
     /// The file to write: .svg, .png or .pdf [default: the grid's name with .pdf]
     #[arg(short, long, value_name = "FILE", value_parser = picture)]
     output: Option<PathBuf>,
+    /// Also write the numbers that are drawn, as CSV
+    #[arg(long, value_name = "FILE")]
+    numbers: Option<PathBuf>,
     /// Replace files that are there already
     #[arg(short, long, visible_alias = "overwrite")]
     force: bool,
     /// What to draw
     #[arg(long, value_enum, default_value = "distribution")]
     kind: Kind,
-    /// The panels below a distribution: data, ew, scale, pdf, ratio, pull, mc, closure, or none [default:
-    /// all but pull that have something to show]
+    /// The panels below a distribution: data, ew, scale, pdf, ratio, pull, mc, closure, orders, or none
+    /// [default: all but pull and orders that have something to show]
     #[arg(long, value_name = "PANELS", value_parser = panels)]
     panels: Option<Panels>,
     /// The number of scale choices in the band [default: 7, or 1 if μF is built into the weights]
     #[arg(long, value_name = "N", value_parser = band_points())]
     scales: Option<usize>,
     /// Leave out the data that the grid holds
-    #[arg(long)]
+    #[arg(long, conflicts_with = "data")]
     no_data: bool,
     /// The title, which may hold TeX between $ signs [default: the grid's description]
     #[arg(long, value_name = "TEXT")]
@@ -59,6 +70,9 @@ pub(crate) struct Args {
     /// The observable on the horizontal axis, counted from 1
     #[arg(long, value_name = "N", value_parser = from_one)]
     along: Option<NonZeroUsize>,
+    /// The observables in which the bins of a slice agree [default: all others]
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = from_one)]
+    slice_by: Vec<NonZeroUsize>,
     /// The spacing of the horizontal axis [default: whichever suits]
     #[arg(long, value_enum, value_name = "SPACING")]
     x_axis: Option<Spacing>,
@@ -81,6 +95,12 @@ pub(crate) struct Args {
     errors: Errors,
     #[command(flatten)]
     choices: Choices,
+    #[command(flatten)]
+    combining: Combining,
+    #[command(flatten)]
+    measured: Measured,
+    #[command(flatten)]
+    appearance: Appearance,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -112,28 +132,26 @@ fn picture(text: &str) -> Result<PathBuf, Error> {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<()> {
-        let has_panels = self.kind == Kind::Distribution;
-        if !has_panels && self.pdfs.len() > 1 {
+        let named = self.combining.one(&self.grid, &self.pdfs)?;
+        if self.kind != Kind::Distribution && named.pdfs.len() > 1 {
             return Err(usage("only a distribution shows more than one PDF"));
         }
         self.check_kind()?;
-        let (input, sets) = self.choices.open(&self.grid, &self.pdfs)?;
-        let (input, sets) = (input.with_results(self.results)?, self.errors.apply(sets)?);
-        let usual = if has_panels { Plot::usual_scales(input.header()) } else { 1 };
-        let points = self.scales.unwrap_or(usual);
-        let (plot, analysis) = (self.plot(), self.choices.analysis(&input, points)?);
-        let figures = match self.kind {
-            Kind::Distribution => plot.distribution(&analysis, &sets),
-            Kind::Channels => plot.channels(&analysis, &sets[0]),
-            Kind::Sensitivity => plot.sensitivity(&analysis, &sets[0]),
-        };
-        let figures = figures.map_err(|error| match error {
-            Error::Convolution(error) => explain(&input, error),
-            other => anyhow!("{}: {other}", input.path.display()),
-        })?;
-        figures.warnings().iter().for_each(warn);
+        self.measured.check(&named)?;
+        let (first, sets) =
+            self.choices.open_beside(&|| named.open_with(0, self.results), named.pdfs)?;
+        let sets = self.errors.apply(sets)?;
+        let mut figures = self.draw(&named, first, &sets)?;
+        for index in 1..named.count() {
+            figures.append(self.draw(&named, named.open(index)?, &sets)?);
+        }
 
         let path = self.output.unwrap_or_else(|| (search::stem(&self.grid) + ".pdf").into());
+        let numbers = self
+            .numbers
+            .as_deref()
+            .map(|path| numbers::stage(&figures, path, self.force))
+            .transpose()?;
         if self.dpi.is_some()
             && !path.extension().is_some_and(|own| own.eq_ignore_ascii_case("png"))
         {
@@ -145,11 +163,37 @@ impl Args {
             other => other.into(),
         })?;
         warnings.iter().for_each(warn);
-        let names = paths.into_iter().map(|path| path.display().to_string());
+        numbers.map_or(Ok(()), |commit| commit())?;
+        let names =
+            paths.into_iter().chain(self.numbers.clone()).map(|path| path.display().to_string());
         match self.format {
             Format::Table => print(&names.map(|name| printable(&name) + "\n").collect::<String>()),
             format => Table(vec![Column::new("file", names.map(Cell::Text))]).print(format),
         }
+    }
+
+    /// Draws one subject, and prints its warnings.
+    fn draw(&self, named: &Named<'_>, subject: Subject, sets: &[Sets]) -> anyhow::Result<Figures> {
+        let input = self.measured.add(subject)?;
+        let usual =
+            if self.kind == Kind::Distribution { Plot::usual_scales(input.header()) } else { 1 };
+        let (mut plot, analysis) =
+            (self.plot(), self.choices.analysis(&input, self.scales.unwrap_or(usual))?);
+        if named.is_collection() && self.title.is_none() {
+            plot = plot.title(&input.name);
+        }
+        let figures = match self.kind {
+            Kind::Distribution => plot.distribution(&analysis, sets),
+            Kind::Channels => plot.channels(&analysis, &sets[0]),
+            Kind::Sensitivity => plot.sensitivity(&analysis, &sets[0]),
+        };
+        let figures = figures.map_err(|error| match error {
+            Error::Convolution(error) => explain(&input, error),
+            other => anyhow!("{}: {other}", input.name),
+        })?;
+        let start = if named.is_collection() { format!("{}: ", input.name) } else { String::new() };
+        figures.warnings().iter().for_each(|warning| warn(format_args!("{start}{warning}")));
+        Ok(figures)
     }
 
     /// An option that would do nothing is refused.
@@ -166,6 +210,12 @@ impl Args {
             ("--x-label", self.x_label.is_some(), along_bins),
             ("--x-axis", self.x_axis.is_some(), along_bins),
             ("--along", self.along.is_some(), along_bins),
+            ("--slice-by", !self.slice_by.is_empty(), along_bins),
+            ("--slices", self.appearance.slices.is_some(), along_bins),
+            ("--legend", self.appearance.legend.is_some(), along_bins),
+            ("--panel-range", !self.appearance.panel_range.is_empty(), distribution),
+            ("--data-label", self.appearance.data_label.is_some(), distribution),
+            ("--data", self.measured.is_given(), distribution),
             ("--limit", self.limit.is_some(), self.kind == Kind::Channels),
         ] {
             if is_given && !applies {
@@ -181,7 +231,9 @@ impl Args {
             Some(Spacing::Linear) => AxisScale::Linear,
             Some(Spacing::Log) => AxisScale::Log,
         });
-        let mut plot = Plot::new()
+        let mut plot = self
+            .appearance
+            .apply(Plot::new())
             .labels(&self.label)
             .axes(x, y)
             .data(!self.no_data)
@@ -192,6 +244,9 @@ impl Args {
         plot = self.y_label.iter().fold(plot, Plot::y_label);
         if let Some(Panels(panels)) = &self.panels {
             plot = plot.panels(panels.iter().copied());
+        }
+        if !self.slice_by.is_empty() {
+            plot = plot.slice_by(self.slice_by.iter().map(|number| number.get() - 1));
         }
         self.along.into_iter().fold(plot, |plot, number| plot.along(number.get() - 1))
     }
