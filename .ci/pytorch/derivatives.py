@@ -38,7 +38,7 @@ def check(is_chi2: bool) -> None:
         return (fit.chi2([xf], alphas, data=data) if is_chi2 else fit.predict([xf], alphas))[..., 0]
 
     def traced(p: Any) -> Any:
-        xf, alphas, data = model(p, torch.tensor)
+        xf, alphas, data = model(p, torch.as_tensor)
         if is_chi2:
             return partongrid.torch.chi2(fit, [xf], alphas, data=data)
         return partongrid.torch.predict(fit, [xf], alphas)

@@ -34,15 +34,16 @@ impl Dataset {
     fn read(py: Python<'_>, path: PathBuf, only: Option<usize>) -> Result<(Vec<Self>, String)> {
         detached(py, |warnings| {
             let collection = Collection::open(&path)?;
-            let wanted =
-                (0..collection.names().len()).filter(|&index| only.is_none_or(|own| own == index));
-            let datasets = wanted.map(|index| {
-                collection.dataset(index).inspect(|own| warnings.add(&own.warnings)).map(Self)
-            });
-            Ok((
-                datasets.collect::<std::result::Result<_, _>>()?,
-                collection.description().to_owned(),
-            ))
+            let datasets = match only {
+                Some(index) => Vec::from_iter(
+                    (index < collection.names().len())
+                        .then(|| collection.dataset(index))
+                        .transpose()?,
+                ),
+                None => collection.datasets()?,
+            };
+            warnings.add(datasets.iter().flat_map(|own| &own.warnings));
+            Ok((datasets.into_iter().map(Self).collect(), collection.description().to_owned()))
         })
     }
 

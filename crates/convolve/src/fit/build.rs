@@ -2,9 +2,9 @@
 
 use partongrid_format::Source;
 use pulp::Arch;
-use rayon::prelude::*;
 
 use super::grid::FitGrid;
+use super::mirrored::Mirrored;
 use super::task::{Task, Work};
 use super::{Fit, Formula};
 use crate::analysis::Subject;
@@ -50,12 +50,12 @@ impl Fit {
         for analysis in analyses {
             wanted.extend(fit.add_analysis(analysis)?);
         }
-        let prepared: Vec<_> = wanted
-            .par_iter()
-            .map(|own| PreparedGrid::with_selection(own.grid, &own.selection))
-            .collect();
-        for (own, prepared) in wanted.iter().zip(prepared) {
+        // One grid at a time, since reading a grid takes more memory than it needs afterwards.
+        for own in &wanted {
             let sets = own.operand.map_or(&[][..], |operand| &operand.sets);
+            let mirrored = Mirrored::new(own.grid, &own.selection, sets);
+            let grid = mirrored.as_ref().map_or(own.grid, |own| own as &dyn Source);
+            let prepared = PreparedGrid::with_selection(grid, &own.selection);
             let added =
                 prepared.and_then(|prepared| fit.add_grid(own.place, prepared, sets, own.choice));
             let warnings = added.map_err(|error| {

@@ -178,6 +178,17 @@ impl FitGrid {
 }
 
 impl Rows {
+    /// The point and the sum of partons of each cell of the table, row by row.
+    #[inline(always)]
+    pub(super) fn cells<'a>(
+        &'a self,
+        table: &'a Table,
+    ) -> impl Iterator<Item = (usize, &'a Vec<(usize, f64)>)> {
+        self.points
+            .iter()
+            .flat_map(|&point| table.columns.iter().map(move |sum| (point as usize, sum)))
+    }
+
     /// `users` has a bit for each convolution that the table serves.
     fn new(
         part: &Part,

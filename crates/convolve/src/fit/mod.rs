@@ -5,6 +5,7 @@
 
 mod build;
 mod grid;
+mod mirrored;
 mod needs;
 mod task;
 mod turns;

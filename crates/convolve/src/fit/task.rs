@@ -7,7 +7,9 @@ use pulp::Arch;
 
 use super::grid::FitGrid;
 use super::needs::{Needs, Origin};
-use crate::kernel::{Aligned, Densities, Factors, Gradient, Tile, Tiled, split_into_tiles};
+use crate::kernel::{
+    Aligned, Densities, Factors, Gradient, LONE_SCRATCH, Lone, Tile, Tiled, split_into_tiles,
+};
 use crate::prepare::{Chunk, Part};
 
 /// The numbers in the tables of a task, unless its tile is a single vector.
@@ -57,10 +59,12 @@ impl Task {
                 .map(Chunk::scratch_len)
                 .chain([cells, part.couplings.len(), 1])
                 .max();
-            let tiles =
-                split_into_tiles(0..members, arch, MAX_TABLE_NUMBERS / longest.unwrap_or(1));
+            let tiles = match members {
+                1 => vec![Tile { members: 0..1, lanes: 1 }],
+                _ => split_into_tiles(0..members, arch, MAX_TABLE_NUMBERS / longest.unwrap_or(1)),
+            };
             // Each task fills its own tables, so it needs enough chunks to pay for that.
-            let together = 2 + cells / 2048;
+            let together = if members == 1 { 6 } else { 2 } + cells / 2048;
             for start in (0..part.chunks.len()).step_by(together) {
                 let chunks = start..part.chunks.len().min(start + together);
                 let cost: usize = part.chunks[chunks.clone()]
@@ -118,7 +122,8 @@ impl Work {
         self.factors.counts.resize(part.couplings.len(), false);
         grow(&mut self.factors.values, part.couplings.len());
         grow(&mut self.by_factor, part.couplings.len());
-        grow(&mut self.scratch, 2 * chunks.iter().map(Chunk::scratch_len).max().unwrap_or(0));
+        let copies = if task.tile.lanes == 1 { LONE_SCRATCH } else { 2 };
+        grow(&mut self.scratch, copies * chunks.iter().map(Chunk::scratch_len).max().unwrap_or(0));
         grow(&mut self.sums, chunks.iter().map(|chunk| chunk.slots.len()).sum());
     }
 
@@ -129,10 +134,7 @@ impl Work {
         for ((values, table), rows) in
             self.tables.iter_mut().zip(&grid.tables).zip(&grid.rows[task.part])
         {
-            let cells = rows
-                .points
-                .iter()
-                .flat_map(|&point| table.columns.iter().map(move |sum| (point as usize, sum)));
+            let cells = rows.cells(table);
             vectorised(
                 #[inline(always)]
                 || {
@@ -206,14 +208,14 @@ impl Work {
             (sums, rest) = rest.split_at_mut(chunk.slots.len() * lanes);
             let tiled =
                 Tiled { chunk, products: &grid.products, densities, factors, lanes, scratch, sums };
-            match slopes {
-                None => call.arch.dispatch(tiled),
-                Some(_) => call.arch.dispatch(Gradient {
-                    tiled,
-                    by_table,
-                    tables: &grid.table_of,
-                    by_factor,
-                }),
+            let tables = &grid.table_of;
+            match (slopes, call.members) {
+                (None, 1) => Lone(tiled).run(call.arch),
+                (None, _) => call.arch.dispatch(tiled),
+                (Some(_), 1) => {
+                    Lone(Gradient { tiled, by_table, tables, by_factor }).run(call.arch)
+                }
+                (Some(_), _) => call.arch.dispatch(Gradient { tiled, by_table, tables, by_factor }),
             }
         }
     }
@@ -240,10 +242,7 @@ impl Work {
         {
             let Origin::Given(index) = table.origin else { continue };
             let (by_xf, width) = (&mut *by_xf[index], call.needs.functions[index].pids.len());
-            let cells = rows
-                .points
-                .iter()
-                .flat_map(|&point| table.columns.iter().map(move |sum| (point as usize, sum)));
+            let cells = rows.cells(table);
             vectorised(
                 #[inline(always)]
                 || {

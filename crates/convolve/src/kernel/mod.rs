@@ -24,10 +24,12 @@
 //!
 //! Each f above is a vector. For up to three members its lanes hold the products of a channel
 //! ([`single`]). For more they hold a *tile* of up to 32 members, which go through the weights together
-//! ([`tile`]). Both use the one loop in [`sheet`], and [`gradient`] runs it backwards.
+//! ([`tile`]). Both use the one loop in [`sheet`], and [`gradient`] runs it backwards. A fit of one
+//! member has the runs of a panel in its lanes ([`lone`]).
 
 mod aligned;
 mod gradient;
+mod lone;
 mod rows;
 mod sheet;
 mod single;
@@ -35,6 +37,7 @@ mod tile;
 
 pub(crate) use aligned::Aligned;
 pub(crate) use gradient::{Gradient, node_shares};
+pub(crate) use lone::{LONE_SCRATCH, Lone};
 pub(crate) use single::Single;
 pub(crate) use tile::{Tile, Tiled, split_into_tiles};
 

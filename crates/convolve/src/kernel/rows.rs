@@ -63,7 +63,7 @@ pub(super) fn store<S: Simd, const V: usize>(row: Row<S, V>, values: &mut [f64],
     rest.copy_from_slice(&pulp::bytemuck::cast_slice(&lanes)[..rest.len()]);
 }
 
-/// Asks for the memory some way past `place`. One member's sums otherwise wait for the weights.
+/// Asks for the memory some way past `place`. The sums otherwise wait for the weights.
 #[inline(always)]
 pub(super) fn read_ahead<T>(place: &T) {
     let ahead = std::ptr::from_ref(place).cast::<i8>().wrapping_add(2048);

@@ -30,6 +30,7 @@ pub(super) fn dots<S: Simd, const V: usize>(
         }
     }
     for (weights, &value) in weights.iter().zip(values) {
+        read_ahead(weights);
         add_node(simd, weights, value, &mut sums);
     }
     sums

@@ -1,5 +1,6 @@
 //! Collections: files that list the datasets of a comparison or a fit.
 
+mod closed;
 mod dataset;
 mod files;
 mod keys;
@@ -74,12 +75,12 @@ impl Collection {
         let refuse = |cause: String| Err(FileError::new(&path, None, cause).into());
         match keys::parse::<toml::Table>(&path, &text)?.get(MARK) {
             Some(toml::Value::Integer(1)) => {}
-            Some(other) => {
+            Some(other @ toml::Value::Integer(_)) => {
                 return refuse(format!(
                     "this is a collection of version {other}, and this partongrid reads version 1"
                 ));
             }
-            None => {
+            _ => {
                 return refuse(format!(
                     "this is not a collection, which starts with the line {MARK} = 1"
                 ));
@@ -110,13 +111,26 @@ impl Collection {
 
     /// Opens the grids of the dataset at `index`, and attaches its data. Panics if there is no such dataset.
     pub fn dataset(&self, index: usize) -> Result<Dataset, Error> {
+        self.open_dataset(index, false)
+    }
+
+    /// All datasets at once, as a fit needs them. To save memory, a grid in our own format is read anew for each use,
+    /// which fails if it has changed meanwhile.
+    pub fn datasets(&self) -> Result<Vec<Dataset>, Error> {
+        let closes = matches!(self.files, Files::Beside(_));
+        (0..self.keys.datasets.len()).map(|index| self.open_dataset(index, closes)).collect()
+    }
+
+    fn open_dataset(&self, index: usize, closes: bool) -> Result<Dataset, Error> {
         let keys = &self.keys.datasets[index];
         let open = || {
             let (mut grids, mut warnings) = (Vec::new(), Vec::new());
             for name in &keys.grids.0 {
                 let grid = self.with_file(name, |path| crate::open(path))?;
                 warnings.extend(grid.warnings().iter().cloned());
-                grids.push((self.files.shown(name).display().to_string(), grid));
+                let path = self.files.shown(name);
+                let grid = if closes { closed::close(grid, &path) } else { grid };
+                grids.push((path.display().to_string(), grid));
             }
             let dataset = Dataset::new(keys, grids, &self.files, &self.fixed)?;
             warnings.extend(dataset.warnings.iter().map(|own| format!("{}: {own}", keys.name)));

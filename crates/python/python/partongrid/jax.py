@@ -29,7 +29,7 @@ def _call(
     work: Callable[..., list[Floats]], shapes: list[Shape], *arrays: jax.Array
 ) -> list[jax.Array]:
     kind = arrays[0].dtype
-    results = [jax.ShapeDtypeStruct(shape, kind) for shape in shapes]
+    results = [jax.ShapeDtypeStruct(shape, kind) for shape in shapes]  # type: ignore[no-untyped-call, unused-ignore]
 
     def on_host(*given: Any) -> list[Floats]:
         return [own.astype(kind, copy=False) for own in work(*given)]

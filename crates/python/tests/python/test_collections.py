@@ -95,6 +95,18 @@ def test_a_shared_error_joins_the_halves_of_a_measurement(nlo, tmp_path):
     assert list(scan["pdf"]) == printed["pdf"]
 
 
+def test_a_grid_that_changes_under_a_collection_is_noticed(nlo, tmp_path):
+    nlo.write(tmp_path / "a.pgrid")
+    (tmp_path / "a.toml").write_text(
+        "partongrid_collection = 1\n[[dataset]]\nname = 'a'\ngrids = 'a.pgrid'"
+    )
+    dataset = partongrid.read_collection(tmp_path / "a.toml")["a"]
+    close(dataset.convolve(PROTON), nlo.convolve(PROTON), 0)
+    nlo.edit().scale(2).finish().write(tmp_path / "a.pgrid", overwrite=True)
+    with pytest.raises(partongrid.Error, match="has changed"):
+        dataset.convolve(PROTON)
+
+
 def test_a_joint_fit_has_the_predictions_and_chi2_of_its_datasets(nlo):
     collection = mixed(nlo)
     fit = Fit(collection, 5, t0=REPLICAS, xi_r=2)
@@ -109,8 +121,9 @@ def test_a_joint_fit_has_the_predictions_and_chi2_of_its_datasets(nlo):
     close(pickle.loads(pickle.dumps(fit)).chi2(*given), fit.chi2(*given), 0)
 
 
-def test_the_gradient_of_chi2_is_that_of_finite_differences_on_any_threads(nlo):
-    fit, rng = Fit(mixed(nlo), 5), np.random.default_rng(0)
+@pytest.mark.parametrize("members", [1, 5])
+def test_the_gradient_of_chi2_is_that_of_finite_differences_on_any_threads(nlo, members):
+    fit, rng = Fit(mixed(nlo), members), np.random.default_rng(0)
     [xf], alphas = arrays(fit)
     chi2, ([by_xf], by_alphas) = fit.chi2_gradient([xf], alphas)
     step, alphas_step = 1e-6 * xf * rng.random(xf.shape), 1e-6 * rng.random(alphas.shape)
@@ -129,6 +142,32 @@ def test_the_gradient_of_chi2_is_that_of_finite_differences_on_any_threads(nlo):
             assert (again == chi2).all() and (again_by_xf == by_xf).all()
     finally:
         partongrid.set_threads(0)
+
+
+@pytest.mark.parametrize("mode", ["lagrange", "exact"])
+def test_mirror_channels_are_added_only_where_that_changes_nothing(mode):
+    channels = [
+        "(2, -2)",
+        "(21, 21)",
+        "(-2, 2)",
+        "2*(-2, 2)",
+        "(1, 21)",
+        "(2, 1) + (1, 2)",
+        "(-2, 2)",
+    ]
+    given = events(0, 20_000) | {"channel": np.arange(20_000) % 7}
+    for beams, selection in [
+        ([2212, 2212], {}),
+        ([2212, 2212], {"channels": [1, 2]}),
+        ([2212, -2212], {}),
+    ]:
+        filler = partongrid.Filler(
+            **SETUP | {"channels": channels, "convolutions": beams, "mode": mode}
+        )
+        filler.fill(**given)
+        grid = filler.finish()
+        fit = Fit([grid], **selection)
+        close(fit.predict(*arrays(fit))[:, 0], grid.convolve(PROTON, **selection), 1e-12)
 
 
 def test_grids_share_one_list_of_points(nlo):

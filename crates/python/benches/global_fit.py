@@ -1,6 +1,6 @@
 """Times χ² and its gradient for the FK tables of all real grids, beside dense arrays in NumPy.
 
-    python fit.py CORPUS FOLDER
+    python global_fit.py CORPUS FOLDER
 
 Each contender runs in a process of its own, so that its memory can be told. The sets of the corpus must be
 on the search path.
@@ -25,7 +25,7 @@ Floats = NDArray[np.float64]
 # Gives χ² by member, and its slopes by point, parton and member.
 Step = Callable[[Floats], tuple[Floats, Floats]]
 
-SET, MEMBERS = "NNPDF40_nnlo_as_01180", (1, 100)
+SET, MEMBERS, ROUNDS = "NNPDF40_nnlo_as_01180", (1, 100), 5
 
 
 def combination(function: int) -> dict[int, float]:
@@ -48,6 +48,8 @@ def prepare(corpus: Path, folder: Path) -> None:
         except partongrid.Error as error:
             print(f"left out: {name}: {error}", file=sys.stderr)
             continue
+        for index, own in enumerate(table.descriptor["convolutions"]):
+            table = table.edit().conjugate(index).finish() if own["particle"] < 0 else table
         data = 1.02 * table.convolve(SET)
         size = 0.03 * np.abs(data) + 1e-6 * np.abs(data).max()
         cells = [
@@ -87,16 +89,16 @@ def prepare(corpus: Path, folder: Path) -> None:
         [[combination(own).get(pid, 0) for pid in proton.pids] for own in functions]
     )
     arrays = []
-    for table, data, inverse in tables:
+    for array, data, inverse in tables:
         distances = (
             np.abs(np.log(x[:, None] / proton.x)) + np.abs(q2 - proton.q2)
-            for x, q2 in zip(table.x, table.q2, strict=True)
+            for x, q2 in zip(array.x, array.q2, strict=True)
         )
-        cells = [
+        places = [
             np.ix_([functions.index(own) for own in ids], each.argmin(1))
-            for ids, each in zip(np.transpose(table.channels), distances, strict=True)
+            for ids, each in zip(np.transpose(array.channels), distances, strict=True)
         ]
-        arrays.append((table.weights, cells, data[:, None], inverse))
+        arrays.append((array.weights, places, data[:, None], inverse))
     (folder / "dense.pickle").write_bytes(pickle.dumps((rotation, arrays)))
     print(
         f"{len(tables)} tables, {sum(len(own[1]) for own in tables)} bins, {len(proton.x)} points\n"
@@ -173,7 +175,7 @@ def measure(folder: Path, contender: str, members: int) -> dict[str, Any]:
         ours(folder, members) if contender == "ours" else dense(folder, contender == "luminosity")
     )
     times: list[float] = []
-    while len(times) < 7 or sum(times) < 2:
+    while len(times) < 3 or sum(times) < 0.7:
         start = time.perf_counter()
         chi2, slopes = step(xf)
         times.append(time.perf_counter() - start)
@@ -203,7 +205,11 @@ def main() -> None:
             [sys.executable, __file__, "--one", str(folder), own, str(members)]
             for own in ("ours", "luminosity", "in turn")
         )
-        own, *others = (pickle.loads(subprocess.check_output(command)) for command in commands)
+        # They take turns, so that all meet the same machine. The middle round of each counts.
+        runs = [pickle.loads(subprocess.check_output(own)) for own in list(commands) * ROUNDS]
+        own, *others = (
+            sorted(runs[at::3], key=lambda run: run["ms"])[ROUNDS // 2] for at in range(3)
+        )
         for other in others:
             np.testing.assert_allclose(own["chi2"], other["chi2"], rtol=1e-9)
             np.testing.assert_allclose(
