@@ -64,6 +64,8 @@ pub struct Fit {
     members: usize,
     arch: pulp::Arch,
     is_parallel: bool,
+    /// Set during [`gradient_of`](Self::gradient_of).
+    is_round_trip: bool,
     needs: Needs,
     formulas: Vec<Formula>,
     grids: Vec<FitGrid>,
@@ -166,10 +168,17 @@ impl Fit {
     ) -> Result<T, E> {
         let [mut predictions, mut weights] =
             [(); 2].map(|()| vec![0.0; self.bins.len() * self.members]);
-        self.predict(xf, alphas, &mut predictions)?;
+        self.on_round_trip(|fit| fit.predict(xf, alphas, &mut predictions))?;
         let loss = slopes(&predictions, &mut weights)?;
-        self.backward(xf, alphas, &weights, by_xf, by_alphas)?;
+        self.on_round_trip(|fit| fit.backward(xf, alphas, &weights, by_xf, by_alphas))?;
         Ok(loss)
+    }
+
+    fn on_round_trip<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.is_round_trip = true;
+        let result = work(self);
+        self.is_round_trip = false;
+        result
     }
 
     fn count_threads(&mut self) {
@@ -196,7 +205,14 @@ impl Fit {
     fn forward(&mut self, xf: &[&[f64]], alphas: &[f64]) -> Result<(), Error> {
         self.count_threads();
         let Self { needs, formulas, grids, places, tasks, works, .. } = self;
-        let call = Call { needs, xf, alphas, members: self.members, arch: self.arch };
+        let call = Call {
+            needs,
+            xf,
+            alphas,
+            members: self.members,
+            arch: self.arch,
+            is_round_trip: self.is_round_trip,
+        };
         places.iter().for_each(|&(formula, slot)| formulas[formula].values[slot].fill(0.0));
         in_turns(
             tasks,
@@ -257,7 +273,14 @@ impl Fit {
         by_xf.iter_mut().for_each(|own| own.fill(0.0));
         by_alphas.fill(0.0);
         let Self { needs, formulas, grids, places, tasks, works, .. } = self;
-        let call = Call { needs, xf, alphas, members: self.members, arch: self.arch };
+        let call = Call {
+            needs,
+            xf,
+            alphas,
+            members: self.members,
+            arch: self.arch,
+            is_round_trip: self.is_round_trip,
+        };
         let run = |task: &Task, work: &mut Work| {
             let (formula, slot) = places[task.grid];
             work.run(task, &grids[task.grid], call, Some(&formulas[formula].slopes[slot]));

@@ -1,6 +1,7 @@
 //! The work of one thread at a time: some chunks of one grid, for a tile of members.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use partongrid_support::vectorised;
 use pulp::Arch;
@@ -23,6 +24,9 @@ pub(super) struct Task {
     tile: Tile,
     /// About how long it takes.
     pub(super) cost: usize,
+    /// For each chunk, room for the slopes that one member finds on the way forwards. That spares the way back a
+    /// second reading of the weights. It is empty unless the task has no αs, and the slopes are far fewer than the weights.
+    kept: Mutex<Vec<Vec<f64>>>,
 }
 
 /// All that a call of a fit was given.
@@ -33,6 +37,8 @@ pub(super) struct Call<'a> {
     pub(super) alphas: &'a [f64],
     pub(super) members: usize,
     pub(super) arch: Arch,
+    /// Whether this call goes forwards and then backwards, with the same values.
+    pub(super) is_round_trip: bool,
 }
 
 /// The memory of a thread. After a task it holds that task's result.
@@ -71,12 +77,27 @@ impl Task {
                     .iter()
                     .map(|own| own.multiply_adds(&grid.products))
                     .sum();
+                let slopes = |chunk: &Chunk| -> usize {
+                    let sheets = chunk.sheets.iter().enumerate();
+                    sheets
+                        .map(|(at, own)| {
+                            chunk.node_count(at) * grid.products[own.channel as usize].len()
+                        })
+                        .sum()
+                };
+                let counts = Vec::from_iter(part.chunks[chunks.clone()].iter().map(slopes));
+                let keeps = members == 1
+                    && part.mu_r2.is_empty()
+                    && 4 * counts.iter().sum::<usize>() < cost;
                 let task = |tile: &Tile| Self {
                     grid: position,
                     part: index,
                     chunks: chunks.clone(),
                     tile: tile.clone(),
                     cost: cost * tile.lanes,
+                    kept: Mutex::new(
+                        counts.iter().filter(|_| keeps).map(|&count| vec![0.0; count]).collect(),
+                    ),
                 };
                 all.extend(tiles.iter().map(task));
             }
@@ -203,19 +224,27 @@ impl Work {
             Densities { values, width, members: lanes, places, columns: &grid.numbers }
         };
         let mut rest = &mut sums[..];
+        let mut kept =
+            call.is_round_trip.then(|| task.kept.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut kept = kept.iter_mut().flat_map(|own| own.iter_mut());
         for chunk in chunks {
             let sums;
             (sums, rest) = rest.split_at_mut(chunk.slots.len() * lanes);
             let tiled =
                 Tiled { chunk, products: &grid.products, densities, factors, lanes, scratch, sums };
             let tables = &grid.table_of;
-            match (slopes, call.members) {
-                (None, 1) => Lone(tiled).run(call.arch),
-                (None, _) => call.arch.dispatch(tiled),
-                (Some(_), 1) => {
-                    Lone(Gradient { tiled, by_table, tables, by_factor }).run(call.arch)
+            match (slopes, call.members, kept.next()) {
+                (None, 1, Some(kept)) => Lone((tiled, &mut kept[..])).run(call.arch),
+                (None, 1, None) => Lone(tiled).run(call.arch),
+                (None, ..) => call.arch.dispatch(tiled),
+                (Some(_), 1, kept) => Lone((
+                    Gradient { tiled, by_table, tables, by_factor },
+                    kept.map(|own| &own[..]),
+                ))
+                .run(call.arch),
+                (Some(_), ..) => {
+                    call.arch.dispatch(Gradient { tiled, by_table, tables, by_factor })
                 }
-                (Some(_), _) => call.arch.dispatch(Gradient { tiled, by_table, tables, by_factor }),
             }
         }
     }

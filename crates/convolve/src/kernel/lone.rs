@@ -2,16 +2,16 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::Densities;
 use super::gradient::Gradient;
 use super::rows::{Row, mul, mul_add, read_ahead, rows, rows_mut, splat};
 use super::tile::Tiled;
+use super::{Densities, Factors};
 use crate::prepare::{Chunk, PanelView, Product, RUNS};
 
 /// The scratch that is needed for each node of a sheet: its density, its slope, and its slope by run.
 pub(crate) const LONE_SCRATCH: usize = 2 + RUNS;
 
-/// A [`Tiled`] or a [`Gradient`] with one lane.
+/// A [`Tiled`] or a [`Gradient`] with one lane, perhaps with the slopes that the one keeps for the other.
 pub(crate) struct Lone<T>(pub(crate) T);
 
 impl<T> Lone<T>
@@ -136,67 +136,121 @@ impl<'b, D: Fn(usize) -> Densities<'b>> Lone<Tiled<'_, D>> {
     }
 }
 
-impl<'b, D: Fn(usize) -> Densities<'b>> Lone<Gradient<'_, D>> {
+/// Writes `seed` times the derivatives of a sheet's sum by the densities `along` its axes to `slopes`, and returns `seed`
+/// times the sum. `by_factor` gets the couplings of each panel, with the derivatives by their factors.
+#[inline(always)]
+fn back<S: Simd, const V: usize>(
+    simd: S,
+    (chunk, sheet): (&Chunk, usize),
+    (along, factors, seed): (&[f64], &Factors, f64),
+    (slopes, by_run): (&mut [f64], &mut [f64]),
+    mut by_factor: impl FnMut(&[u16; RUNS], Row<S, V>),
+) -> f64 {
+    let (starts, last, by_coupling) =
+        (chunk.starts(sheet), chunk.convolutions - 1, &factors.values[..]);
+    let start = |axis: usize| (starts[axis] - starts[0]) as usize;
+    let (by_run, mut sum) =
+        (&mut rows_mut::<S, V>(by_run)[..start(last + 1) - start(last)], splat(simd, 0.0));
+    by_run.fill(splat(simd, 0.0));
+    slopes[..start(last)].fill(0.0);
+    for PanelView { panel, outer, weights } in chunk.views(&chunk.sheets[sheet], last) {
+        read_ahead(panel);
+        outer.first().into_iter().for_each(read_ahead);
+        if !factors.counts_in(panel) {
+            continue;
+        }
+        let (first, mut before) = (usize::from(panel.start), splat(simd, seed));
+        let sums = dots::<S, V>(simd, weights, &along[start(last) + first..]);
+        let factor = gather::<S, V>(by_coupling, &panel.couplings);
+        for (axis, nodes) in outer.iter().enumerate() {
+            let mut others = mul(simd, mul(simd, before, factor), sums);
+            for (later, nodes) in outer.iter().enumerate().skip(axis + 1) {
+                others = mul(simd, others, gather::<S, V>(&along[start(later)..], nodes));
+            }
+            scatter::<S, V>(others, &mut slopes[start(axis)..], nodes);
+            before = mul(simd, before, gather::<S, V>(&along[start(axis)..], nodes));
+        }
+        by_factor(&panel.couplings, mul(simd, before, sums));
+        let scaled = mul(simd, before, factor);
+        sum = mul_add(simd, sums, scaled, sum);
+        for (slope, weights) in by_run[first..].iter_mut().zip(weights) {
+            *slope = mul_add(simd, row::<S, V>(weights), scaled, *slope);
+        }
+    }
+    slopes[start(last)..]
+        .iter_mut()
+        .zip(by_run)
+        .for_each(|(slope, own)| *slope = total::<S, V>(*own));
+    total::<S, V>(sum)
+}
+
+impl<'b, D: Fn(usize) -> Densities<'b>> Lone<(Tiled<'_, D>, &mut [f64])> {
+    /// Sums forwards, and keeps the slopes along the axes of each sheet and product.
     #[inline(always)]
     fn sum<S: Simd, const V: usize>(self, simd: S) {
-        let Gradient { tiled, by_table, tables, by_factor } = self.0;
+        let (Tiled { chunk, products, densities, factors, scratch, sums, .. }, mut kept) = self.0;
+        let (by_run, along) = scratch.split_at_mut(scratch.len() / LONE_SCRATCH * RUNS);
+        for (index, sheet) in factors.sheets_that_count(chunk) {
+            for product in &products[sheet.channel as usize] {
+                let slopes;
+                (slopes, kept) = kept.split_at_mut(chunk.node_count(index));
+                lay_out((chunk, index), &densities, product, along);
+                sums[sheet.slot as usize] += back::<S, V>(
+                    simd,
+                    (chunk, index),
+                    (along, factors, 1.0),
+                    (slopes, by_run),
+                    |_, _| {},
+                );
+            }
+        }
+    }
+}
+
+impl<'b, D: Fn(usize) -> Densities<'b>> Lone<(Gradient<'_, D>, Option<&[f64]>)> {
+    /// With the slopes that were kept, the weights are not read again. Then there are no derivatives by the factors.
+    #[inline(always)]
+    fn sum<S: Simd, const V: usize>(self, simd: S) {
+        let (Gradient { tiled, by_table, tables, by_factor }, mut kept) = self.0;
         let Tiled { chunk, products, densities, factors, scratch, sums: seeds, .. } = tiled;
         let room = scratch.len() / LONE_SCRATCH;
         let (by_run, rest) = scratch.split_at_mut(RUNS * room);
-        let ((along, slopes), by_run) = (rest.split_at_mut(room), rows_mut::<S, V>(by_run));
-        let (last, by_coupling) = (chunk.convolutions - 1, &factors.values[..]);
+        let (along, found) = rest.split_at_mut(room);
         for (index, sheet) in factors.sheets_that_count(chunk) {
-            let (starts, seed) = (chunk.starts(index), splat(simd, seeds[sheet.slot as usize]));
-            let start = |axis: usize| (starts[axis] - starts[0]) as usize;
+            let seed = seeds[sheet.slot as usize];
             for product in &products[sheet.channel as usize] {
-                lay_out((chunk, index), &densities, product, along);
-                let by_run = &mut by_run[..start(last + 1) - start(last)];
-                by_run.fill(splat(simd, 0.0));
-                slopes[..start(last)].fill(0.0);
-                for PanelView { panel, outer, weights } in chunk.views(sheet, last) {
-                    read_ahead(panel);
-                    outer.first().into_iter().for_each(read_ahead);
-                    if !factors.counts_in(panel) {
-                        continue;
-                    }
-                    let (first, mut before) = (usize::from(panel.start), seed);
-                    let sums = dots::<S, V>(simd, weights, &along[start(last) + first..]);
-                    let factor = gather::<S, V>(by_coupling, &panel.couplings);
-                    for (axis, nodes) in outer.iter().enumerate() {
-                        let mut others = mul(simd, mul(simd, before, factor), sums);
-                        for (later, nodes) in outer.iter().enumerate().skip(axis + 1) {
-                            others =
-                                mul(simd, others, gather::<S, V>(&along[start(later)..], nodes));
+                let (mut slopes, seed) =
+                    match kept.as_mut().and_then(|own| own.split_off(..chunk.node_count(index))) {
+                        Some(slopes) => (slopes, seed),
+                        None => {
+                            lay_out((chunk, index), &densities, product, along);
+                            back::<S, V>(
+                                simd,
+                                (chunk, index),
+                                (along, factors, seed),
+                                (found, by_run),
+                                #[inline(always)]
+                                |couplings, slopes| match *couplings {
+                                    [a, b, c, d] if a == b && a == c && a == d => {
+                                        by_factor[usize::from(a)] += total::<S, V>(slopes)
+                                    }
+                                    _ => scatter::<S, V>(slopes, by_factor, couplings),
+                                },
+                            );
+                            (&*found, 1.0)
                         }
-                        scatter::<S, V>(others, &mut slopes[start(axis)..], nodes);
-                        before = mul(simd, before, gather::<S, V>(&along[start(axis)..], nodes));
-                    }
-                    match panel.couplings {
-                        [a, b, c, d] if a == b && a == c && a == d => {
-                            by_factor[usize::from(a)] += total::<S, V>(mul(simd, before, sums))
-                        }
-                        _ => scatter::<S, V>(mul(simd, before, sums), by_factor, &panel.couplings),
-                    }
-                    let scaled = mul(simd, before, factor);
-                    for (slope, weights) in by_run[first..].iter_mut().zip(weights) {
-                        *slope = mul_add(simd, row::<S, V>(weights), scaled, *slope);
-                    }
-                }
-                slopes[start(last)..]
-                    .iter_mut()
-                    .zip(by_run)
-                    .for_each(|(slope, own)| *slope = total::<S, V>(*own));
+                    };
                 for (axis, combination) in product.iter().enumerate() {
-                    let (own, table) = (densities(axis), &mut by_table[tables[axis]][..]);
+                    let (own, table, nodes) =
+                        (densities(axis), &mut by_table[tables[axis]][..], chunk.axis(index, axis));
                     for &(flavour, by) in combination {
                         let (column, width) = (&mut table[own.columns[flavour]..], own.width);
-                        for (&node, slope) in
-                            chunk.axis(index, axis).iter().zip(&slopes[start(axis)..])
-                        {
+                        for (&node, slope) in nodes.iter().zip(slopes) {
                             let place = own.places[node as usize];
-                            column[place.row * width] += by * slope * place.inverse_x;
+                            column[place.row * width] += seed * by * slope * place.inverse_x;
                         }
                     }
+                    slopes = &slopes[nodes.len()..];
                 }
             }
         }
@@ -204,8 +258,8 @@ impl<'b, D: Fn(usize) -> Densities<'b>> Lone<Gradient<'_, D>> {
 }
 
 macro_rules! by_width {
-    ($work:ident) => {
-        impl<'b, D: Fn(usize) -> Densities<'b>> WithSimd for Lone<$work<'_, D>> {
+    ($work:ty) => {
+        impl<'b, D: Fn(usize) -> Densities<'b>> WithSimd for Lone<$work> {
             type Output = ();
 
             #[inline(always)]
@@ -219,5 +273,6 @@ macro_rules! by_width {
         }
     };
 }
-by_width!(Tiled);
-by_width!(Gradient);
+by_width!(Tiled<'_, D>);
+by_width!((Tiled<'_, D>, &mut [f64]));
+by_width!((Gradient<'_, D>, Option<&[f64]>));

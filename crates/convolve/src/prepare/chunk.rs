@@ -114,8 +114,14 @@ pub(crate) struct PanelView<'a> {
 impl Chunk {
     /// The most nodes that the axes of one sheet have together.
     pub(crate) fn scratch_len(&self) -> usize {
-        let sheets = (0..self.sheets.len()).map(|sheet| self.starts(sheet));
-        sheets.map(|starts| (starts[self.convolutions] - starts[0]) as usize).max().unwrap_or(0)
+        (0..self.sheets.len()).map(|sheet| self.node_count(sheet)).max().unwrap_or(0)
+    }
+
+    /// The nodes that the axes of a sheet have together.
+    #[inline(always)]
+    pub(crate) fn node_count(&self, sheet: usize) -> usize {
+        let starts = self.starts(sheet);
+        (starts[self.convolutions] - starts[0]) as usize
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -149,3 +149,41 @@ fn a_proton_serves_for_an_antiproton_and_folded_beams_take_one_function() {
         &["folded"],
     );
 }
+
+#[test]
+fn a_round_trip_of_one_member_gives_what_its_two_halves_do() {
+    // An FK table has no αs and dense sheets, so its slopes are kept on the way forwards.
+    let nodes = Vec::from_iter(
+        (1..=30).flat_map(|a| (1..=30).map(move |b| [a, b].map(|own| f64::from(own) / 31.0))),
+    );
+    let rows = (0..4).flat_map(|at| {
+        nodes
+            .iter()
+            .map(move |x| ([0, 0, at % 2], &[100.0][..], &x[..], x[0] - 3.0 * x[1] + at as f64))
+    });
+    let table =
+        small::grid(small::parts(&[2212, 2212], &[&[2, -2], &[21, 1]]), &Vec::from_iter(rows));
+    for grid in [table, random::grid(1, 3000)] {
+        let mut fit =
+            Fit::new(&PreparedGrid::new(&grid).unwrap(), 1, ScaleFactors::CENTRAL).unwrap();
+        let [given, mut apart, mut together] = [0; 3].map(|seed| Arrays::random(&fit, seed));
+        let xf = Vec::from_iter(given.xf.iter().map(Vec::as_slice));
+        fit.predict(&xf, &given.alphas, &mut apart.weights).unwrap();
+        let mut by_xf = Vec::from_iter(apart.xf.iter_mut().map(Vec::as_mut_slice));
+        fit.gradient(&xf, &given.alphas, &given.weights, &mut by_xf, &mut apart.alphas).unwrap();
+
+        let loss = |predictions: &[f64], weights: &mut [f64]| {
+            weights.copy_from_slice(&given.weights);
+            Ok::<_, partongrid_convolve::Error>(predictions.to_vec())
+        };
+        let mut by_xf = Vec::from_iter(together.xf.iter_mut().map(Vec::as_mut_slice));
+        together.weights =
+            fit.gradient_of(&xf, &given.alphas, loss, &mut by_xf, &mut together.alphas).unwrap();
+        let [apart, together] =
+            [apart, together].map(|own| [own.xf.concat(), own.alphas, own.weights].concat());
+        let size = apart.iter().fold(0.0, |size, own| own.abs().max(size));
+        assert!(
+            size > 0.0 && apart.iter().zip(&together).all(|(a, b)| (a - b).abs() <= 1e-14 * size)
+        );
+    }
+}
