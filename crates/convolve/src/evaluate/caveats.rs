@@ -8,7 +8,7 @@ use crate::binding::Binding;
 use crate::logarithms::missing;
 use crate::prepare::{Bounds, Layout, Part};
 use crate::scales::has;
-use crate::{Pid, PreparedGrid, ScaleFactors, Warning};
+use crate::{Pid, ScaleFactors, Warning};
 
 /// Whether each order and channel has selected entries.
 pub(super) struct Usage {
@@ -118,9 +118,12 @@ pub(super) fn unselected_corrections(layout: &Layout) -> Vec<Warning> {
 }
 
 /// The warnings that any prediction of a grid at one scale choice gives, whatever its densities are.
-pub(crate) fn of_any_prediction(grid: &PreparedGrid, choice: ScaleFactors) -> Vec<Warning> {
-    let mut usage = Usage::new(grid.header());
-    grid.parts.iter().for_each(|part| usage.add(part));
-    [unselected_corrections(&grid.layout), usage.incomplete_variation(grid.header(), &[choice])]
-        .concat()
+pub(crate) fn of_any_prediction(
+    layout: &Layout,
+    parts: &[Part],
+    choice: ScaleFactors,
+) -> Vec<Warning> {
+    let mut usage = Usage::new(&layout.header);
+    parts.iter().for_each(|part| usage.add(part));
+    [unselected_corrections(layout), usage.incomplete_variation(&layout.header, &[choice])].concat()
 }

@@ -175,7 +175,7 @@ impl Fit {
     ) -> Result<Vec<Warning>, Error> {
         let (shared, mut warnings) = (
             vec![SetChoice::Given(0); grid.layout.flavours.len()],
-            caveats::of_any_prediction(&grid, choice),
+            caveats::of_any_prediction(&grid.layout, &grid.parts, choice),
         );
         let sets = if sets.is_empty() { &shared } else { sets };
         self.grids.push(FitGrid::new(grid, (sets, choice), &mut self.needs, &mut warnings)?);
