@@ -163,9 +163,10 @@ fn a_round_trip_of_one_member_gives_what_its_two_halves_do() {
     });
     let table =
         small::grid(small::parts(&[2212, 2212], &[&[2, -2], &[21, 1]]), &Vec::from_iter(rows));
+    // Off the central scales, every order counts.
+    let choice = ScaleFactors::new(2.0, 0.7, 1.3).unwrap();
     for grid in [table, random::grid(1, 3000)] {
-        let mut fit =
-            Fit::new(&PreparedGrid::new(&grid).unwrap(), 1, ScaleFactors::CENTRAL).unwrap();
+        let mut fit = Fit::new(&PreparedGrid::new(&grid).unwrap(), 1, choice).unwrap();
         let [given, mut apart, mut together] = [0; 3].map(|seed| Arrays::random(&fit, seed));
         let xf = Vec::from_iter(given.xf.iter().map(Vec::as_slice));
         fit.predict(&xf, &given.alphas, &mut apart.weights).unwrap();
