@@ -51,6 +51,7 @@
 //! more inputs are summed together, in another order than one alone, which may change the last.
 
 mod analysis;
+mod assumption;
 mod binding;
 mod combination;
 mod covariance;

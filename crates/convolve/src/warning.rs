@@ -148,7 +148,7 @@ pub enum Warning {
         /// Why it may be something else.
         doubt: String,
     },
-    /// The values that a fit hands in are not as an FK table assumes.
+    /// A set, or the values that a fit hands in, are not as an FK table assumes.
     #[error(
         "an FK table assumes {assumption} at its starting scale, but {breach} there, so its predictions are wrong"
     )]

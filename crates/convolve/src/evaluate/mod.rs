@@ -12,6 +12,7 @@ mod tables;
 use ndarray::Array4;
 use rayon::prelude::*;
 
+use crate::assumption::Assumption;
 use crate::binding::Binding;
 use crate::prepare::{Layout, Part, Side};
 use crate::warning::add_distinct;
@@ -102,6 +103,7 @@ impl<'a> Evaluation<'a> {
     pub(crate) fn add(&mut self, part: &Part) -> Result<(), Error> {
         self.usage.add(part);
         self.bindings.iter().try_for_each(|binding| self.ranges.add(binding, part))?;
+        self.check_flavours(part)?;
 
         let mut sums = std::mem::take(&mut self.sums);
         if self.needs_pieces(part) {
@@ -114,6 +116,18 @@ impl<'a> Evaluation<'a> {
             self.add_to(&mut sums, std::slice::from_ref(part))?;
         }
         self.sums = sums;
+        Ok(())
+    }
+
+    /// Warns of each set that is not as an FK table assumes.
+    fn check_flavours(&mut self, part: &Part) -> Result<(), Error> {
+        let Some(assumption) = Assumption::of(&self.layout.header) else { return Ok(()) };
+        for source in self.bindings.iter().flat_map(|binding| &binding.sources) {
+            let nodes = &part.nodes[source.side as usize];
+            let (_, points) = tables::needed(source, nodes, ScaleFactors::CENTRAL, self.options);
+            let broken = assumption.check_set(source.density, &source.properties, &points)?;
+            add_distinct(&mut self.warnings, Vec::from_iter(broken));
+        }
         Ok(())
     }
 

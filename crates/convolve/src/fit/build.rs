@@ -185,6 +185,8 @@ impl Fit {
     fn finish(mut self) -> Result<Self, Error> {
         self.needs.finish(&mut self.warnings)?;
         self.warnings.extend(self.unlike_evolutions());
+        let broken = self.check_fixed_flavours()?;
+        add_distinct(&mut self.warnings, broken);
         self.set_members(self.members)?;
         Ok(self)
     }

@@ -1,45 +1,41 @@
-//! What FK tables take for granted of the values that a fit hands in.
+//! What FK tables take for granted of the densities of a fit.
 
 use partongrid_format::Header;
 
 use super::Fit;
 use super::grid::FitGrid;
 use super::needs::Origin;
-use crate::Warning;
-
-/// A quark counts as absent if it stays below this share of the largest density.
-const NEGLIGIBLE: f64 = 1e-4;
+use crate::assumption::Assumption;
+use crate::{Density, Error, Warning};
 
 impl Fit {
     /// Warns if these values of x·f have a quark that an FK table assumes to be absent, or a quark and
     /// an antiquark that differ where it assumes them to be equal. The predictions are then wrong.
     pub fn check_flavours(&self, xf: &[&[f64]]) -> Option<Warning> {
         self.fk_tables().find_map(|(grid, table, function)| {
-            let assumption = grid.prepared.header().metadata.get("fk_assumptions")?;
-            let (heaviest, kind) = assumption.strip_prefix("Nf")?.split_at_checked(1)?;
-            let (heaviest, pids) = (heaviest.parse().ok()?, &self.functions()[function].pids);
-            let values = |quark: i32| {
-                let column = pids.iter().position(|pid| pid.get() == quark);
-                let cells =
-                    points(grid, table).filter_map(move |at| Some(at * pids.len() + column?));
-                cells.flat_map(|cell| xf.get(function)?.chunks(self.members).nth(cell)).flatten()
+            let (pids, xf) = (&self.functions()[function].pids, xf.get(function)?);
+            let values = |column: usize| {
+                let cells = points(grid, table).map(move |at| at * pids.len() + column);
+                cells.filter_map(|cell| xf.chunks(self.members).nth(cell)).flatten().copied()
             };
-            let largest =
-                pids.iter().flat_map(|pid| values(pid.get())).fold(0.0, |a, b| b.abs().max(a));
-            let counts = |value: f64| value.abs() > NEGLIGIBLE * largest;
-            let is_there =
-                |&quark: &i32| values(quark).chain(values(-quark)).any(|&own| counts(own));
-            let is_lopsided =
-                || values(heaviest).zip(values(-heaviest)).any(|(a, b)| counts(a - b));
-            let breach = match (heaviest + 1..=6).find(is_there) {
-                Some(quark) => format!("the quark {quark} is not zero"),
-                None if kind == "Sym" && is_lopsided() => {
-                    format!("the quark {heaviest} differs from its antiquark")
-                }
-                None => return None,
-            };
-            Some(Warning::BrokenAssumption { assumption: assumption.clone(), breach })
+            Assumption::of(grid.prepared.header())?.check(None, pids, values)
         })
+    }
+
+    /// Checks the sets that stay fixed, as [`check_flavours`](Self::check_flavours) checks the caller's values.
+    pub(super) fn check_fixed_flavours(&self) -> Result<Vec<Warning>, Error> {
+        let mut warnings = Vec::new();
+        for grid in &self.grids {
+            let Some(assumption) = Assumption::of(grid.prepared.header()) else { continue };
+            for (at, table) in grid.tables.iter().enumerate() {
+                let Origin::Fixed(index) = table.origin else { continue };
+                let fixed = &self.needs.fixed[index];
+                let points = Vec::from_iter(points(grid, at).map(|at| fixed.function.points[at]));
+                let member = fixed.sets.first();
+                warnings.extend(assumption.check_set(member, &member.properties(), &points)?);
+            }
+        }
+        Ok(warnings)
     }
 
     /// Warns if two FK tables use one function, but were not evolved alike.

@@ -32,7 +32,7 @@ pub(super) enum Origin {
 /// A function whose values come from a set, and are the same for all members.
 #[derive(Debug)]
 pub(super) struct Fixed {
-    sets: Sets,
+    pub(super) sets: Sets,
     pub(super) function: FitFunction,
     /// x·f by point and parton.
     pub(super) values: Vec<f64>,

@@ -109,6 +109,25 @@ def test_a_fit_warns_of_values_that_its_table_rules_out(table, assumption, quark
         fit.predict([xf])
 
 
+# At 2 GeV, the toy has as much charm as anticharm, and no bottom.
+@pytest.mark.parametrize(
+    ("assumption", "words"),
+    [("Nf3Ind", "quark 4 of ToyProton is not zero"), ("Nf4Sym", None), ("Nf4Ind", None)],
+)
+def test_a_set_that_a_table_rules_out_draws_a_warning(table, assumption, words, monkeypatch):
+    monkeypatch.setenv("LHAPDF_DATA_PATH", str(DATA))
+    assuming = table.edit().assume_flavours(assumption).finish()
+
+    def expecting():
+        return pytest.warns(partongrid.GridWarning, match=words) if words else nullcontext()
+
+    with expecting():
+        prediction = assuming.convolve(PROTON)
+    assert np.allclose(prediction, table.convolve(PROTON), 1e-10, 0) == (words is None)
+    with expecting():
+        partongrid.Fit(partongrid.Dataset(assuming, sets={"a": ["ToyProton", "ToyProton"]}))
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
